@@ -1,0 +1,45 @@
+/** The one description of an answer. `report/` writes it as text, HTML, a workbook, CSV or SVG. */
+import type { Chart } from "./chart.ts";
+
+/** Something about a result that the user should know before trusting it. */
+export interface Warning {
+  /** A stable name for the kind of warning, such as `"at-bound"`. */
+  code: string;
+  /** What was seen, and what to do about it. */
+  message: string;
+}
+
+/** Rows of values under a title. Numbers stay numbers, so that each format rounds as suits it. */
+export interface TableSection {
+  kind: "table";
+  title: string;
+  columns: string[];
+  rows: (string | number | null)[][];
+  /** Marks the answer's raw numbers: CSV holds these, and the terminal shortens them. */
+  data?: boolean;
+}
+
+/** One part of a report. */
+export type Section =
+  | TableSection
+  | { kind: "text"; title?: string; lines: string[]; verbatim?: boolean }
+  | { kind: "warnings"; warnings: Warning[] }
+  | { kind: "chart"; chart: Chart };
+
+/** An answer, in the order that a reader should meet its parts. */
+export interface Report {
+  title: string;
+  sections: Section[];
+}
+
+const REPORT = Symbol.for("kinefit.report");
+
+/** Gives a result a hidden way to describe itself, which every export format then uses. */
+export function withReport<Result extends object>(result: Result, describe: () => Report): Result {
+  return Object.defineProperty(result, REPORT, { value: describe, configurable: true });
+}
+
+/** The report of a result that went through {@link withReport}. */
+export function reportOf(result: object): Report | undefined {
+  return (result as { [REPORT]?: () => Report })[REPORT]?.();
+}

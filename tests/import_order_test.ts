@@ -1,0 +1,66 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { dirname, join, normalize } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+/** A folder may import from itself and from those listed before it. */
+const ORDER = [
+  "deps",
+  "base",
+  "numeric",
+  "expr",
+  "data",
+  "fit",
+  "extraction",
+  "reaction",
+  "spectra",
+  "analysis",
+  "report",
+  "study",
+  "tui",
+];
+const FAMILIES = ["extraction", "reaction", "spectra"];
+
+const sources = ["lib", "tui"].flatMap((top) =>
+  readdirSync(join(ROOT, top), { recursive: true, encoding: "utf8" })
+    .filter((path) => /\.tsx?$/.test(path))
+    .map((path) => join(top, path))
+).map((path) => {
+  const code = Deno.readTextFileSync(join(ROOT, path)).replace(/\/\*[\s\S]*?\*\//g, "");
+  const imports = [...code.matchAll(/(?:\bfrom|\bimport)\s*\(?\s*"((?:\.|npm:)[^"]+)"/g)];
+  return { path, imports: imports.map((match) => match[1]) };
+});
+
+function folderOf(path: string) {
+  const [top, folder] = path.split(/[\\/]/);
+  return top === "lib" ? folder : top;
+}
+
+Deno.test("imports point only towards the base of the architecture", () => {
+  assert.ok(sources.length > 20);
+  for (const { path, imports } of sources) {
+    const from = folderOf(path);
+    assert.ok(ORDER.includes(from), `${path} is in no known folder`);
+    for (const specifier of imports.filter((text) => text.startsWith("."))) {
+      const to = folderOf(normalize(join(dirname(path), specifier)));
+      const rank = ORDER.indexOf(to);
+      assert.ok(rank >= 0 && rank <= ORDER.indexOf(from), `${path} imports ${specifier}`);
+      assert.ok(from !== "report" || !FAMILIES.includes(to), `${path} knows a family`);
+      assert.ok(
+        to !== "extraction" || !["reaction", "spectra"].includes(from),
+        `${path} imports ${to}`,
+      );
+    }
+  }
+});
+
+Deno.test("each dependency is pinned, and written once", () => {
+  const all = sources.flatMap(({ imports }) =>
+    [...new Set(imports)].filter((text) => text.startsWith("npm:"))
+  );
+  for (const specifier of all) {
+    assert.match(specifier, /@\d+\.\d+\.\d+(\/|$)/);
+    assert.equal(all.filter((other) => other === specifier).length, 1, specifier);
+  }
+});
