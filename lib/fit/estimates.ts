@@ -1,0 +1,178 @@
+/** Gives each parameter its interval, or the reason why it has none. */
+import type { Warning } from "../base/report.ts";
+import { formatNumber, listOf } from "../base/text.ts";
+import { clamp } from "../numeric/least_squares.ts";
+import { gather, holding } from "../numeric/sum_of_squares.ts";
+import type { Covariance } from "./covariance.ts";
+import type { Estimate, ParameterEstimate } from "./result.ts";
+import type { Unknown } from "./unknowns.ts";
+
+/** A number as JSON can hold it. */
+export function finiteOrNull(value: number): number | null {
+  return Number.isFinite(value) ? value + 0 : null;
+}
+
+/** A value with its unit, for a message. */
+export function withUnit(value: number, unit: string): string {
+  return `${formatNumber(value)}${unit && ` ${unit}`}`;
+}
+
+/** The estimate of a value from its standard error, which may be NaN. */
+export function linearEstimate(
+  value: number,
+  stdError: number,
+  covariance: Covariance,
+  [least, most]: readonly [number, number] = [-Infinity, Infinity],
+): Pick<Estimate, "value" | "stdError" | "interval" | "note"> {
+  const half = covariance.factor * stdError;
+  if (Number.isFinite(half)) {
+    return {
+      value,
+      stdError,
+      interval: [Math.max(least, value - half), Math.min(most, value + half)],
+    };
+  }
+  const note = Number.isNaN(covariance.noiseVariance)
+    ? "no points are left over to estimate the noise from"
+    : "not determined by the data";
+  return { value, stdError: null, interval: null, note };
+}
+
+/** A parameter that has no uncertainty to report. */
+export function bareEstimate(
+  { unit, label, lower, upper }: Unknown,
+  value: number,
+  note: string,
+): ParameterEstimate {
+  const fixed = lower === upper;
+  return {
+    value,
+    stdError: null,
+    interval: null,
+    unit,
+    label,
+    note: fixed ? "fixed" : note,
+    state: fixed ? "fixed" : "undetermined",
+    bounds: [finiteOrNull(lower), finiteOrNull(upper)],
+  };
+}
+
+/** Whether the data would accept unknown `j` at another value, once the others have adapted. */
+async function accepts(covariance: Covariance, j: number, value: number): Promise<boolean> {
+  const { setup, threshold } = covariance;
+  const x = covariance.x.slice();
+  x[j] = value;
+  const { coarse } = setup.precision;
+  const [block, ...more] = setup.unknowns[j].blocks;
+  if (more.length > 0 || setup.terms.length <= 4) {
+    const { cost } = await setup.solver.descend(x, holding(setup.box, x, [j]), coarse);
+    return cost <= covariance.cost + threshold;
+  }
+  // Many experiments hold the shared values firm, so this one alone is refitted.
+  const term = setup.terms[block];
+  const held = [...term.unknowns].filter((i) => i === j || setup.unknowns[i].blocks.length > 1);
+  const box = setup.boxOf(block, holding(setup.box, x, held));
+  const { cost } = await setup.solverOf(block).descend(gather(x, term.unknowns), box, coarse);
+  return cost <= term.cost(gather(covariance.x, term.unknowns)) + threshold;
+}
+
+const CURE = "Fix it at a value known from elsewhere, or measure where it matters more.";
+
+async function boundEstimate(
+  covariance: Covariance,
+  j: number,
+  warnings: Warning[],
+): Promise<ParameterEstimate> {
+  const unknown = covariance.setup.unknowns[j];
+  const { key, unit, lower, upper, limits, range } = unknown;
+  const value = covariance.x[j];
+  const [side, option] = value <= lower ? ["lower", "min"] : ["upper", "max"];
+  const natural = limits.includes(value);
+  warnings.push({
+    code: "at-bound",
+    message: `${key} ended on its ${side} bound, ${withUnit(value, unit)}, so it has no interval ` +
+      `and the other intervals assume this value. ` +
+      (natural
+        ? "It can go no further: the data may call for a simpler or a different model."
+        : `If values beyond it make sense, change its "${option}" and fit again.`),
+  });
+  const inward = clamp(value >= upper ? value / 3 : value * 3, lower, upper);
+  if (range?.log && inward !== value && await accepts(covariance, j, inward)) {
+    warnings.push({
+      code: "not-identifiable",
+      message:
+        `The data do not determine ${key}: ${withUnit(inward, unit)} fits about as well as ` +
+        `${withUnit(value, unit)}, so do not quote its value. ${CURE}`,
+    });
+  }
+  return { ...bareEstimate(unknown, value, `on its ${side} bound`), state: "at-bound" };
+}
+
+async function freeEstimate(
+  covariance: Covariance,
+  j: number,
+  warnings: Warning[],
+): Promise<ParameterEstimate> {
+  const unknown = covariance.setup.unknowns[j];
+  const { key, unit, label, limits, range, lower, upper } = unknown;
+  const value = covariance.x[j];
+  const linear = linearEstimate(value, covariance.errorOf([j], [1]), covariance, limits);
+  if (linear.interval === null) return bareEstimate(unknown, value, linear.note!);
+  const bounds: ParameterEstimate["bounds"] = [finiteOrNull(lower), finiteOrNull(upper)];
+  const estimate: ParameterEstimate = { ...linear, unit, label, state: "fitted", bounds };
+  const half = covariance.factor * linear.stdError!;
+  const scale = !range || range.log;
+  // A rate that is past mattering has a one-sided valley, which the curvature alone does not show.
+  const open = scale && value > 0 && lower >= 0 && half > 0.1 * value &&
+    await accepts(covariance, j, 10 * value);
+  if (!open && half <= (scale ? Math.abs(value) : (range.high - range.low) / 2)) return estimate;
+  const seen = open
+    ? `ten times its value of ${withUnit(value, unit)} fits about as well`
+    : `its value of ${withUnit(value, unit)} is uncertain by ± ${formatNumber(half, 2)}`;
+  warnings.push({
+    code: "not-identifiable",
+    message: `The data do not determine ${key}: ${seen}, so do not quote it. ${CURE}`,
+  });
+  return {
+    ...estimate,
+    interval: [linear.interval[0], open ? null : linear.interval[1]],
+    note: open ? "the data set no upper limit" : "barely determined by the data",
+    state: "undetermined",
+  };
+}
+
+/** The estimate of every unknown, by position, and the warnings about them. */
+export async function estimateParameters(
+  covariance: Covariance,
+): Promise<{ estimates: ParameterEstimate[]; warnings: Warning[] }> {
+  const { setup: { unknowns, order }, x, box } = covariance;
+  const warnings: Warning[] = [];
+  for (const group of covariance.flatGroups) {
+    const names = listOf(group.map((j) => unknowns[j].key));
+    warnings.push({
+      code: "not-identifiable",
+      message: group.length === 1
+        ? `The data do not determine ${names}: it has no effect on the fitted values. ${CURE}`
+        : `The data cannot separate ${names}: they can change together without changing the fit. ` +
+          "Fix one of them, or measure something that only one affects.",
+    });
+  }
+  if (Number.isNaN(covariance.noiseVariance)) {
+    warnings.push({
+      code: "not-identifiable",
+      message: "There are as many parameters as points, so the fit is exact whatever the noise " +
+        "and no interval can be given. Add measurements or fix a parameter.",
+    });
+  }
+  const estimates: ParameterEstimate[] = [];
+  for (const j of order) {
+    estimates[j] = unknowns[j].lower === unknowns[j].upper
+      ? bareEstimate(unknowns[j], x[j], "fixed")
+      : await (box.lower[j] === box.upper[j] ? boundEstimate : freeEstimate)(
+        covariance,
+        j,
+        warnings,
+      );
+  }
+  return { estimates, warnings };
+}

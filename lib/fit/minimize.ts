@@ -1,0 +1,108 @@
+import type { Minimum } from "../numeric/least_squares.ts";
+import { distinctMinima } from "../numeric/multistart.ts";
+import type { Point } from "../numeric/sum_of_squares.ts";
+import { Stop } from "./meter.ts";
+import { reweigh } from "./noise.ts";
+import type { FitProgress } from "./options.ts";
+import { polish, tidied } from "./polish.ts";
+import type { FitResult } from "./result.ts";
+import { searchGlobally } from "./search.ts";
+import type { Setup } from "./setup.ts";
+
+/** Where the search ended. */
+export interface Found extends Point {
+  status: FitResult["status"];
+  evaluations: number;
+  /** Other minima that are nearly as low. */
+  others: Point[];
+}
+
+/** The share by which another minimum may be higher and still be worth a mention. */
+const NEAR = 0.05;
+const MOST_REWEIGHINGS = 100;
+/** Between improvements, progress is reported this often, in evaluations. */
+const HEARTBEAT = 200;
+
+/** Goes on from a minimum, estimating the weights from its residuals, until they settle. */
+export async function settleWeights(setup: Setup, minimum: Minimum): Promise<Minimum> {
+  for (let round = 0; round < MOST_REWEIGHINGS && reweigh(setup, minimum.x); round++) {
+    minimum = await setup.solver.descend(minimum.x, setup.box, setup.precision.fine);
+  }
+  return minimum;
+}
+
+/** Finds the best fit, or the best so far if the budget or the signal ends the search. */
+export async function minimize(
+  setup: Setup,
+  run: { signal?: AbortSignal; threads?: number; onProgress?: (progress: FitProgress) => void },
+): Promise<Found> {
+  const { meter, objective, settings, solver, box } = setup;
+  const best: Point = { x: setup.start.slice(), cost: Infinity };
+  let [stage, reported] = ["descending", 0];
+  const report = (): void => {
+    const { evaluations } = meter;
+    reported = evaluations;
+    run.onProgress?.({
+      stage,
+      done: evaluations,
+      total: settings.maxEvaluations,
+      evaluations,
+      objective: best.cost,
+      parameters: setup.named(best.x),
+    });
+  };
+  objective.observe = (x, cost) => {
+    const gained = cost < best.cost * (1 - 1e-9);
+    if (cost < best.cost) {
+      best.x.set(x);
+      best.cost = cost;
+    }
+    if (run.onProgress && (gained || meter.evaluations >= reported + HEARTBEAT)) report();
+  };
+  [meter.limit, meter.signal] = [settings.maxEvaluations, run.signal];
+  try {
+    let minima = [await solver.descend(setup.start, box, setup.precision.coarse)];
+    const [own] = minima;
+    if (settings.search === "global") {
+      stage = "searching";
+      minima = await searchGlobally(setup, own, run.threads);
+    }
+    stage = "polishing";
+    let minimum = await polish(setup, minima[0].x);
+    if (minimum.end === "undefined") {
+      return { ...minimum, status: "failed", evaluations: meter.evaluations, others: [] };
+    }
+    // Of equally good minima, as when two terms can swap places, the user's start chooses.
+    if (own !== minima[0] && own.cost <= minimum.cost * (1 + 1e-4)) {
+      const kept = await polish(setup, own.x);
+      if (kept.cost <= minimum.cost * (1 + 100 * setup.precision.fine.noise)) minimum = kept;
+    }
+    const limit = minimum.cost * (1 + Math.max(NEAR, 4 / setup.points));
+    const near = minima.filter(({ cost, end }) => cost <= limit && end !== "iterations")
+      .map((other) => ({ ...other, x: tidied(setup, other) }));
+    const others = distinctMinima([{ ...minimum, cost: -1 }, ...near]).slice(1);
+    if (settings.loss === "robust" || settings.noise === "series" || setup.problem.refine) {
+      // Costs under different weights cannot be compared, so the best point is the latest.
+      stage = "weighing";
+      const observe = objective.observe;
+      objective.observe = (x, cost) => {
+        best.cost = Infinity;
+        observe(x, cost);
+      };
+      const settled = await settleWeights(setup, minimum);
+      if (settled !== minimum) others.length = 0;
+      minimum = settled;
+    }
+    [best.x, best.cost] = [minimum.x, minimum.cost];
+    report();
+    const status = minimum.end === "iterations" && !setup.problem.roughness
+      ? "max-evaluations"
+      : "converged";
+    return { ...best, status, evaluations: meter.evaluations, others };
+  } catch (error) {
+    if (!(error instanceof Stop)) throw error;
+    return { ...best, status: error.status, evaluations: meter.evaluations, others: [] };
+  } finally {
+    [meter.limit, meter.signal, objective.observe] = [Infinity, undefined, undefined];
+  }
+}

@@ -1,0 +1,198 @@
+/** The contract between the engine and a family of models. The engine knows nothing else. */
+import type { Axis } from "../base/chart.ts";
+import type { Warning } from "../base/report.ts";
+import type { Random } from "../numeric/random.ts";
+import type { Box } from "../numeric/sum_of_squares.ts";
+import type { FitSettings } from "./options.ts";
+import type { Condition, ExperimentResult, FitResult } from "./result.ts";
+
+/** A model or an experiment as plain data, with the study file's keys in camel case. */
+export type Spec = Record<string, unknown>;
+
+/** Measurements and the conditions that they were made under. */
+export interface Experiment {
+  /** The name that results show. */
+  readonly name?: string;
+  /** The file that the measurements came from. */
+  readonly file?: string;
+  /** The experiment as JSON can hold it, data included. */
+  toSpec(): Spec;
+}
+
+/** Anything that can be fitted. */
+export interface Model {
+  /** The name that files, flags and results use. */
+  readonly name: string;
+  /** The model as JSON can hold it, or nothing if it holds a user's function. */
+  toSpec(): Spec | undefined;
+  /**
+   * Poses the fit of this model to some experiments.
+   *
+   * @ignore
+   * @throws {InputError} If they are of the wrong kind, or lack something that the model needs.
+   */
+  problem(experiments: readonly Experiment[], settings: FitSettings): Problem;
+}
+
+/** A named number. */
+export interface Described {
+  /** The name that options and results use. */
+  name: string;
+  /** What it is, in a few words. */
+  label: string;
+  /** Its unit; empty for a pure number or where units are not known. */
+  unit: string;
+}
+
+/** A number that is fitted unless the user fixes it. Parameters of one name may be shared. */
+export interface Parameter extends Described {
+  /** The default bounds, which may be infinite. The user's replace them. */
+  min: number;
+  max: number;
+  /** The default start. Without one, the middle of the search range is used. */
+  start?: number;
+  /** The values that mean anything. They cut intervals short, and no bound may lie outside them. */
+  limits?: readonly [number, number];
+  /** Where the global search looks, if that is narrower than the default bounds. */
+  range?: readonly [number, number];
+  /** A positive rate or scale, to be searched over decades. Default: if its bounds span them. */
+  log?: boolean;
+  /** Whether experiments share one value unless the user says otherwise. */
+  shared: boolean;
+  /** In a block of several experiments, the position of the one that it applies to. */
+  experiment?: number;
+}
+
+/** Model values at fixed points, for the values of a block's parameters. */
+export interface Predictor {
+  /** Writes the model's values. NaN, or a thrown `SolveError`, rejects the point. */
+  predict(values: Float64Array, out: Float64Array): void;
+  /**
+   * Also writes the derivative of value `i` by parameter `k` to `jacobian[k * out.length + i]`,
+   * for each `k` where `wanted[k]` is 1. Without this the engine takes differences.
+   */
+  differentiate?(
+    values: Float64Array,
+    wanted: Uint8Array,
+    out: Float64Array,
+    jacobian: Float64Array,
+  ): void;
+}
+
+/** One measured column, without its gaps, in the units that it came in. */
+export interface Series {
+  name: string;
+  unit: string;
+  x: number[];
+  observed: number[];
+  /** The given variance of a value, in the square of `unit`. */
+  variance?: number;
+  /** Turns a residual in `unit` into the objective's unit when there are no weights. Default 1. */
+  scale?: number;
+  /** The position, in the block's `curves`, of the one that should pass through these values. */
+  curve?: number;
+}
+
+/** What a result repeats about an experiment. */
+export interface ExperimentInfo {
+  name?: string;
+  /** The quantity that series are measured along. */
+  x: Axis;
+  /** What all the series measure, without a unit: `"Extract"`. */
+  quantity: string;
+  conditions: Record<string, Condition>;
+}
+
+interface BlockBase {
+  /** Every `values` vector holds these, in this order. */
+  parameters: Parameter[];
+  derived?: {
+    quantities: (Described & { experiment?: number })[];
+    /** One number for each quantity. One that is not finite is left out of the result. */
+    compute(values: Float64Array): number[];
+  };
+  /** Where several sets of values mean the same, rewrites one as the set to report. */
+  tidy?(values: Float64Array): void;
+}
+
+/** One experiment whose series the model predicts, one after another. The engine weighs them. */
+export interface SeriesBlock extends BlockBase, Predictor {
+  kind: "series";
+  experiment: ExperimentInfo;
+  series: Series[];
+  /** The model between the measurements. A predictor writes each curve at all of `x` in turn. */
+  curves?: { names: { name: string; unit: string }[]; from?: number; at(x: number[]): Predictor };
+}
+
+/**
+ * Experiments whose residuals are too many to store, or have unknowns of their own (pure spectra)
+ * that the block eliminates at every point. It does its own weighing.
+ */
+export interface ProjectedBlock extends BlockBase {
+  kind: "projected";
+  experiments: ExperimentInfo[];
+  /** The number of measured values. */
+  points: number;
+  /** Whether the cost is in units of known variances, so that errors need no rescaling. */
+  weighted: boolean;
+  /** The sum of squares, or NaN. A thrown `SolveError` also rejects the point. */
+  cost(values: Float64Array): number;
+  /** Adds JᵀJ and Jᵀr of the parameters where `wanted` is 1, and returns the cost. */
+  linearize(
+    values: Float64Array,
+    wanted: Uint8Array,
+    hessian: Float64Array,
+    gradient: Float64Array,
+  ): number;
+  /** What the result says of the best fit. */
+  describe(values: Float64Array): {
+    /** How many of the block's own unknowns were free: they use up degrees of freedom. */
+    eliminated: number;
+    /** The sum of squares about the mean, weighted as the cost is, for R². */
+    spread: number;
+    experiments: Partial<ExperimentResult>[];
+  };
+  /** A copy whose data are the fit at `values` plus fresh noise, for the bootstrap. */
+  resample?(values: Float64Array, random: Random): ProjectedBlock;
+}
+
+/** A part of the objective. The blocks' experiments, in order, are those that the user gave. */
+export type Block = SeriesBlock | ProjectedBlock;
+
+/** A fit, posed: named and bounded parameters, and what they must explain. */
+export interface Problem {
+  /** The model's name for people. */
+  title: string;
+  /** Its equations, as lines of plain text. */
+  equations: string[];
+  blocks: Block[];
+  /** The unit of an unweighted residual, if all have the same. */
+  residualUnit?: string;
+  /** Further names that could have been listed under `parameters`, to suggest after a typo. */
+  optional?: string[];
+  /** The relative error of a model value, such as an ODE solver's tolerance. Default: rounding. */
+  accuracy?: number;
+  /** For an objective with small steps in it: the relative change over which it is smooth. */
+  roughness?: number;
+  /** What was noticed about the input. */
+  warnings?: Warning[];
+  /** Scales the effort of the global search. Default 1. */
+  effort?: number;
+  /** Good starts within `box`, for the case in which these blocks share all their parameters. */
+  starts?(blocks: readonly number[], box: Box): number[][];
+  /**
+   * Called after each convergence with every block's values. Returns true if it changed the weights
+   * (by estimating variances, say), and the fit then goes on from there.
+   */
+  refine?(values: Float64Array[]): boolean;
+  /** What is worth saying about the result. `refit` fits another model to the same data. */
+  review?(
+    result: FitResult,
+    refit: (model: Model) => Promise<FitResult>,
+  ): Warning[] | Promise<Warning[]>;
+}
+
+/** The experiments that a block covers. */
+export function experimentsOf(block: Block): ExperimentInfo[] {
+  return block.kind === "series" ? [block.experiment] : block.experiments;
+}

@@ -1,0 +1,106 @@
+/** Carries the parameters' uncertainty through to derived quantities and curves. */
+import { extent, linspace } from "../numeric/statistics.ts";
+import { gather } from "../numeric/sum_of_squares.ts";
+import type { Covariance } from "./covariance.ts";
+import { finiteOrNull, linearEstimate } from "./estimates.ts";
+import type { Predictor, SeriesBlock } from "./model.ts";
+import type { CurveResult, Estimate, ParameterEstimate } from "./result.ts";
+import { Evaluator } from "./series_term.ts";
+import type { Setup } from "./setup.ts";
+
+const CURVE_POINTS = 121;
+
+/** A point, with its uncertainty if that is known. */
+export interface Fitted {
+  setup: Setup;
+  x: Float64Array;
+  covariance?: Covariance;
+}
+
+/** The values of a function of block `b`'s parameters, and their standard errors or NaN. */
+export function propagate(
+  { setup, x, covariance }: Fitted,
+  b: number,
+  predictor: Predictor,
+  size: number,
+): { values: Float64Array; errors: Float64Array; slopes: Float64Array } {
+  const { unknowns } = setup.terms[b];
+  const differencing = { ...setup.differencing(b), step: setup.problem.roughness ?? 1e-6 };
+  const evaluator = new Evaluator(predictor, size, differencing, setup.meter);
+  const { predicted: values, jacobian: slopes } = evaluator;
+  const errors = new Float64Array(size).fill(NaN);
+  if (!covariance) {
+    evaluator.predict(gather(x, unknowns));
+    return { values, errors, slopes };
+  }
+  evaluator.differentiate(gather(x, unknowns), setup.boxOf(b, covariance.box));
+  const gradient = new Float64Array(unknowns.length);
+  for (let i = 0; i < size; i++) {
+    for (let k = 0; k < unknowns.length; k++) gradient[k] = slopes[k * size + i];
+    errors[i] = covariance.errorOf(unknowns, gradient);
+  }
+  return { values, errors, slopes };
+}
+
+/** The estimates of block `b`'s derived quantities; nothing for one that has no finite value. */
+export function deriveEstimates(
+  fitted: Fitted,
+  b: number,
+  parameters: readonly ParameterEstimate[],
+): (Estimate | undefined)[] {
+  const { setup, x, covariance } = fitted;
+  const { derived } = setup.problem.blocks[b];
+  if (!derived) return [];
+  const { unknowns } = setup.terms[b];
+  const at = gather(x, unknowns);
+  const finite = derived.compute(at).map(Number.isFinite);
+  const predict = (values: Float64Array, out: Float64Array): void =>
+    derived.compute(values).forEach((value, i) => out[i] = finite[i] ? value : 0);
+  const { values, errors, slopes } = propagate(fitted, b, { predict }, finite.length);
+  // A parameter on a bound is held, so its effect must be found by moving it.
+  const held = [...unknowns.keys()].filter((k) => parameters[unknowns[k]].state === "at-bound")
+    .map((k) => {
+      const moved = at.slice();
+      moved[k] += (at[k] <= setup.box.lower[unknowns[k]] ? 0.01 : -0.01) *
+        Math.max(Math.abs(at[k]), setup.unknowns[unknowns[k]].small);
+      return { k, values: derived.compute(moved) };
+    });
+  return derived.quantities.map(({ unit, label }, i) => {
+    if (!finite[i]) return undefined;
+    const value = values[i];
+    const bare = { value, stdError: null, interval: null, unit, label };
+    if (!covariance) return { ...bare, note: "the fit did not finish" };
+    const bound = held.find((moved) =>
+      !(Math.abs(moved.values[i] - value) <= 1e-4 * Math.abs(value))
+    );
+    if (bound) {
+      return { ...bare, note: `depends on ${setup.unknowns[unknowns[bound.k]].key}, on its bound` };
+    }
+    const estimate = { ...linearEstimate(value, errors[i], covariance), unit, label };
+    const loose = unknowns.find((j, k) =>
+      parameters[j].state === "undetermined" &&
+      Math.abs(slopes[k * finite.length + i] * x[j]) > 0.01 * Math.abs(value)
+    );
+    if (loose === undefined || estimate.interval === null) return estimate;
+    const note = `depends on ${setup.unknowns[loose].key}, which is not determined`;
+    return { ...estimate, interval: null, note };
+  });
+}
+
+/** The curves of block `b` with their confidence bands, at `x` or else across the measurements. */
+export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResult[] {
+  const { curves, series } = fitted.setup.problem.blocks[b] as SeriesBlock;
+  if (!curves) return [];
+  const [first, last] = extent(series.flatMap((one) => extent(one.x)));
+  const at = x ?? linspace(Math.min(curves.from ?? first, first), last, CURVE_POINTS);
+  const { values, errors } = propagate(fitted, b, curves.at(at), at.length * curves.names.length);
+  const factor = fitted.covariance?.factor ?? NaN;
+  return curves.names.map(({ name, unit }, c) => {
+    const from = c * at.length;
+    const edge = (sign: number): (number | null)[] =>
+      at.map((_, i) => finiteOrNull(values[from + i] + sign * factor * errors[from + i]));
+    const low = edge(-1);
+    const band = low.some((value) => value !== null) ? { low, high: edge(1) } : null;
+    return { name, unit, x: at, fitted: at.map((_, i) => finiteOrNull(values[from + i])), band };
+  });
+}
