@@ -1,0 +1,132 @@
+/** The functions that expressions may call, and the value of every operator. */
+import { apply, type Expr, num, type Operator, type UnaryFunction } from "./tree.ts";
+
+export const UNARY: Record<UnaryFunction, (x: number) => number> = {
+  exp: Math.exp,
+  expm1: Math.expm1,
+  log: Math.log,
+  log1p: Math.log1p,
+  log2: Math.log2,
+  log10: Math.log10,
+  sqrt: Math.sqrt,
+  cbrt: Math.cbrt,
+  abs: Math.abs,
+  sign: Math.sign,
+  floor: Math.floor,
+  ceil: Math.ceil,
+  round: Math.round,
+  sin: Math.sin,
+  cos: Math.cos,
+  tan: Math.tan,
+  asin: Math.asin,
+  acos: Math.acos,
+  atan: Math.atan,
+  sinh: Math.sinh,
+  cosh: Math.cosh,
+  tanh: Math.tanh,
+  logistic: (x) => 1 / (1 + Math.exp(-x)),
+};
+
+/** The value of an operator for the values of its arguments. */
+export function operate(op: Operator, args: readonly number[]): number {
+  const [a, b, c] = args;
+  switch (op) {
+    case "+":
+      return args.reduce((total, term) => total + term);
+    case "neg":
+      return -a;
+    case "*":
+      return a * b;
+    case "/":
+      return a / b;
+    case "^":
+      return a ** b;
+    case "<":
+      return +(a < b);
+    case "<=":
+      return +(a <= b);
+    case ">":
+      return +(a > b);
+    case ">=":
+      return +(a >= b);
+    case "==":
+      return +(a === b);
+    case "!=":
+      return +(a !== b);
+    case "&&":
+      return +(a !== 0 && b !== 0);
+    case "||":
+      return +(a !== 0 || b !== 0);
+    case "!":
+      return +(a === 0);
+    case "ifelse":
+      return a !== 0 ? b : c;
+    case "min":
+      return Math.min(a, b);
+    case "max":
+      return Math.max(a, b);
+    case "mod":
+      return a - b * Math.floor(a / b);
+    case "xlogy":
+      return a === 0 ? 0 : a * Math.log(b);
+    case "tuple":
+    case "list":
+      return NaN;
+    default:
+      return UNARY[op](a);
+  }
+}
+
+/** A function as users call it. The last of its arguments may be left out if `optional` says so. */
+export interface Callable {
+  /** The names of its arguments, for messages. */
+  takes: readonly string[];
+  optional?: number;
+  /** `at` is the offset of the call in its text. */
+  build(args: Expr[], at: number): Expr;
+}
+
+const share = (v: Expr, part: Expr, ...whole: Expr[]): Expr =>
+  apply("/", apply("*", v, part), apply("+", ...whole));
+const power = (base: Expr, exponent: Expr): Expr => apply("^", base, exponent);
+const plain = (op: Operator, ...takes: string[]): Callable => ({
+  takes,
+  build: (args) => ({ op, args }),
+});
+
+/** The saturation laws are written out as they are parsed, so they need no rules of their own. */
+export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map<string, Callable>([
+  ...Object.keys(UNARY).map((name) => [name, plain(name as Operator, "x")] as const),
+  ["ln", plain("log", "x")],
+  ["arcsin", plain("asin", "x")],
+  ["arccos", plain("acos", "x")],
+  ["arctan", plain("atan", "x")],
+  ["min", plain("min", "a", "b")],
+  ["max", plain("max", "a", "b")],
+  ["mod", plain("mod", "a", "b")],
+  ["pow", plain("^", "base", "exponent")],
+  ["xlogy", plain("xlogy", "a", "b")],
+  ["ifelse", plain("ifelse", "condition", "then", "otherwise")],
+  ["exp10", { takes: ["x"], build: ([x]) => power(num(10), x) }],
+  ["mm", { takes: ["X", "v", "K"], build: ([x, v, k]) => share(v, x, x, k) }],
+  ["mmr", { takes: ["X", "v", "K"], build: ([x, v, k]) => share(v, k, x, k) }],
+  ["hill", {
+    takes: ["X", "v", "K", "n"],
+    build: ([x, v, k, n]) => share(v, power(x, n), power(x, n), power(k, n)),
+  }],
+  ["hillr", {
+    takes: ["X", "v", "K", "n"],
+    build: ([x, v, k, n]) => share(v, power(k, n), power(x, n), power(k, n)),
+  }],
+  ["hillar", {
+    takes: ["X", "Y", "v", "K", "n"],
+    build: ([x, y, v, k, n]) => share(v, power(x, n), power(x, n), power(y, n), power(k, n)),
+  }],
+]);
+
+/** The names that always mean a number. */
+export const CONSTANTS: ReadonlyMap<string, number> = new Map([
+  ["pi", Math.PI],
+  ["π", Math.PI],
+  ["ℯ", Math.E],
+]);

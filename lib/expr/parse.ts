@@ -1,0 +1,240 @@
+/**
+ * A Pratt parser for Julia's arithmetic: `^` binds to the right and tighter than a sign, and a
+ * number written against a name multiplies it, so `2X^2` is 2·X² and `1/2X` is 1/(2·X).
+ */
+import type { InputError } from "../base/errors.ts";
+import { counted, nearest, quote } from "../base/text.ts";
+import { type Callable, CONSTANTS, FUNCTIONS } from "./functions.ts";
+import { describeToken, errorAt, type Source, type Token, tokenize } from "./tokens.ts";
+import { type Expr, type Operator, oversizeTest } from "./tree.ts";
+
+/** How tightly each kind of operator binds. */
+export const BINDING = { or: 1, and: 2, compare: 3, sum: 4, product: 5, sign: 6, power: 7 };
+
+const INFIX = new Map<string, number>([
+  ["||", BINDING.or],
+  ["&&", BINDING.and],
+  ...["<", "<=", ">", ">=", "==", "!="].map((mark) => [mark, BINDING.compare] as const),
+  ["+", BINDING.sum],
+  ["-", BINDING.sum],
+  ["*", BINDING.product],
+  ["/", BINDING.product],
+  ["^", BINDING.power],
+]);
+const MAX_NESTING = 100;
+
+/** What a language adds to plain expressions. */
+export interface Dialect {
+  /** Further functions. */
+  functions?: ReadonlyMap<string, Callable>;
+  /** Whether `(a, b)` is a tuple, `[a, b]` a list, `∅` zero, and `X(t)` the name `X`. */
+  reactions?: boolean;
+  /** Reads a number with a unit: `"5 min"` or `5u"min"`. Without it, quotes are a mistake. */
+  quantity?: (text: string, at: number) => Expr;
+}
+
+/** Reads expressions from a text, and lets a larger language read the tokens between them. */
+export class Parser {
+  readonly #tokens: Token[];
+  readonly #oversize = oversizeTest();
+  #position = 0;
+  #nesting = 0;
+  #brackets = 0;
+  /** Whether `2 X` is a product, as it is on the side of a reaction. */
+  spacedProducts = false;
+
+  constructor(readonly source: Source, readonly dialect: Dialect = {}) {
+    this.#tokens = tokenize(source);
+  }
+
+  /** The next token, or a later one. Inside brackets a line may break anywhere. */
+  peek(ahead = 0): Token {
+    if (this.#brackets > 0) this.skipBreaks();
+    return this.#tokens[Math.min(this.#position + ahead, this.#tokens.length - 1)];
+  }
+
+  /** Takes the next token. */
+  next(): Token {
+    const token = this.peek();
+    if (token.kind !== "end") this.#position++;
+    return token;
+  }
+
+  /** Passes over the ends of lines. */
+  skipBreaks(): void {
+    while (this.#tokens[this.#position].kind === "break") this.#position++;
+  }
+
+  /** Whether the next token is this mark or word. */
+  sees(text: string, ahead = 0): boolean {
+    const token = this.peek(ahead);
+    return token.text === text && token.kind !== "string";
+  }
+
+  /** Takes the next token if it is this mark or word. */
+  accept(text: string): boolean {
+    return this.sees(text) && this.next() !== undefined;
+  }
+
+  /** Takes this mark or word, which must come next. */
+  expect(text: string, wanted = quote(text)): void {
+    if (!this.accept(text)) throw this.unexpected(wanted);
+  }
+
+  /** The error for a mistake at an offset. */
+  error(at: number | undefined, cause: string): InputError {
+    return errorAt(this.source, at ?? this.peek().at, cause);
+  }
+
+  /** The error for a next token that is not what was wanted. */
+  unexpected(wanted: string): InputError {
+    const token = this.peek();
+    const last = this.#tokens[this.#position - 1];
+    const operand = (kind?: string): boolean => kind === "name" || kind === "number";
+    const missing = (operand(last?.kind) || last?.text === ")") &&
+      (operand(token.kind) || token.text === "(");
+    const cure = missing ? '; is an operator such as "*" missing?' : "";
+    return this.error(token.at, `expected ${wanted}, found ${describeToken(token)}${cure}`);
+  }
+
+  /** Reads items between commas, up to a closing bracket. The opening one has been taken. */
+  items<Item>(close: string, read: () => Item): Item[] {
+    const items: Item[] = [];
+    this.#brackets++;
+    while (!this.sees(close)) {
+      items.push(read());
+      if (!this.accept(",")) break;
+    }
+    this.expect(close);
+    this.#brackets--;
+    return items;
+  }
+
+  /** Reads an expression whose operators bind at least as tightly as `least`. */
+  expression(least = 0): Expr {
+    if (++this.#nesting > MAX_NESTING) {
+      throw this.error(undefined, `expected at most ${MAX_NESTING} levels of nesting`);
+    }
+    let left = this.#operand();
+    for (let compared = false;;) {
+      const { kind, text, at } = this.peek();
+      const binding = kind === "power" ? BINDING.power : kind === "mark" ? INFIX.get(text) : 0;
+      if (!binding || binding < least) break;
+      if (binding === BINDING.compare && compared) {
+        throw this.error(at, 'expected one comparison, found two; join them with "&&"');
+      }
+      compared = binding === BINDING.compare;
+      left = this.#checked(binding === BINDING.sum ? this.#sum(left) : this.#infix(left, binding));
+    }
+    this.#nesting--;
+    return left;
+  }
+
+  #checked(expr: Expr): Expr {
+    if (!this.#oversize(expr)) return expr;
+    throw this.error(expr.at, "the expression is too long or too deeply nested; split it up");
+  }
+
+  #infix(left: Expr, binding: number): Expr {
+    const { kind, text, at } = this.next();
+    if (kind === "power") {
+      return { op: "^", args: [left, { op: "number", value: Number(text), at }], at: left.at };
+    }
+    this.skipBreaks();
+    const right = this.expression(binding === BINDING.power ? binding : binding + 1);
+    return { op: text as Operator, args: [left, right], at: left.at };
+  }
+
+  #sum(first: Expr): Expr {
+    const args = [first];
+    while (this.sees("+") || this.sees("-")) {
+      const { text, at } = this.next();
+      this.skipBreaks();
+      const term = this.expression(BINDING.product);
+      args.push(text === "+" ? term : { op: "neg", args: [term], at });
+    }
+    return { op: "+", args, at: first.at };
+  }
+
+  #operand(): Expr {
+    const { kind, text, at } = this.peek();
+    if (kind === "number") return this.#number();
+    if (kind === "name") return this.#named();
+    if (this.accept("+")) return this.expression(BINDING.sign);
+    if (this.accept("!")) return { op: "!", args: [this.expression(BINDING.sign)], at };
+    if (this.accept("√")) return { op: "sqrt", args: [this.expression(BINDING.sign)], at };
+    if (this.accept("-")) {
+      const inner = this.expression(BINDING.sign);
+      if (inner.op === "number") return { op: "number", value: 0 - inner.value, at };
+      return { op: "neg", args: [inner], at };
+    }
+    const { reactions, quantity } = this.dialect;
+    if (quantity && kind === "string") return quantity(this.next().text, at);
+    if (reactions && this.accept("∅")) return { op: "number", value: 0, at };
+    if (!this.accept("(") && !this.accept("[")) throw this.unexpected('a number, a name or "("');
+    const args = this.items(text === "(" ? ")" : "]", () => this.expression());
+    if (args.length === 1 && (text === "(" || !reactions)) return args[0];
+    if (reactions && args.length > 0) return { op: text === "(" ? "tuple" : "list", args, at };
+    throw this.error(at, `expected one expression in the brackets, found ${args.length}`);
+  }
+
+  #number(): Expr {
+    const { text, at } = this.next();
+    const number: Expr = { op: "number", value: Number(text), at };
+    if (!Number.isFinite(number.value)) throw this.error(at, `${quote(text)} is too large`);
+    const after = this.peek();
+    if (after.kind === "string" && this.dialect.quantity && !after.spaced) {
+      return this.dialect.quantity(`${text} ${this.next().text}`, at);
+    }
+    if (after.spaced && !this.spacedProducts) return number;
+    if (after.kind !== "name" && !this.sees("(")) return number;
+    if (/^_\d/.test(after.text)) throw this.error(at, 'expected a number without "_" in it');
+    return { op: "*", args: [number, this.expression(BINDING.power)], at };
+  }
+
+  #named(): Expr {
+    const { text: name, at } = this.next();
+    if (!this.sees("(") || this.peek().spaced) {
+      const value = CONSTANTS.get(name);
+      return value === undefined ? { op: "name", name, at } : { op: "number", value, at };
+    }
+    this.next();
+    const args = this.items(")", () => this.expression());
+    const { functions, reactions } = this.dialect;
+    const callable = functions?.get(name) ?? FUNCTIONS.get(name);
+    if (!callable) {
+      const near = nearest(name, [...FUNCTIONS.keys(), ...functions?.keys() ?? []]);
+      const ofTime = args.length === 1 && args[0].op === "name" && args[0].name === "t";
+      const misspelt = name.length > 2 && FUNCTIONS.has(name.toLowerCase());
+      if (reactions && ofTime && !misspelt) return { op: "name", name, at };
+      const cure = near && name.length > 2
+        ? `did you mean "${near}"?`
+        : `for a product write ${quote(`${name}*(...)`)}`;
+      throw this.error(at, `unknown function ${quote(name)}; ${cure}`);
+    }
+    const { takes, optional = 0 } = callable;
+    if (args.length > takes.length || args.length < takes.length - optional) {
+      const found = counted(args.length, "argument");
+      throw this.error(at, `expected ${name}(${takes.join(", ")}), found ${found}`);
+    }
+    return this.#checked({ ...callable.build(args, at), at });
+  }
+}
+
+/**
+ * Parses a text that is one expression.
+ *
+ * @throws {InputError} With the line and column of the mistake.
+ */
+export function parseExpression(
+  text: string,
+  { action = `read ${quote(text)}`, file, ...dialect }: Partial<Omit<Source, "text">> & Dialect =
+    {},
+): Expr {
+  const parser = new Parser({ text, action, file }, dialect);
+  parser.skipBreaks();
+  const expr = parser.expression();
+  parser.skipBreaks();
+  if (parser.peek().kind !== "end") throw parser.unexpected("an operator or the end");
+  return expr;
+}
