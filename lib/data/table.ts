@@ -1,6 +1,8 @@
 import type { Warning } from "../base/report.ts";
 import { z } from "../deps/zod.ts";
 
+export { isTimeHeader, splitHeader } from "./header.ts";
+
 /** Numbers in named columns. */
 export interface Table {
   /** The columns' names, with their units where the file gave them: `"time (min)"`. */
@@ -20,12 +22,6 @@ export type TableInput =
   | Table
   | { columns: string[]; rows: (number | null)[][] }
   | (number | null)[][];
-
-/** Splits a column's header into its name and the unit in brackets at its end, if there is one. */
-export function splitHeader(header: string): { name: string; unit?: string } {
-  const match = /^(.*?)\s*(?:\[([^[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*$/s.exec(header);
-  return match ? { name: match[1], unit: (match[2] ?? match[3]).trim() } : { name: header.trim() };
-}
 
 /** Checks every cell by hand: a schema for each of millions of cells would be too slow. */
 function checkedRows(rows: unknown[], width: number): number[][] | string {

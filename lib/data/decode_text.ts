@@ -1,0 +1,55 @@
+/** Bytes to text, in the encodings that spreadsheets and instruments write. */
+
+/** The encoding that a byte-order mark or a pattern of zero bytes gives away. */
+function wideEncoding(bytes: Uint8Array): string | undefined {
+  const [a, b, c, d] = bytes;
+  if (a === 0xff && b === 0xfe) return c === 0 && d === 0 ? "utf-32le" : "utf-16le";
+  if (a === 0xfe && b === 0xff) return "utf-16be";
+  if (a === 0 && b === 0 && c === 0xfe && d === 0xff) return "utf-32be";
+  const size = Math.min(bytes.length, 1024);
+  const zeros = [0, 0];
+  for (let i = 0; i < size; i++) if (bytes[i] === 0) zeros[i % 2]++;
+  if (zeros[1] > size / 4 && zeros[0] < size / 16) return "utf-16le";
+  return zeros[0] > size / 4 && zeros[1] < size / 16 ? "utf-16be" : undefined;
+}
+
+function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let text = "";
+  for (let i = 4; i + 4 <= bytes.length; i += 4) {
+    text += String.fromCodePoint(Math.min(view.getUint32(i, littleEndian), 0x10ffff));
+  }
+  return text;
+}
+
+/** Whether `TextDecoder` knows an encoding by this name. */
+export function isEncoding(name: string): boolean {
+  try {
+    return Boolean(new TextDecoder(name));
+  } catch {
+    return false;
+  }
+}
+
+/** A text, and whether its encoding was only the most likely of the old code pages. */
+export function decodeGuessing(
+  bytes: Uint8Array,
+  encoding = wideEncoding(bytes),
+): { text: string; guessed: boolean } {
+  if (encoding?.startsWith("utf-32")) {
+    return { text: decodeUtf32(bytes, encoding.endsWith("le")), guessed: false };
+  }
+  try {
+    const text = new TextDecoder(encoding ?? "utf-8", { fatal: !encoding }).decode(bytes);
+    return { text, guessed: false };
+  } catch {
+    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+    const text = new TextDecoder("windows-1252").decode(marked ? bytes.subarray(3) : bytes);
+    return { text, guessed: true };
+  }
+}
+
+/** The text of a file: UTF-8, UTF-16 or UTF-32 if it is that, otherwise Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  return decodeGuessing(bytes).text;
+}

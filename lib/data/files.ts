@@ -1,0 +1,183 @@
+/** Reading and writing whole files, with errors that a user can act on. */
+import { InputError, messageOf } from "../base/errors.ts";
+import { suggest } from "../base/text.ts";
+import { checkLimit, LIMITS } from "./limits.ts";
+import { quotePath } from "./place.ts";
+import * as fs from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export { decodeText } from "./decode_text.ts";
+
+/** A path, `"-"` for standard input, a URL, or a file's contents. */
+export type FileSource = string | URL | Uint8Array;
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "there is no such file",
+  ENOTDIR: "a part of its path is not a folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied; if another program has it open, close it there",
+  EBUSY: "another program has it open; close it there",
+  EROFS: "the disk is read-only",
+  ENOSPC: "the disk is full",
+  ENAMETOOLONG: "its name is too long",
+};
+
+function failure(action: string, file: string, error: unknown, hint = ""): InputError {
+  if (error instanceof InputError) return error;
+  const cause = CAUSES[(error as { code?: string }).code ?? ""] ?? messageOf(error);
+  return new InputError(`Cannot ${action} ${quotePath(file)}: ${cause}${hint}`, { file });
+}
+
+/** The path of a source on this computer, if it has one. */
+export function localPath(source: FileSource): string | undefined {
+  if (source instanceof Uint8Array || source === "-") return undefined;
+  const text = String(source);
+  if (/^file:\/\//i.test(text)) return fileURLToPath(text);
+  return source instanceof URL || /^https?:\/\//i.test(text) ? undefined : text;
+}
+
+/** What messages call a source. */
+export function sourceName(source: FileSource): string {
+  if (source instanceof Uint8Array) return "the data";
+  return source === "-" ? "standard input" : localPath(source) ?? String(source);
+}
+
+async function collect(chunks: AsyncIterable<Uint8Array>, file: string): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    checkLimit("bytes", size += chunk.length, file);
+    parts.push(chunk);
+  }
+  const bytes = new Uint8Array(size);
+  parts.reduce((at, part) => (bytes.set(part, at), at + part.length), 0);
+  return bytes;
+}
+
+async function download(url: string): Promise<Uint8Array> {
+  const response = await fetch(url, { signal: AbortSignal.timeout(120_000) });
+  const size = Number(response.headers.get("content-length"));
+  if (!response.ok || size > LIMITS.bytes) await response.body?.cancel();
+  if (!response.ok) {
+    throw new Error(`the server answered ${response.status} ${response.statusText}`.trim());
+  }
+  checkLimit("bytes", size, url);
+  return response.body ? await collect(response.body, url) : new Uint8Array();
+}
+
+/** A hint at the file that a missing one was meant to be. */
+function nearFile(path: string): string {
+  try {
+    const hint = suggest(basename(path), fs.readdirSync(dirname(path)));
+    return hint.includes("did you mean") ? hint : "";
+  } catch {
+    return "";
+  }
+}
+
+/**
+ * The bytes of a source.
+ *
+ * @throws {InputError} If it cannot be read, or is over the limit on size.
+ */
+export async function readSource(source: FileSource): Promise<Uint8Array> {
+  const file = sourceName(source);
+  const path = localPath(source);
+  try {
+    if (source instanceof Uint8Array) {
+      checkLimit("bytes", source.length, file);
+      return source;
+    }
+    if (source === "-") return await collect((await import("node:process")).stdin, file);
+    if (path === undefined) return await download(String(source));
+    const stats = fs.statSync(path);
+    if (stats.isDirectory()) throw new Error(CAUSES.EISDIR);
+    checkLimit("bytes", stats.size, file);
+    // A pipe has no size to check beforehand.
+    return stats.isFile() ? fs.readFileSync(path) : await collect(fs.createReadStream(path), file);
+  } catch (error) {
+    const missing = path !== undefined && (error as { code?: string }).code === "ENOENT";
+    throw failure("read", file, error, missing ? nearFile(path) : "");
+  }
+}
+
+function statOf(path: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where a write to `path` lands: a link is written through, not replaced. */
+function targetOf(path: string): string {
+  return statOf(path) ? fs.realpathSync(path) : path;
+}
+
+function temporaryBeside(path: string): string {
+  return join(dirname(path), `.kinefit-${crypto.randomUUID().slice(0, 8)}.tmp`);
+}
+
+function sameFile(a: string, b: string): boolean {
+  const [first, second] = [statOf(a), statOf(b)];
+  if (!first || !second) return false;
+  if (first.ino && second.ino) return first.ino === second.ino && first.dev === second.dev;
+  return resolve(targetOf(a)) === resolve(targetOf(b));
+}
+
+/**
+ * Checks that a file can be written, before the work that fills it is done.
+ *
+ * @param inputs Files that must not be overwritten, under any of their names.
+ * @throws {InputError} If it is one of them or a folder, or its folder is missing or locked.
+ */
+export function checkOutputPath(path: string, inputs: readonly string[] = []): void {
+  try {
+    if (path.trim() === "") throw new Error("expected a file's name, found nothing");
+    const stats = statOf(path);
+    if (stats?.isDirectory() || /[\\/]$/.test(path)) throw new Error(CAUSES.EISDIR);
+    if (inputs.some((input) => sameFile(path, input))) {
+      throw new Error("the results come from this file; choose another name");
+    }
+    if (stats && !stats.isFile()) return;
+    if (stats && (stats.mode & 0o222) === 0) throw new Error("the file is read-only");
+    const target = targetOf(path);
+    if (new TextEncoder().encode(basename(target)).length > 255) {
+      throw new Error(CAUSES.ENAMETOOLONG);
+    }
+    const probe = temporaryBeside(target);
+    fs.writeFileSync(probe, "", { flag: "wx" });
+    fs.unlinkSync(probe);
+  } catch (error) {
+    throw writeFailure(path, error);
+  }
+}
+
+function writeFailure(path: string, error: unknown): InputError {
+  const missing = (error as { code?: string }).code === "ENOENT";
+  const cause = missing ? new Error(`there is no folder ${quotePath(dirname(path))}`) : error;
+  return failure("write", path, cause);
+}
+
+/**
+ * Writes a file under a temporary name and renames it, so that a failure leaves the old one whole.
+ *
+ * @throws {InputError} If it cannot be written.
+ */
+export async function writeAtomically(path: string, content: string | Uint8Array): Promise<void> {
+  let temporary: string | undefined;
+  try {
+    const stats = statOf(path);
+    // A device or a pipe must not be replaced by a file.
+    if (stats && !stats.isFile()) return await fs.promises.writeFile(path, content);
+    const target = targetOf(path);
+    temporary = temporaryBeside(target);
+    await fs.promises.writeFile(temporary, content, { flag: "wx", mode: stats?.mode });
+    await fs.promises.rename(temporary, target);
+  } catch (error) {
+    if (temporary && statOf(temporary)) fs.unlinkSync(temporary);
+    throw writeFailure(path, error);
+  }
+}

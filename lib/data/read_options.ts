@@ -1,0 +1,75 @@
+import { z } from "../deps/zod.ts";
+import { isEncoding } from "./decode_text.ts";
+
+/** Overrides for what {@link readTable} otherwise works out from the file. */
+export interface ReadOptions {
+  /** A workbook's sheet, by name or by number from 1. Default: the first that holds a table. */
+  sheet?: string | number;
+  /** Whether the table has a header, or the number of the line that holds it. */
+  header?: boolean | number;
+  /** `"long"` has `time label value` on each line; `"transposed"` has time along a row. */
+  layout?: "wide" | "long" | "transposed";
+  /** The cells to read, as a spreadsheet names them: `"C5:E20"`, `"C:E"` or `"5:20"`. */
+  range?: string;
+  /** What stands between cells: one character, `"tab"`, or `"space"` for any run of blanks. */
+  separator?: string;
+  /** The decimal mark. The other of the two then groups thousands. */
+  decimal?: "." | ",";
+  /** The text's encoding, such as `"windows-1251"` or `"shift_jis"`. */
+  encoding?: string;
+  /** How to read `12:30`. With `"time-of-day"`, time counts from the first row. */
+  clock?: "h:mm" | "m:ss" | "time-of-day";
+  /** How to read `01/02/2024`. */
+  dates?: "day-first" | "month-first";
+  /** More spellings of a missing value, such as `"<LOD"` or `"-999"`. */
+  missing?: string[];
+}
+
+/** A block of cells. Lines count from 1 and columns from 0; both ends are included. */
+export interface Range {
+  firstLine: number;
+  lastLine: number;
+  firstColumn: number;
+  lastColumn: number;
+}
+
+/** The block that a text such as `"C5:E20"` names, if it names one. */
+export function parseRange(text: string): Range | undefined {
+  const match = /^([A-Z]{0,3})(\d*):([A-Z]{0,3})(\d*)$/.exec(
+    text.replace(/[$\s]/g, "").toUpperCase(),
+  );
+  if (!match) return undefined;
+  const column = (letters: string): number =>
+    [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1;
+  const range = {
+    firstLine: Number(match[2] || 1),
+    lastLine: Number(match[4] || Infinity),
+    firstColumn: column(match[1] || "A"),
+    lastColumn: match[3] ? column(match[3]) : Infinity,
+  };
+  const ordered = range.firstLine <= range.lastLine && range.firstColumn <= range.lastColumn;
+  return ordered ? range : undefined;
+}
+
+/** The schema of {@link ReadOptions}, for the API, the study file and the flags. */
+export const readOptionsSchema = z.strictObject({
+  sheet: z.union([z.string(), z.int().min(1)]).optional()
+    .describe("a workbook's sheet, by name or number"),
+  header: z.union([z.boolean(), z.int().min(1)]).optional()
+    .describe("true, false, or the line that holds the column names"),
+  layout: z.enum(["wide", "long", "transposed"]).optional()
+    .describe("wide, long (time label value) or transposed (time along a row)"),
+  range: z.string().refine(parseRange, 'must name cells as in "C5:E20", "C:E" or "5:20"').optional()
+    .describe("the cells to read, such as C5:E20, C:E or 5:20"),
+  separator: z.string()
+    .regex(/^(tab|space|\\t|[^\p{L}\d".\r\n+-])$/u, 'must be one character, "tab" or "space"')
+    .optional().describe("what stands between cells: a character, tab or space"),
+  decimal: z.enum([".", ","]).optional().describe("the decimal mark: . or ,"),
+  encoding: z.string().refine(isEncoding, 'must name an encoding, such as "windows-1251"')
+    .optional().describe("the text's encoding, such as windows-1251"),
+  clock: z.enum(["h:mm", "m:ss", "time-of-day"]).optional()
+    .describe("how to read 12:30: h:mm, m:ss or time-of-day"),
+  dates: z.enum(["day-first", "month-first"]).optional()
+    .describe("how to read 01/02/2024: day-first or month-first"),
+  missing: z.array(z.string()).optional().describe("another spelling of a missing value"),
+});

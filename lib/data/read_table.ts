@@ -1,0 +1,162 @@
+import { InputError } from "../base/errors.ts";
+import { listOf, quote, suggest } from "../base/text.ts";
+import { validate } from "../base/validate.ts";
+import { countValues, isBlank, type Row } from "./cells.ts";
+import { decodeGuessing } from "./decode_text.ts";
+import { type FileSource, readSource, sourceName } from "./files.ts";
+import { quotePath, refusal, type Source } from "./place.ts";
+import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
+import { splitHtml } from "./split_html.ts";
+import { splitText } from "./split_text.ts";
+import type { Sheet } from "./split_workbook.ts";
+import type { Table } from "./table.ts";
+import { tableFromRows } from "./table_from_rows.ts";
+
+export { type ReadOptions, readOptionsSchema };
+
+/** Whether the content is that of a workbook, whatever the file is called. */
+function isWorkbook(bytes: Uint8Array): boolean {
+  const start = String.fromCharCode(...bytes.subarray(0, 1024));
+  return start.startsWith("PK\x03\x04") || start.startsWith("\xd0\xcf\x11\xe0") ||
+    /<\?xml[^]*(?:office:spreadsheet|Excel\.Sheet|<office:document)/.test(start);
+}
+
+function noTable(source: Source, rows: Row[], { range }: ReadOptions): InputError {
+  const found = range ? `none in ${range}` : rows.every(isBlank) ? "nothing" : "only text";
+  return refusal(source, `expected rows of numbers, found ${found}`);
+}
+
+function fromText(bytes: Uint8Array, source: Source, options: ReadOptions): Table {
+  const { text, guessed } = decodeGuessing(bytes, options.encoding);
+  const start = text.slice(0, 4096);
+  // deno-lint-ignore no-control-regex
+  const controls = start.replace(/\0+$/, "").match(/[\0-\x08\x0e-\x19]/g)?.length ?? 0;
+  if (controls > start.length / 50 || start.startsWith("%PDF")) {
+    throw refusal(source, "it is neither text nor a workbook; export the data as .csv or .xlsx");
+  }
+  if (options.sheet !== undefined && options.sheet !== 1) {
+    throw refusal(source, `it is text and has no sheets; leave out ${source.spell("sheet")}`);
+  }
+  const { rows, separator } = /^\s*</.test(start) && /<t[dh][\s>]/i.test(text)
+    ? { rows: splitHtml(text), separator: undefined }
+    : splitText(text, options, source.file);
+  const table = tableFromRows(rows, source, options, separator);
+  if (!table) throw noTable(source, rows, options);
+  // Western words have an accent here and there; another alphabet comes out as nothing else.
+  const garbled = guessed && table.columns.find((name) => /[\x80-\uffff]{3}/.test(name));
+  if (garbled) {
+    table.warnings?.push({
+      code: "encoding",
+      message: `The name ${quote(garbled)} was read as Windows-1252. If it is garbled, set ` +
+        `${source.spell("encoding")}, or save the file as UTF-8.`,
+    });
+  }
+  return table;
+}
+
+async function sheetsOf(bytes: Uint8Array, file: string): Promise<Sheet[]> {
+  return (await import("./split_workbook.ts")).splitWorkbook(bytes, file);
+}
+
+/** The visible sheets that seem to hold a table, or failing that any numbers. */
+function sheetsWithData(sheets: Sheet[]): Sheet[] {
+  const sizes = sheets.map((sheet) =>
+    sheet.hidden ? 0 : sheet.rows().reduce((sum, row) => {
+      const values = countValues(row);
+      return sum + (values >= 2 ? 1 : values * 1e-9);
+    }, 0)
+  );
+  const least = Math.min(3, Math.max(...sizes, 1e-9));
+  return sheets.filter((_, i) => sizes[i] >= least);
+}
+
+function chooseSheet(sheets: Sheet[], wanted: string | number, source: Source): Sheet {
+  const fold = (name: string | number): string => String(name).trim().normalize().toLowerCase();
+  const named = sheets.find(({ name }) => name === String(wanted)) ??
+    sheets.find(({ name }) => fold(name) === fold(wanted));
+  const numbered = sheets[Number(wanted) - 1];
+  const sheet = typeof wanted === "number" ? numbered ?? named : named ?? numbered;
+  if (sheet) return sheet;
+  const names = sheets.map(({ name }) => name);
+  const hint = Number.isInteger(Number(wanted))
+    ? `; it has ${listOf(names.map(quote))}`
+    : suggest(String(wanted), names);
+  throw refusal(source, `there is no sheet ${quote(String(wanted))}${hint}`);
+}
+
+function fromWorkbook(sheets: Sheet[], source: Source, options: ReadOptions): Table {
+  const [sheet, ...others] = options.sheet === undefined
+    ? sheetsWithData(sheets)
+    : [chooseSheet(sheets, options.sheet, source)];
+  if (!sheet) throw refusal(source, "expected rows of numbers, found none on any visible sheet");
+  const place = { ...source, sheet: sheet.name };
+  const rows = sheet.rows();
+  const table = tableFromRows(rows, place, options);
+  if (!table) throw noTable(place, rows, options);
+  if (others.length > 0) {
+    table.warnings?.push({
+      code: "other-sheets",
+      message: `Sheet ${quote(sheet.name)} was read. There are numbers on ` +
+        `${listOf(others.map(({ name }) => quote(name)))} too; choose with ${
+          source.spell("sheet")
+        }.`,
+    });
+  }
+  return table;
+}
+
+/** The names of a workbook's sheets that seem to hold a table. A text has none. */
+export async function listSheets(bytes: Uint8Array, file: string): Promise<string[]> {
+  if (!isWorkbook(bytes)) return [];
+  return sheetsWithData(await sheetsOf(bytes, file)).map(({ name }) => name);
+}
+
+/** {@link readTable} for callers that spell the options or name the file in their own way. */
+export async function readTableFrom(
+  input: FileSource,
+  given: unknown,
+  origin: { file?: string; spell?: (option: string) => string },
+): Promise<Table> {
+  if (typeof input !== "string" && !(input instanceof URL) && !(input instanceof Uint8Array)) {
+    throw new InputError("Cannot read a table: expected a path, a URL or a Uint8Array");
+  }
+  if (typeof input === "string" && input.includes("\n")) {
+    throw new InputError(
+      "Cannot read a table: expected a path, found lines of text; pass text as " +
+        "new TextEncoder().encode(text)",
+    );
+  }
+  const file = origin.file ?? sourceName(input);
+  const options = validate(readOptionsSchema, given, `read ${quotePath(file)}`, origin);
+  const spell = origin.spell ?? ((option: string) => `the option "${option}"`);
+  const bytes = await readSource(input);
+  const table = isWorkbook(bytes)
+    ? fromWorkbook(await sheetsOf(bytes, file), { file, spell }, options)
+    : fromText(bytes, { file, spell }, options);
+  const { columns, rows, lines, warnings } = table;
+  const isNamed = origin.file !== undefined || !(input instanceof Uint8Array);
+  return { columns, rows, ...isNamed && { file }, ...lines && { lines }, warnings };
+}
+
+/**
+ * Reads a table of numbers from text or a workbook (`.xlsx`, `.xls`, `.ods`), as a lab saved it.
+ * The separator, decimal mark, encoding, header and layout are worked out from the content. What
+ * is left out or assumed is listed in the table's `warnings`.
+ *
+ * @param source A path, a URL, a file's bytes, or `"-"` for standard input.
+ * @param options Overrides for what is otherwise worked out.
+ * @throws {InputError} If a cell is not a number or reads two ways, naming its line and column.
+ * @example Semicolons, decimal commas and a missing value
+ * ```ts
+ * import assert from "node:assert/strict";
+ * const table = await readTable(new TextEncoder().encode("t (min);m (g)\n0;n.d.\n5;0,25\n"));
+ * assert.deepEqual(table.columns, ["t (min)", "m (g)"]);
+ * assert.deepEqual(table.rows, [[0, NaN], [5, 0.25]]);
+ * ```
+ */
+export function readTable(
+  source: string | URL | Uint8Array,
+  options: ReadOptions = {},
+): Promise<Table> {
+  return readTableFrom(source, options, {});
+}
