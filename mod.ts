@@ -3,7 +3,56 @@
  *
  * @module
  */
+
+// Common to everything
+export type { Axis } from "./lib/base/chart.ts";
 export { InputError, type Place, SolveError } from "./lib/base/errors.ts";
+export type { Warning } from "./lib/base/report.ts";
+export type { Progress, RunOptions } from "./lib/base/run_options.ts";
+export type { Quantity } from "./lib/expr/quantity.ts";
+
+// Fitting
+export type { Candidate, CompareOptions, Comparison, Ranked } from "./lib/fit/compare.ts";
+export type { Experiment, Model, Spec } from "./lib/fit/model.ts";
+export type { FitOptions, FitProgress, FitSettings, ParameterOptions } from "./lib/fit/options.ts";
+export type * from "./lib/fit/result.ts";
+export { formatResult } from "./lib/report/fit_report.ts";
+export { compare } from "./lib/study/compare.ts";
+export { fit } from "./lib/study/fit.ts";
+
+// Studies and saved results
+export { loadResult } from "./lib/study/load_result.ts";
+export { loadStudy } from "./lib/study/load_study.ts";
+export { saveStudy } from "./lib/study/save_study.ts";
+export { runStudy, type Study } from "./lib/study/study.ts";
+
+// Extraction
+export { co2Density } from "./lib/extraction/co2.ts";
+export type { ColumnOptions } from "./lib/extraction/columns.ts";
+export type { ConditionName, ExtractionConditions } from "./lib/extraction/conditions.ts";
+export {
+  type ExtractionCurve,
+  extractionCurve,
+  type ExtractionCurveOptions,
+} from "./lib/extraction/curve.ts";
+export { type CustomModelOptions, extractionModel } from "./lib/extraction/custom.ts";
+export type { ExtractionModel, ExtractionParameter } from "./lib/extraction/model.ts";
+export { extractionModels } from "./lib/extraction/models.ts";
+export { crank } from "./lib/extraction/models/crank.ts";
+export { esquivel } from "./lib/extraction/models/esquivel.ts";
+export { martinez } from "./lib/extraction/models/martinez.ts";
+export { naik } from "./lib/extraction/models/naik.ts";
+export { pkm } from "./lib/extraction/models/pkm.ts";
+export { shrinkingCore } from "./lib/extraction/models/shrinking_core.ts";
+export { sovova, type SovovaOptions } from "./lib/extraction/models/sovova.ts";
+export { spline } from "./lib/extraction/models/spline.ts";
+export { tanLiou } from "./lib/extraction/models/tan_liou.ts";
+export { threeLine } from "./lib/extraction/models/three_line.ts";
+export { zekovic } from "./lib/extraction/models/zekovic.ts";
+export type { Criterion } from "./lib/extraction/plant.ts";
+export type { ScaleUp, ScaleUpOptions } from "./lib/extraction/scale_up.ts";
+export { scaleUp } from "./lib/study/scale_up.ts";
+
 export * from "./lib/data/mod.ts";
 export * from "./lib/reaction/mod.ts";
 export * from "./lib/reaction/simulation/mod.ts";

@@ -17,14 +17,19 @@ export interface TableSection {
   rows: (string | number | null)[][];
   /** Marks the answer's raw numbers: CSV holds these, and the terminal shortens them. */
   data?: boolean;
+  /** The significant digits that each column is read with. Default 5. */
+  digits?: number[];
 }
 
-/** One part of a report. */
+/** One part of a report. The terminal leaves out those marked as `detail`. */
 export type Section =
-  | TableSection
-  | { kind: "text"; title?: string; lines: string[]; verbatim?: boolean }
-  | { kind: "warnings"; warnings: Warning[] }
-  | { kind: "chart"; chart: Chart };
+  & { detail?: boolean }
+  & (
+    | TableSection
+    | { kind: "text"; title?: string; lines: string[]; verbatim?: boolean }
+    | { kind: "warnings"; warnings: Warning[] }
+    | { kind: "chart"; chart: Chart }
+  );
 
 /** An answer, in the order that a reader should meet its parts. */
 export interface Report {
@@ -42,4 +47,17 @@ export function withReport<Result extends object>(result: Result, describe: () =
 /** The report of a result that went through {@link withReport}. */
 export function reportOf(result: object): Report | undefined {
   return (result as { [REPORT]?: () => Report })[REPORT]?.();
+}
+
+const INPUTS = new WeakMap<object, string[]>();
+
+/** Notes the files that a result came from, so that no export overwrites one. */
+export function withInputs<Result extends object>(result: Result, paths: string[]): Result {
+  INPUTS.set(result, [...inputsOf(result), ...paths]);
+  return result;
+}
+
+/** The paths of the files that a result came from. */
+export function inputsOf(result: object): string[] {
+  return INPUTS.get(result) ?? [];
 }

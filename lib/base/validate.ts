@@ -1,5 +1,6 @@
 import type { z } from "../deps/zod.ts";
 import { InputError } from "./errors.ts";
+import { below, definitionsOf, keysOf } from "./schema_walk.ts";
 import { listOf, quote, suggest } from "./text.ts";
 
 /** How the user spells a schema's keys, and where the input came from. */
@@ -13,74 +14,6 @@ export interface Origin {
 }
 
 type Issue = z.core.$ZodIssue;
-
-/** The parts of zod's schema definitions that hold other schemas. */
-interface Definition {
-  type: string;
-  shape?: Record<string, z.ZodType>;
-  innerType?: z.ZodType;
-  in?: z.ZodType;
-  element?: z.ZodType;
-  valueType?: z.ZodType;
-  options?: z.ZodType[];
-}
-
-/** The alternatives that a schema stands for, without its wrappers. */
-function definitionsOf(schema: z.ZodType): Definition[] {
-  const definition = schema.def as Definition;
-  const inner = definition.innerType ?? definition.in;
-  if (inner) return definitionsOf(inner);
-  return definition.options ? definition.options.flatMap(definitionsOf) : [definition];
-}
-
-/** The definitions that may apply one key further down. */
-function below(definitions: Definition[], key: PropertyKey): Definition[] {
-  return definitions.flatMap(({ shape, element, valueType }) => {
-    const child = shape && Object.hasOwn(shape, key) ? shape[key as string] : element ?? valueType;
-    return child ? definitionsOf(child) : [];
-  });
-}
-
-function keysOf(definitions: Definition[]): string[] {
-  return [...new Set(definitions.flatMap(({ shape }) => Object.keys(shape ?? {})))];
-}
-
-/** Whether a value is an object literal, as opposed to an array or a class's instance. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null;
-}
-
-/**
- * Renames the schema's own keys within `value`, from the user's spelling to the API's or back.
- * Keys that the user chose (species, parameters) stay as they are.
- */
-export function respell(
-  schema: z.ZodType,
-  value: unknown,
-  spell: (key: string) => string,
-  direction: "toApi" | "fromApi",
-): unknown {
-  const walk = (definitions: Definition[], item: unknown): unknown => {
-    if (definitions.length === 0) return item;
-    if (Array.isArray(item)) {
-      const inner = below(definitions, 0);
-      return item.map((element) => walk(inner, element));
-    }
-    if (!isPlainObject(item)) return item;
-    const known = keysOf(definitions);
-    return Object.fromEntries(
-      Object.entries(item).map(([key, child]) => {
-        const own = known.find((name) => (direction === "toApi" ? spell(name) : name) === key);
-        // A key given in both spellings must not lose one of its values: leave it to be refused.
-        if (own === undefined || (own !== key && Object.hasOwn(item, own))) return [key, child];
-        return [direction === "toApi" ? own : spell(own), walk(below(definitions, own), child)];
-      }),
-    );
-  };
-  return walk(definitionsOf(schema), value);
-}
 
 function describeValue(value: unknown): string {
   if (typeof value === "string") return quote(value);

@@ -92,7 +92,9 @@ async function boundEstimate(
     code: "at-bound",
     message: `${key} ended on its ${side} bound, ${withUnit(value, unit)}, so it has no interval ` +
       `and the other intervals assume this value. ` +
-      (natural
+      (unknown.capped && value >= upper
+        ? "Beyond it the model's numerical method is unstable: use a finer one."
+        : natural
         ? "It can go no further: the data may call for a simpler or a different model."
         : `If values beyond it make sense, change its "${option}" and fit again.`),
   });

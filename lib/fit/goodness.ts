@@ -11,11 +11,9 @@ function spreadOf({ seriesTerms, settings }: Setup): number {
   let spread = 0;
   for (const term of seriesTerms) {
     const weights = term.split(term.weights);
-    const groups = Map.groupBy(
-      term.block.series.keys(),
-      (s) => term.block.series[s].curve ?? -1 - s,
-    );
-    for (const members of groups.values()) {
+    const groups = term.block.series.map(({ curve }, s) => curve ?? -1 - s);
+    for (const group of new Set(groups)) {
+      const members = [...groups.keys()].filter((s) => groups[s] === group);
       const total = (f: (value: number) => number): number =>
         members.reduce(
           (all, s) =>

@@ -1,5 +1,6 @@
 /** The contract between the engine and a family of models. The engine knows nothing else. */
 import type { Axis } from "../base/chart.ts";
+import { InputError } from "../base/errors.ts";
 import type { Warning } from "../base/report.ts";
 import type { Random } from "../numeric/random.ts";
 import type { Box } from "../numeric/sum_of_squares.ts";
@@ -53,6 +54,8 @@ export interface Parameter extends Described {
   start?: number;
   /** The values that mean anything. They cut intervals short, and no bound may lie outside them. */
   limits?: readonly [number, number];
+  /** Where the model's method breaks down. It lowers any upper bound, the user's too. */
+  cap?: number;
   /** Where the global search looks, if that is narrower than the default bounds. */
   range?: readonly [number, number];
   /** A positive rate or scale, to be searched over decades. Default: if its bounds span them. */
@@ -195,4 +198,12 @@ export interface Problem {
 /** The experiments that a block covers. */
 export function experimentsOf(block: Block): ExperimentInfo[] {
   return block.kind === "series" ? [block.experiment] : block.experiments;
+}
+
+/** The refusal of a model that could be fitted if the experiments stated more. */
+export class MissingInput extends InputError {
+  /** @param missing The names of what is not stated. */
+  constructor(message: string, readonly missing: string[]) {
+    super(message, { key: missing[0] });
+  }
 }

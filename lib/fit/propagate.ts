@@ -23,7 +23,7 @@ export function propagate(
   b: number,
   predictor: Predictor,
   size: number,
-): { values: Float64Array; errors: Float64Array; slopes: Float64Array } {
+): { values: Float64Array; errors: Float64Array } {
   const { unknowns } = setup.terms[b];
   const differencing = { ...setup.differencing(b), step: setup.problem.roughness ?? 1e-6 };
   const evaluator = new Evaluator(predictor, size, differencing, setup.meter);
@@ -31,7 +31,7 @@ export function propagate(
   const errors = new Float64Array(size).fill(NaN);
   if (!covariance) {
     evaluator.predict(gather(x, unknowns));
-    return { values, errors, slopes };
+    return { values, errors };
   }
   evaluator.differentiate(gather(x, unknowns), setup.boxOf(b, covariance.box));
   const gradient = new Float64Array(unknowns.length);
@@ -39,7 +39,7 @@ export function propagate(
     for (let k = 0; k < unknowns.length; k++) gradient[k] = slopes[k * size + i];
     errors[i] = covariance.errorOf(unknowns, gradient);
   }
-  return { values, errors, slopes };
+  return { values, errors };
 }
 
 /** The estimates of block `b`'s derived quantities; nothing for one that has no finite value. */
@@ -56,34 +56,30 @@ export function deriveEstimates(
   const finite = derived.compute(at).map(Number.isFinite);
   const predict = (values: Float64Array, out: Float64Array): void =>
     derived.compute(values).forEach((value, i) => out[i] = finite[i] ? value : 0);
-  const { values, errors, slopes } = propagate(fitted, b, { predict }, finite.length);
-  // A parameter on a bound is held, so its effect must be found by moving it.
-  const held = [...unknowns.keys()].filter((k) => parameters[unknowns[k]].state === "at-bound")
-    .map((k) => {
-      const moved = at.slice();
-      moved[k] += (at[k] <= setup.box.lower[unknowns[k]] ? 0.01 : -0.01) *
-        Math.max(Math.abs(at[k]), setup.unknowns[unknowns[k]].small);
-      return { k, values: derived.compute(moved) };
-    });
+  const { values, errors } = propagate(fitted, b, { predict }, finite.length);
+  // A parameter on a bound is held, and one with no upper limit lies in a one-sided valley. The
+  // slopes say nothing of either, so their effect is found by moving them.
+  const doubts = [...unknowns].flatMap((j, k) => {
+    const { state, interval } = parameters[j];
+    const { key, lower, small } = setup.unknowns[j];
+    const bound = state === "at-bound";
+    if (!bound && interval?.[1] !== null) return [];
+    const moved = at.slice();
+    moved[k] += (at[k] <= lower ? 1 : -1) * (bound ? 0.01 : 0.7) * Math.max(Math.abs(at[k]), small);
+    const note = `depends on ${key}, ${bound ? "on its bound" : "which is not determined"}`;
+    return [{ note, values: derived.compute(moved) }];
+  });
   return derived.quantities.map(({ unit, label }, i) => {
     if (!finite[i]) return undefined;
     const value = values[i];
-    const bare = { value, stdError: null, interval: null, unit, label };
-    if (!covariance) return { ...bare, note: "the fit did not finish" };
-    const bound = held.find((moved) =>
+    const doubt = doubts.find((moved) =>
       !(Math.abs(moved.values[i] - value) <= 1e-4 * Math.abs(value))
     );
-    if (bound) {
-      return { ...bare, note: `depends on ${setup.unknowns[unknowns[bound.k]].key}, on its bound` };
+    if (covariance && !doubt) {
+      return { ...linearEstimate(value, errors[i], covariance), unit, label };
     }
-    const estimate = { ...linearEstimate(value, errors[i], covariance), unit, label };
-    const loose = unknowns.find((j, k) =>
-      parameters[j].state === "undetermined" &&
-      Math.abs(slopes[k * finite.length + i] * x[j]) > 0.01 * Math.abs(value)
-    );
-    if (loose === undefined || estimate.interval === null) return estimate;
-    const note = `depends on ${setup.unknowns[loose].key}, which is not determined`;
-    return { ...estimate, interval: null, note };
+    const note = covariance ? doubt!.note : "the fit did not finish";
+    return { value, stdError: null, interval: null, unit, label, note };
   });
 }
 
@@ -96,11 +92,20 @@ export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResu
   const { values, errors } = propagate(fitted, b, curves.at(at), at.length * curves.names.length);
   const factor = fitted.covariance?.factor ?? NaN;
   return curves.names.map(({ name, unit }, c) => {
-    const from = c * at.length;
-    const edge = (sign: number): (number | null)[] =>
-      at.map((_, i) => finiteOrNull(values[from + i] + sign * factor * errors[from + i]));
-    const low = edge(-1);
-    const band = low.some((value) => value !== null) ? { low, high: edge(1) } : null;
-    return { name, unit, x: at, fitted: at.map((_, i) => finiteOrNull(values[from + i])), band };
+    const own = { values: values.subarray(c * at.length), errors: errors.subarray(c * at.length) };
+    return { name, unit, ...bandedCurve(at, own, factor) };
   });
+}
+
+/** Values at `x`, with a band of `factor` errors on either side. */
+export function bandedCurve(
+  x: number[],
+  { values, errors }: { values: Float64Array; errors: Float64Array },
+  factor: number,
+): Pick<CurveResult, "x" | "fitted" | "band"> {
+  const edge = (sign: number): (number | null)[] =>
+    x.map((_, i) => finiteOrNull(values[i] + sign * factor * errors[i]));
+  const low = edge(-1);
+  const band = low.some((value) => value !== null) ? { low, high: edge(1) } : null;
+  return { x, fitted: x.map((_, i) => finiteOrNull(values[i])), band };
 }

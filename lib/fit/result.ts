@@ -82,6 +82,8 @@ export interface MatrixResult {
   columns: string[] | (Axis & { values: number[] });
   /** The values, row by row. */
   rows: (number | null)[][];
+  /** How to picture it, if at all: each column or some of the rows as lines, or all as a map. */
+  picture?: "columns" | "rows" | "map";
 }
 
 /** What a fit says about one experiment. */
@@ -120,6 +122,16 @@ export interface Statistics {
   aicc: number | null;
   /** The Bayesian information criterion. Lower is better. */
   bic: number | null;
+}
+
+/** The lowest objective that can be had with one parameter held at each of some values. */
+export interface Profile {
+  /** The values that it was held at, rising. */
+  values: number[];
+  /** The objective at each. */
+  objective: number[];
+  /** The objective at which the 95% interval ends. */
+  limit: number;
 }
 
 /** A model, its experiments with their data, and the settings: all that repeats a fit. */
@@ -166,6 +178,8 @@ export interface FitResult {
   correlation: { names: string[]; matrix: number[][] };
   /** Other minima that fit nearly as well. */
   alternatives: { objective: number; parameters: Record<string, number> }[];
+  /** With profile intervals, each fitted parameter's profile. */
+  profiles?: Record<string, Profile>;
   /** What to know before trusting the result. */
   warnings: Warning[];
   /** All that is needed to repeat the fit. */

@@ -18,6 +18,8 @@ export interface Unknown extends Described {
   lower: number;
   upper: number;
   limits: readonly [number, number];
+  /** Whether `upper` is where the model's method breaks down. */
+  capped?: boolean;
   /** Where the global search looks for it, if anywhere. */
   range?: Range;
   /** A size below which it is as good as zero, for taking differences. */
@@ -45,6 +47,7 @@ function merge(uses: Parameter[]): Parameter {
     ...a,
     min: Math.min(a.min, b.min),
     max: Math.max(a.max, b.max),
+    cap: Math.min(a.cap ?? Infinity, b.cap ?? Infinity),
     start: a.start === undefined || b.start === undefined
       ? a.start ?? b.start
       : a.start + (b.start - a.start) / (i + 1),
@@ -75,8 +78,8 @@ function resolve(
   key: string,
   parameter: Parameter,
   request: Quantity | ParameterOptions,
-): Pick<Unknown, "start" | "lower" | "upper" | "limits" | "range" | "small"> {
-  const { limits = [-Infinity, Infinity], unit } = parameter;
+): Pick<Unknown, "start" | "lower" | "upper" | "limits" | "capped" | "range" | "small"> {
+  const { limits = [-Infinity, Infinity], unit, cap = Infinity } = parameter;
   const read = (what: string, quantity: Quantity): number => {
     let value: number;
     try {
@@ -84,6 +87,9 @@ function resolve(
     } catch (error) {
       if (error instanceof InputError) refuse(key, error.message);
       throw error;
+    }
+    if (value > cap && what !== "max") {
+      refuse(key, `the model's method is unstable above ${formatNumber(cap)}, found ${value}`);
     }
     if (value >= limits[0] && value <= limits[1]) return value;
     const limit = value < limits[0] ? `at least ${limits[0]}` : `at most ${limits[1]}`;
@@ -100,7 +106,8 @@ function resolve(
   // A default bound gives way to what the user asked for.
   const [least, most] = [asked ?? max ?? Infinity, asked ?? min ?? -Infinity];
   const lower = min ?? (parameter.min < least ? parameter.min : Math.min(least, limits[0]));
-  const upper = max ?? (parameter.max > most ? parameter.max : Math.max(most, limits[1]));
+  const widest = parameter.max > most ? parameter.max : Math.max(most, limits[1]);
+  const upper = Math.min(max ?? widest, cap);
   if (lower > upper) refuse(key, `min (${lower}) is above max (${upper})`);
   if (asked !== undefined && (asked < lower || asked > upper)) {
     refuse(key, `start (${asked}) is outside its bounds, ${lower} to ${upper}`);
@@ -112,7 +119,7 @@ function resolve(
   const start = asked ?? (usual === parameter.start ? usual : undefined) ?? middle ?? usual ??
     (lower === upper ? lower : refuse(key, "give it a start, or both a min and a max"));
   const small = range?.log ? range.low : 1e-3 * (range ? range.high - range.low : Math.abs(start));
-  return { start, lower, upper, limits, range, small: small || 1e-3 };
+  return { start, lower, upper, limits, capped: upper === cap, range, small: small || 1e-3 };
 }
 
 /**

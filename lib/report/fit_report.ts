@@ -1,0 +1,169 @@
+import type { Report, Section, TableSection } from "../base/report.ts";
+import { counted, formatNumber, snakeCase } from "../base/text.ts";
+import { estimateTable } from "../fit/estimate_table.ts";
+import type { FitResult } from "../fit/result.ts";
+import { dataPlots, matrixChart, profilePlots, residualPlots } from "./fit_charts.ts";
+import { reportText } from "./text.ts";
+
+/** The terminal shows the conditions and the charts of this many experiments. */
+const FEW = 4;
+
+const STATUS: Record<FitResult["status"], string> = {
+  converged: "Converged",
+  "max-evaluations": "Not converged",
+  aborted: "Stopped",
+  failed: "Failed",
+};
+
+const INTERVALS = {
+  linear: "",
+  profile: " (profile intervals)",
+  bootstrap: " (bootstrap intervals)",
+};
+
+function summaryOf({ status, evaluations, objective, statistics, units }: FitResult): string[] {
+  const { points, degreesOfFreedom, rmse, r2, aicc, bic } = statistics;
+  const figures = [
+    objective !== null && `Sum of squares ${formatNumber(objective, 5)} ${units.objective}`,
+    rmse !== null && `RMSE ${formatNumber(rmse, 3)} ${units.rmse}`,
+    r2 !== null && `R² ${r2.toFixed(5)}`,
+    aicc !== null && `AICc ${aicc.toFixed(1)}`,
+    bic !== null && `BIC ${bic.toFixed(1)}`,
+  ].flatMap((text) => text ? [text.trim()] : []);
+  return [
+    `${STATUS[status]} after ${counted(evaluations, "evaluation")}: ${counted(points, "point")}, ` +
+    `${counted(degreesOfFreedom, "degree")} of freedom`,
+    ...figures.length > 0 ? [figures.join(", ")] : [],
+  ];
+}
+
+/** The conditions of all the experiments, one to a column. */
+export function conditionTable({ experiments }: FitResult): TableSection {
+  const all = new Map(experiments.flatMap(({ conditions }) => Object.entries(conditions)));
+  const names = experiments.length > 1 ? experiments.map(({ name }) => name) : ["Value"];
+  return {
+    kind: "table",
+    title: "Conditions",
+    columns: ["Condition", ...names, "Unit"],
+    digits: [0, ...names.map(() => 6)],
+    rows: [...all].map(([key, { label, unit }]) => [
+      label || key,
+      ...experiments.map(({ conditions }) => conditions[key]?.value ?? null),
+      unit,
+    ]),
+  };
+}
+
+function correlationSections({ correlation: { names, matrix } }: FitResult): Section[] {
+  const pairs = names.flatMap((a, i) =>
+    names.slice(0, i).map((b, j) => ({ a, b, r: matrix[i][j] }))
+  )
+    .filter(({ r }) => Math.abs(r) >= 0.1).sort((p, q) => Math.abs(q.r) - Math.abs(p.r));
+  const strongest = pairs.slice(0, 6).map(({ a, b, r }) =>
+    `${b}\u00a0and\u00a0${a}\u00a0${r.toFixed(3)}`
+  );
+  const rows = names.map((name, i) => [name, ...matrix[i].map((r) => Number(r.toFixed(3)))]);
+  return [
+    {
+      kind: "text",
+      title: "Strongest correlations",
+      lines: pairs.length > 0 ? [strongest.join(", ")] : [],
+    },
+    {
+      kind: "table",
+      title: "Correlations",
+      columns: ["", ...names],
+      rows: names.length > 1 && names.length <= 30 ? rows : [],
+      detail: true,
+    },
+  ];
+}
+
+function dataLines({ experiments }: FitResult): string[] {
+  return experiments.filter(({ series }) => series.length > 0).map(({ name, x, series }) => {
+    const titled = (label: string, unit?: string): string => unit ? `${label} (${unit})` : label;
+    return `${name}: ${series.map((one) => titled(one.name, one.unit)).join(", ")} against ${
+      titled(x.label, x.unit)
+    }`;
+  });
+}
+
+function noiseTable({ experiments }: FitResult): TableSection {
+  const rows = experiments.flatMap(({ name, series }) =>
+    series.flatMap((one) => one.noise === undefined ? [] : [[name, one.name, one.noise, one.unit]])
+  );
+  return {
+    kind: "table",
+    title: "Noise",
+    columns: ["Experiment", "Series", "Std. deviation", "Unit"],
+    rows,
+    digits: [0, 0, 3],
+  };
+}
+
+function settingLines({ version, study: { settings } }: FitResult): string[] {
+  const { parameters, ...options } = settings;
+  return [
+    `Kinefit ${version}`,
+    ...Object.entries(options).map(([key, value]) =>
+      `${snakeCase(key)} = ${JSON.stringify(value)}`
+    ),
+    ...Object.entries(parameters).map(([key, value]) =>
+      `parameters.${key} = ${JSON.stringify(value)}`
+    ),
+  ];
+}
+
+function chartSections(result: FitResult): Section[] {
+  const sections = result.experiments.flatMap((experiment, e): Section[] => [
+    ...dataPlots(experiment).map((chart): Section => ({ kind: "chart", chart, detail: e >= FEW })),
+    ...residualPlots(experiment).map((chart): Section => ({ kind: "chart", chart, detail: true })),
+    ...(experiment.matrices ?? []).flatMap((matrix): Section[] => {
+      const chart = matrixChart(matrix, `${experiment.name}, ${snakeCase(matrix.name, " ")}`);
+      return chart
+        ? [{ kind: "chart", chart, detail: e >= FEW || matrix.picture !== "columns" }]
+        : [];
+    }),
+  ]);
+  const profiles = profilePlots(result).map((chart, i): Section => ({
+    kind: "chart",
+    chart,
+    detail: i >= 2 * FEW,
+  }));
+  return [...sections, ...profiles];
+}
+
+/** All that there is to say about a fit. */
+export function fitReport(result: FitResult): Report {
+  const { title, experiments, parameters, study: { settings } } = result;
+  const many = experiments.length > FEW;
+  const derived = Object.entries(result.derived).filter(([key]) => !Object.hasOwn(parameters, key));
+  const sections: Section[] = [
+    { kind: "text", lines: summaryOf(result) },
+    estimateTable(`Parameters${INTERVALS[settings.intervals]}`, parameters),
+    { ...estimateTable("Derived quantities", Object.fromEntries(derived)), detail: many },
+    ...correlationSections(result),
+    noiseTable(result),
+    { ...conditionTable(result), detail: many },
+    { kind: "text", title: "Data", lines: dataLines(result), detail: many },
+    { kind: "warnings", warnings: result.warnings },
+    ...chartSections(result),
+    { kind: "text", title: "Model", lines: result.equations, verbatim: true, detail: true },
+    { kind: "text", title: "Settings", lines: settingLines(result), verbatim: true, detail: true },
+  ];
+  const data = experiments.length > 1
+    ? counted(experiments.length, "experiment")
+    : experiments[0].name;
+  return {
+    title: `${title} fit of ${data}`,
+    sections: sections.filter((section) =>
+      !("rows" in section && section.rows.length === 0) &&
+      !("lines" in section && section.lines.length === 0)
+    ),
+  };
+}
+
+/** A fit as text: its statistics, estimates, conditions and warnings. `console.log` prints this. */
+export function formatResult(result: FitResult): string {
+  return reportText(fitReport(result), { charts: false });
+}

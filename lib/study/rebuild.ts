@@ -1,0 +1,59 @@
+/** Brings a result's stored study back to life. */
+import { InputError } from "../base/errors.ts";
+import type { Experiment, Model } from "../fit/model.ts";
+import { type Restored, restoreFit } from "../fit/restore.ts";
+import type { FitResult, StoredStudy } from "../fit/result.ts";
+import { Setup } from "../fit/setup.ts";
+import { experimentKindOf, modelKindOf } from "./kinds.ts";
+
+/** A model and the experiments that it is fitted to. */
+export interface Subject {
+  model: Model;
+  experiments: readonly Experiment[];
+}
+
+const LIVE = new WeakMap<StoredStudy, Subject>();
+
+/** Remembers what a result came from, which matters where that holds a user's function. */
+export function remember({ study }: FitResult, subject: Subject): void {
+  LIVE.set(study, subject);
+}
+
+/** @throws {InputError} If the model was a user's function, and the result has been saved since. */
+export function rebuild(study: StoredStudy): Subject {
+  const live = LIVE.get(study);
+  if (live) return live;
+  const { model, experiments } = study;
+  if (model === null) {
+    throw new InputError(
+      "Cannot rebuild the model: it was a function in a script, so fit it there again",
+    );
+  }
+  return {
+    model: modelKindOf(model).build(model, {}),
+    experiments: experiments.map((spec) => experimentKindOf(spec, model).build(spec)),
+  };
+}
+
+/** The problem of a stored study, as a worker needs it. */
+export function setupOf(study: StoredStudy): Setup {
+  const { model, experiments } = rebuild(study);
+  return new Setup(model, experiments, study.settings);
+}
+
+/** Whether a value has the shape of a fit's result. */
+export function isFitResult(value: unknown): value is FitResult {
+  return typeof value === "object" && value !== null && "study" in value && "parameters" in value;
+}
+
+/**
+ * A finished fit, ready to be asked further questions.
+ *
+ * @param action The question, to follow "Cannot".
+ */
+export function restore(result: FitResult, action: string): Restored {
+  if (!isFitResult(result)) {
+    throw new InputError(`Cannot ${action}: expected the awaited result of a fit`);
+  }
+  return restoreFit(result, rebuild(result.study), action);
+}

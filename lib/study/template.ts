@@ -1,0 +1,69 @@
+/** The commented study that `kinefit init` writes. */
+import { FORMAT } from "../base/version.ts";
+import { CONDITION_NAMES, CONDITIONS } from "../extraction/conditions.ts";
+import { extractionModels, namedModel } from "../extraction/models.ts";
+import { wrap } from "../report/text.ts";
+import { tomlValue } from "./save_study.ts";
+import { studyKey } from "./spelling.ts";
+
+/** What the study starts from. */
+export interface TemplateOptions {
+  model: string;
+  /** The data file's path from the study, and its columns, and the options that it is read with. */
+  data?: { path: string; columns: string[]; reading: object };
+}
+
+/** A study for an extraction curve, with the conditions left for the user to fill in. */
+export function studyTemplate({ model: name, data }: TemplateOptions): string {
+  const model = namedModel({ name });
+  const comment = (text: string): string => wrap(text, 90).map((line) => `# ${line}`).join("\n");
+  const conditions = (needed: boolean): string =>
+    CONDITION_NAMES.filter((key) => model.needs.includes(key) === needed).map((key) => {
+      const { unit, hint } = CONDITIONS[key];
+      return `${`# ${studyKey(key)} =`.padEnd(32)}# ${unit && `${unit}: `}${hint}\n`;
+    }).join("");
+  const [first] = model.parameters;
+  const plain = !data || Object.keys(data.reading).length === 0;
+  const source = plain ? data?.path ?? "curve.csv" : { file: data.path, ...data.reading };
+  const columns = data?.columns.map((column, i) => `${i + 1}${column && ` ${column}`}`).join(", ");
+  return `# A Kinefit study. Fill in the conditions below, then run: kinefit fit THIS_FILE
+format = ${FORMAT}
+
+[model]
+${comment(`One of: ${extractionModels().map(({ name }) => name).join(", ")}.`)}
+name = "${model.name}"
+
+[parameters]
+${
+    comment(`The model fits ${
+      model.parameters.map(({ name }) => name).join(", ")
+    } within bounds that suit the data. A number fixes a parameter; start, min, max and shared change how it is fitted. Values are in SI.`)
+  }
+# ${first.name} = { max = 0.01 }
+# If x0 or the solubility was not measured, fit it:
+# x0 = { min = 0, max = 1 }
+
+[options]
+# intervals = "profile"         # or "linear", the default, or "bootstrap"
+# max_evaluations = 50000
+
+# Conditions that hold for every experiment. Remove the # before a key and give it a number in the
+# unit shown, or text with its own unit, such as "0.6 kg/h".
+[conditions]
+# The model needs these:
+${conditions(true)}# These are optional:
+${conditions(false)}
+# Repeat this table for each curve. A condition written here applies to this curve alone.
+[[experiments]]
+# Time, then the cumulative extract of each replicate: minutes and grams unless the header says otherwise.
+data = ${tomlValue(source)}
+${
+    columns
+      ? `${comment(`Its columns are ${columns}.`)}\n`
+      : ""
+  }# time = 1                      # choose columns by name or number
+# replicates = [2, 3]
+# mass_unit = "%"               # for yields in percent of the solid
+# per_flask = true              # if the masses are not running totals
+`;
+}

@@ -1,0 +1,40 @@
+import type { Section } from "../../lib/base/report.ts";
+import { formatNumber } from "../../lib/base/text.ts";
+import type { ExtractionModel } from "../../lib/extraction/model.ts";
+import { extractionModels } from "../../lib/extraction/models.ts";
+import { reportText } from "../../lib/report/text.ts";
+import type { Command } from "./commander.ts";
+import { flagOf } from "./flags.ts";
+import { textOptions } from "./output.ts";
+
+function describe({ name, title, assumes, needs, parameters }: ExtractionModel): Section[] {
+  const conditions = needs.length > 0 ? needs.map(flagOf).join(" ") : "no conditions";
+  return [{
+    kind: "text",
+    title: `${name}: ${title}`,
+    lines: [`${assumes}.`, `Needs ${conditions}`],
+  }, {
+    kind: "table",
+    title: "",
+    columns: ["Parameter", "Unit", "Bounds", "Curves", "Meaning"],
+    rows: parameters.map(({ name, unit, bounds, shared, label }) => [
+      name,
+      unit,
+      bounds.map((bound) => formatNumber(bound)).join(" to "),
+      shared ? "share it" : "own each",
+      label,
+    ]),
+  }];
+}
+
+/** Adds `kinefit models`. */
+export function addModels(program: Command): void {
+  program.command("models")
+    .description("list the extraction models, with their parameters and the conditions they need")
+    .option("--json", "print the list as JSON")
+    .action(({ json }: { json?: boolean }) => {
+      const models = extractionModels();
+      const report = { title: "Extraction models", sections: models.flatMap(describe) };
+      console.log("%s", json ? JSON.stringify(models) : reportText(report, textOptions()));
+    });
+}

@@ -1,0 +1,92 @@
+/** What all commands share: where the answer goes, the progress bar, and Ctrl+C. */
+import process from "node:process";
+import { inputsOf, reportOf, withInputs } from "../../lib/base/report.ts";
+import type { Progress } from "../../lib/base/run_options.ts";
+import { printable } from "../../lib/base/text.ts";
+import { checkOutputPath } from "../../lib/data/files.ts";
+import { reportText, type TextOptions } from "../../lib/report/text.ts";
+import type { Command } from "./commander.ts";
+
+/** The flags that {@link addOutputFlags} adds. */
+export interface OutputFlags {
+  json?: boolean;
+  out?: string[];
+}
+
+/** Work that is over sooner than this shows no progress bar. */
+const QUIET_MS = 400;
+
+/** Gathers the values of a flag that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** Adds `--json` and `--out` to a command. */
+export function addOutputFlags(command: Command): Command {
+  return command
+    .option(
+      "--out <file>",
+      "also save as .xlsx, .html, .svg, .json, .csv or text; may be repeated",
+      collect,
+    )
+    .option("--json", "print the result as JSON");
+}
+
+/** The width and colours that standard output can take. */
+export function textOptions(): TextOptions {
+  const { isTTY, columns } = process.stdout;
+  const color = !!isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  return { width: isTTY && columns ? Math.max(40, columns - 1) : 100, color };
+}
+
+/** Finds a bad `--out` before the work starts. `source` is what the inputs were loaded into. */
+export function checkOutputs({ out = [] }: OutputFlags, source: object): void {
+  for (const path of out) checkOutputPath(path, inputsOf(source));
+}
+
+/** Prints a result that has a report, then writes its exports. */
+export async function deliver(
+  result: object,
+  { json, out = [] }: OutputFlags,
+  source: object = {},
+): Promise<void> {
+  console.log("%s", json ? JSON.stringify(result) : reportText(reportOf(result)!, textOptions()));
+  if (out.length === 0) return;
+  const { exportResults } = await import("../../lib/report/export_results.ts");
+  for (const path of out) {
+    await exportResults(path, withInputs(result, inputsOf(source)));
+    console.error("%s", `Saved ${printable(path)}`);
+  }
+}
+
+/** Runs long work with a progress bar on a terminal's standard error. Ctrl+C aborts its signal. */
+export async function withProgress<Result>(
+  work: (
+    run: { signal: AbortSignal; onProgress?: (progress: Progress) => void },
+  ) => Promise<Result>,
+  { bar = true }: { bar?: boolean } = {},
+): Promise<Result> {
+  const controller = new AbortController();
+  const interrupt = (): void => controller.signal.aborted ? process.exit(130) : controller.abort();
+  let next = performance.now() + QUIET_MS;
+  let drawn = false;
+  const draw = ({ stage, done, total }: Progress): void => {
+    if (performance.now() < next) return;
+    [next, drawn] = [performance.now() + 100, true];
+    const filled = Math.min(20, Math.floor(20 * done / total)) || 0;
+    const line = `${"█".repeat(filled)}${"░".repeat(20 - filled)} ${done}/${total} ${
+      printable(stage)
+    }`;
+    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  };
+  process.on("SIGINT", interrupt);
+  try {
+    return await work({
+      signal: controller.signal,
+      onProgress: bar && process.stderr.isTTY ? draw : undefined,
+    });
+  } finally {
+    process.off("SIGINT", interrupt);
+    if (drawn) process.stderr.write("\r\x1b[K");
+  }
+}

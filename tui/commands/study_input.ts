@@ -1,0 +1,126 @@
+/** The study that a command's files and flags describe. */
+import { InputError } from "../../lib/base/errors.ts";
+import { withInputs } from "../../lib/base/report.ts";
+import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
+import { CONDITION_NAMES } from "../../lib/extraction/conditions.ts";
+import { curveSchema, extractionCurve } from "../../lib/extraction/curve.ts";
+import { namedModel, namedModelSchema } from "../../lib/extraction/models.ts";
+import { type FitOptions, fitOptionsSchema } from "../../lib/fit/options.ts";
+import { loadStudyWith } from "../../lib/study/load_study.ts";
+import { inSpelling } from "../../lib/study/spelling.ts";
+import type { Study } from "../../lib/study/study.ts";
+import type { Command } from "./commander.ts";
+import {
+  addConditionFlags,
+  flagOf,
+  flagsFor,
+  list,
+  numeric,
+  PARAMETER_HELP,
+  parameterFlags,
+} from "./flags.ts";
+import { collect } from "./output.ts";
+import { addReadFlags } from "./read_flags.ts";
+
+/** The flags of a command, as commander parsed them. */
+// deno-lint-ignore no-explicit-any
+export type Flags = Record<string, any>;
+
+/** Adds the files and the flags that say what to fit, and how. */
+export function addStudyFlags(command: Command): Command {
+  command.argument(
+    "<files...>",
+    'a study file (.toml), or one data file for each curve ("-" is standard input)',
+  );
+  addConditionFlags(
+    command.optionsGroup('Conditions (a number in the unit shown, or text such as "0.6 kg/h"):'),
+    CONDITION_NAMES,
+  );
+  addReadFlags(command.optionsGroup("Data:"))
+    .option("--time <column>", "the time column, by name or number", numeric)
+    .option("--replicates <columns>", "the columns of extracted mass, with commas between", list)
+    .option("--time-unit <unit>", "the unit of the times (default: the header's, or min)")
+    .option(
+      "--mass-unit <unit>",
+      "the unit of the masses, or % for yields (default: the header's, or g)",
+    )
+    .option("--per-flask", "each value is one flask's mass, not a running total");
+  return command.optionsGroup("Fitting:")
+    .option("--parameter <setting>", PARAMETER_HELP, collect)
+    .option("--shared <name>", "all experiments have one value of this parameter", collect)
+    .option("--local <name>", "each experiment has its own value of this parameter", collect)
+    .option("--max-evals <count>", "the most evaluations of the model (default: 50000)", numeric)
+    .option("--search <kind>", "global (default) or local")
+    .option("--loss <kind>", "absolute (default), relative or robust")
+    .option("--noise <kind>", "common (default), or series to estimate each one's own")
+    .option("--seed <number>", "fixes every random choice (default: 1)", numeric)
+    .option("--threads <count>", "the most threads to use (default: one per core)", numeric);
+}
+
+/** Whether a path names a study file. */
+export function isStudyFile(path: string): boolean {
+  return /\.toml$/i.test(path);
+}
+
+/** Runs `work`, whose errors then name flags, unless the input was a study file. */
+export async function inFlags<Result>(
+  study: Pick<Study, "file">,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
+  if (study.file !== undefined) return await work();
+  try {
+    return await inSpelling(flagOf, {}, work);
+  } catch (error) {
+    if (error instanceof InputError) {
+      error.message = error.message.replace(
+        /list it under parameters, as in (\w+) = \{.*\}/,
+        "list it among the parameters, as in --parameter $1=0..1",
+      );
+    }
+    throw error;
+  }
+}
+
+/** Loads the study, and gathers the options that the flags add to it. */
+export async function studyFrom(
+  files: string[],
+  flags: Flags,
+): Promise<{ study: Study; options: Omit<FitOptions, "onProgress"> }> {
+  const { model: name, nh, nt, maxEvals: maxEvaluations } = flags;
+  const model = { ...flagsFor(namedModelSchema, { nh, nt }), ...name !== undefined && { name } };
+  const conditions = flagsFor(curveSchema, flags);
+  const reading = flagsFor(readOptionsSchema, flags);
+  const options = flagsFor(fitOptionsSchema, { ...flags, maxEvaluations }) as FitOptions;
+  let study: Study;
+  if (files.some(isStudyFile)) {
+    const [extra] = Object.keys(reading);
+    if (files.length > 1) {
+      throw new InputError("Cannot use several files with a study: list the data files inside it");
+    }
+    if (extra) {
+      throw new InputError(
+        `Cannot use ${
+          flagOf(extra)
+        } with a study: write it there, as in data = { file = "…", ${extra} = … }`,
+      );
+    }
+    study = await loadStudyWith(files[0], { model, conditions });
+  } else {
+    study = await inFlags({}, async () => {
+      const experiments = [];
+      for (const file of files) {
+        experiments.push(
+          extractionCurve({
+            ...conditions,
+            data: await readTableFrom(file, reading, { spell: flagOf }),
+          }),
+        );
+      }
+      return withInputs({ model: namedModel(model), experiments }, files);
+    });
+  }
+  return {
+    study,
+    options: { ...options, parameters: parameterFlags(flags, study.options?.parameters) },
+  };
+}
