@@ -1,0 +1,1 @@
+export { exportResults } from "./export_results.ts";
