@@ -1,4 +1,5 @@
 /** Turns expressions into JavaScript. Names become array indices, so no user's text is ever code. */
+import { binomial, factorial } from "./functions.ts";
 import { type Expr, folder, type Operation } from "./tree.ts";
 
 function codeOf({ op, args: nodes }: Operation, args: string[]): string {
@@ -35,6 +36,10 @@ function codeOf({ op, args: nodes }: Operation, args: string[]): string {
       return `${a} - ${b} * Math.floor(${a} / ${b})`;
     case "xlogy":
       return `${a} === 0 ? 0 : ${a} * Math.log(${b})`;
+    case "factorial":
+      return `(${factorial})(${a})`;
+    case "binomial":
+      return `(${binomial})(${a}, ${b})`;
     case "logistic":
       return `1 / (1 + Math.exp(-${a}))`;
     default:

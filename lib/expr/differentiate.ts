@@ -46,6 +46,14 @@ function chain(node: Operation, [da, db, dc]: Expr[]): Expr {
       return choose(apply(">=", a, b), da, db);
     case "mod":
       return sub(da, mul(apply("floor", div(a, b)), db));
+    case "binomial": {
+      // A polynomial in x whose degree is not known yet: a central difference is good to 1e-10.
+      const h = num(1e-5);
+      return mul(
+        div(sub(apply("binomial", add(a, h), b), apply("binomial", sub(a, h), b)), num(2e-5)),
+        da,
+      );
+    }
     case "exp":
       return mul(node, da);
     case "expm1":

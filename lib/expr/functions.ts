@@ -1,6 +1,22 @@
 /** The functions that expressions may call, and the value of every operator. */
 import { apply, type Expr, num, type Operator, type UnaryFunction } from "./tree.ts";
 
+// Compiled code holds the source of these two, so they must use nothing from outside.
+
+/** n!, or NaN unless n is a whole number. */
+export function factorial(n: number): number {
+  let product = Number.isInteger(n) && n >= 0 ? 1 : NaN;
+  for (let k = 2; k <= n && product < Infinity; k++) product *= k;
+  return product;
+}
+
+/** x(x − 1)…(x − n + 1)/n!, or NaN unless n is a whole number up to 170. */
+export function binomial(x: number, n: number): number {
+  let product = Number.isInteger(n) && n >= 0 && n <= 170 ? 1 : NaN;
+  for (let k = 0; k < n && k < 170; k++) product = product * (x - k) / (k + 1);
+  return product;
+}
+
 export const UNARY: Record<UnaryFunction, (x: number) => number> = {
   exp: Math.exp,
   expm1: Math.expm1,
@@ -25,6 +41,7 @@ export const UNARY: Record<UnaryFunction, (x: number) => number> = {
   cosh: Math.cosh,
   tanh: Math.tanh,
   logistic: (x) => 1 / (1 + Math.exp(-x)),
+  factorial,
 };
 
 /** The value of an operator for the values of its arguments. */
@@ -69,6 +86,8 @@ export function operate(op: Operator, args: readonly number[]): number {
       return a - b * Math.floor(a / b);
     case "xlogy":
       return a === 0 ? 0 : a * Math.log(b);
+    case "binomial":
+      return binomial(a, b);
     case "tuple":
     case "list":
       return NaN;
@@ -106,6 +125,7 @@ export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map<string, Callable
   ["mod", plain("mod", "a", "b")],
   ["pow", plain("^", "base", "exponent")],
   ["xlogy", plain("xlogy", "a", "b")],
+  ["binomial", plain("binomial", "x", "n")],
   ["ifelse", plain("ifelse", "condition", "then", "otherwise")],
   ["exp10", { takes: ["x"], build: ([x]) => power(num(10), x) }],
   ["mm", { takes: ["X", "v", "K"], build: ([x, v, k]) => share(v, x, x, k) }],

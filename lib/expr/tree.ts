@@ -27,7 +27,8 @@ export type UnaryFunction =
   | "sinh"
   | "cosh"
   | "tanh"
-  | "logistic";
+  | "logistic"
+  | "factorial";
 
 /** The comparisons. Like `&&`, `||` and `!`, they give 1 or 0. */
 export type Comparison = "<" | "<=" | ">" | ">=" | "==" | "!=";
@@ -52,6 +53,7 @@ export type Operator =
   | "max"
   | "mod"
   | "xlogy"
+  | "binomial"
   | UnaryFunction
   | "tuple"
   | "list";
@@ -97,7 +99,8 @@ export function sumOf(terms: readonly Expr[]): Expr {
   const args: Expr[] = terms.filter((term) => term.op !== "number");
   let constant = 0;
   for (const term of terms) if (term.op === "number") constant += term.value;
-  if (constant !== 0 || args.length === 0) args.push(num(constant));
+  if (constant > 0 && args[0]?.op === "neg") args.unshift(num(constant));
+  else if (constant !== 0 || args.length === 0) args.push(num(constant));
   return args.length === 1 ? args[0] : { op: "+", args };
 }
 
@@ -128,6 +131,9 @@ export function mul(a: Expr, b: Expr): Expr {
   if (a.op !== "number") return apply("*", a, b);
   if (a.value === 0) return ZERO;
   if (a.value < 0) return neg(mul(num(-a.value), b));
+  if (b.op === "/" && b.args[1].op === "number" && Number.isInteger(a.value / b.args[1].value)) {
+    return mul(num(a.value / b.args[1].value), b.args[0]);
+  }
   return a.value === 1 ? b : apply("*", a, b);
 }
 

@@ -1,1 +1,10 @@
-export {};
+export {
+  type MatrixInput,
+  type ReactionBuilder,
+  reactionBuilder,
+  type ReactionInput,
+} from "./builder.ts";
+export type * from "./inspect/types.ts";
+export { type ReactionModel, reactionModel, type ReactionOptions } from "./model.ts";
+export type { BaseUnits } from "./system.ts";
+export type { ModelValues } from "./values.ts";

@@ -17,6 +17,8 @@ export interface Named {
   value?: Expr;
   /** Its unit, in terms of the base units; empty for a pure number, and absent if not known. */
   unit?: string;
+  /** The unit that a state is declared in, if that is not its base unit. */
+  declaredUnit?: string;
   description?: string;
 }
 
@@ -125,12 +127,17 @@ export interface Dose {
   assignments: Assignment[];
 }
 
-/** The units that bare numbers are in. `time` and `concentration` are for axes and data. */
+/** The units that bare numbers are in. Temperatures are in kelvin. */
 export interface BaseUnits {
+  /** Default `"min"`. */
   time: string;
+  /** Default `"M"`. */
   concentration: string;
+  /** Default `"L"`. */
   volume: string;
+  /** Default `"g"`. */
   mass: string;
+  /** Default `"J"`. */
   energy: string;
 }
 
