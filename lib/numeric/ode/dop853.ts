@@ -13,6 +13,8 @@ const POSITIONS = Float64Array.from(NODES);
 const DENSE_NODES = Float64Array.of(0, 1, 0, 1, 0, 1, 0, 1);
 /** The dense output is one order below the step and has no error estimate, so steps keep a margin. */
 const MARGIN = 8;
+/** Beyond this many of the fastest time scale, a step's end can be right and its inside far off. */
+const STABLE = 8;
 
 /** The explicit method, of order 8, for problems that are not stiff. */
 export class Dop853 implements Method {
@@ -29,6 +31,7 @@ export class Dop853 implements Method {
   readonly #dense: Float64Array;
   /** The stage that holds the slope at the start of the next step, or −1. */
   #known = -1;
+  #stiffness = 0;
 
   constructor(readonly system: OdeSystem, readonly tolerance: Tolerance) {
     const width = system.size * system.blocks;
@@ -70,23 +73,18 @@ export class Dop853 implements Method {
       }
       third = Math.max(third, Math.abs(this.#combine(STAGES + 1, i)) * weights[i]);
     }
-    return fifth === 0 ? 0 : MARGIN * h * fifth / Math.sqrt(1 + 0.01 * (third / fifth) ** 2);
+    const error = fifth === 0 ? 0 : MARGIN * h * fifth / Math.sqrt(1 + 0.01 * (third / fifth) ** 2);
+    const excess = (this.#stiffness = h * this.#fastestRate()) / STABLE;
+    return excess > 1 ? Math.max(error, Math.min(excess ** 8, 1e9)) : error;
   }
 
   growth(error: number): number {
     return Math.min(6, Math.max(0.2, 0.85 / Math.sqrt(Math.sqrt(Math.sqrt(error)))));
   }
 
-  accept(h: number): number {
+  accept(): number {
     this.#known = END;
-    // The last two stages are at the same time, so their difference probes the Jacobian.
-    const last = this.#stages[END], before = this.#stages[END - 1], weights = this.#weights;
-    let rise = 0, run = 0;
-    for (let i = 0; i < this.system.size; i++) {
-      rise = Math.max(rise, Math.abs(last[i] - before[i]) * weights[i]);
-      run = Math.max(run, Math.abs(this.next[i] - this.#point[i]) * weights[i]);
-    }
-    return run > 0 ? h * rise / run : 0;
+    return this.#stiffness;
   }
 
   coefficients(t: number, y: Float64Array, h: number): Float64Array {
@@ -105,6 +103,17 @@ export class Dop853 implements Method {
       }
     }
     return dense;
+  }
+
+  /** The last two stages are at the same time, so their difference probes the Jacobian. */
+  #fastestRate(): number {
+    const last = this.#stages[END], before = this.#stages[END - 1], weights = this.#weights;
+    let rise = 0, run = 0;
+    for (let i = 0; i < this.system.size; i++) {
+      rise = Math.max(rise, Math.abs(last[i] - before[i]) * weights[i]);
+      run = Math.max(run, Math.abs(this.next[i] - this.#point[i]) * weights[i]);
+    }
+    return run * this.tolerance.rtol > 100 * Number.EPSILON ? rise / run : 0;
   }
 
   /** Evaluates the stages from `first` up to `end`, each at a state that is built in `point`. */

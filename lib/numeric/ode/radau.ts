@@ -24,10 +24,13 @@ import { PivotedSolver } from "./pivoted_solver.ts";
 import { EIGENVALUES, INVERSE, NODES, STAGES, TRANSFORM } from "./radau_tableau.ts";
 
 const [[REAL], [RE1, IM1], [RE2, IM2]] = EIGENVALUES;
-/** Where the defect is taken within the step: between the middle nodes, where u is least exact. */
-const INSIDE = 0.43;
-/** A smooth solution's defect there, over that at the start. */
-const START_SHARE = Math.abs(NODES.slice(1).reduce((ratio, c) => ratio * (INSIDE - c) / c, 1));
+/**
+ * Where the defect is taken within the step: between nodes, where u is least exact. One place would
+ * miss the error when the solution's sixth derivative changes sign there.
+ */
+const [EARLY, LATE] = [0.165, 0.73];
+/** A smooth solution's defect at the early place, over that at the start. */
+const START_SHARE = Math.abs(NODES.slice(1).reduce((ratio, c) => ratio * (EARLY - c) / c, 1));
 const MOST_ITERATIONS = 10;
 /** The share of the tolerance that the Newton iteration may leave. */
 const NEWTON_SHARE = 0.02;
@@ -110,8 +113,8 @@ export class Radau implements Method {
       return Infinity;
     }
     this.#fitPolynomial(y);
-    const inside = this.#defect(t, h, INSIDE);
-    return inside <= 1 ? Math.max(inside, START_SHARE * this.#defect(t, h, 0)) : inside;
+    const start = START_SHARE * this.#defect(t, h, 0);
+    return Math.max(start, this.#defect(t, h, EARLY), this.#defect(t, h, LATE));
   }
 
   growth(error: number): number {
