@@ -50,7 +50,8 @@ function tidy(raw: string): string {
   const text = raw.trim();
   if (/^[ -~]*$/.test(text)) return text;
   return text.replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff\u202a-\u202e]/g, "")
-    .replace(/\s+/g, " ").trim().normalize("NFC");
+    .replace(/\s+/g, " ").trim().replace(/[（）［］／％]/g, (mark) => mark.normalize("NFKC"))
+    .normalize("NFC");
 }
 
 /** A number's text in ASCII. Raised digits become a power, so that 10³ is never read as 103. */

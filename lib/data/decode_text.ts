@@ -1,4 +1,5 @@
 /** Bytes to text, in the encodings that spreadsheets and instruments write. */
+import { isUtf8 } from "node:buffer";
 
 /** The encoding that a byte-order mark or a pattern of zero bytes gives away. */
 function wideEncoding(bytes: Uint8Array): string | undefined {
@@ -39,14 +40,12 @@ export function decodeGuessing(
   if (encoding?.startsWith("utf-32")) {
     return { text: decodeUtf32(bytes, encoding.endsWith("le")), guessed: false };
   }
-  try {
-    const text = new TextDecoder(encoding ?? "utf-8", { fatal: !encoding }).decode(bytes);
-    return { text, guessed: false };
-  } catch {
-    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-    const text = new TextDecoder("windows-1252").decode(marked ? bytes.subarray(3) : bytes);
-    return { text, guessed: true };
+  if (encoding || isUtf8(bytes)) {
+    return { text: new TextDecoder(encoding).decode(bytes), guessed: false };
   }
+  const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  const text = new TextDecoder("windows-1252").decode(marked ? bytes.subarray(3) : bytes);
+  return { text, guessed: true };
 }
 
 /** The text of a file: UTF-8, UTF-16 or UTF-32 if it is that, otherwise Windows-1252. */

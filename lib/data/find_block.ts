@@ -12,6 +12,7 @@ import {
 } from "./cells.ts";
 import { isTimeHeader } from "./header.ts";
 import { lineName, refusal, type Source } from "./place.ts";
+import { isLump } from "./split_line.ts";
 
 /** The table's place among a file's rows. */
 export interface Block {
@@ -55,6 +56,10 @@ function keyColumn(rows: readonly Row[], run: readonly Row[]): number {
   for (const { cells } of body) {
     for (let j = 0; j < cells.length; j++) counts[j] = (counts[j] ?? 0) + Number(isValue(cells[j]));
   }
+  // Labels such as "Mean" may follow the last time.
+  for (const [j, count] of counts.entries()) {
+    for (let i = body.length - 1; count >= 2 && isKind(body[i].cells[j], "text"); i--) counts[j]++;
+  }
   const most = counts.reduce((a, b) => Math.max(a, b));
   const top = rows.slice(0, 50);
   const found = counts.findIndex((count, j) => count >= 0.7 * most && !isSettingsColumn(top, j));
@@ -75,6 +80,11 @@ function hasValuesAfter({ cells }: Row, key: number): boolean {
   return false;
 }
 
+/** Whether a row is numbers with another separator than the rest. */
+function isUncut({ cells }: Row, key: number): boolean {
+  return isKind(cells[key], "text") && isLump(textOf(cells[key]), false);
+}
+
 /** The indices of the first and last row of each table: a new header starts a new one. */
 function findTables(rows: readonly Row[], key: number): { first: number; last: number }[] {
   const tables: { first: number; last: number }[] = [];
@@ -86,7 +96,9 @@ function findTables(rows: readonly Row[], key: number): { first: number; last: n
     const current = tables.at(-1);
     if (isValue(cell)) {
       // A lone number or date beyond a gap, or above the table, is a title or a note.
-      const isLone = countValues(row) === 1 && (broken || afterGap) && !hasValuesAfter(row, key) &&
+      const isHeaded = i > 0 && !rows[i - 1].comment && countWords(rows[i - 1], key) >= 2;
+      const isLone = (broken || afterGap) && !isHeaded && countValues(row) === 1 &&
+        !resemblesNumber(textOf(row.cells[key + 1])) && !isKind(row.cells[key + 1], "missing") &&
         (row.cells.length <= key + 1 || row.fault || countWords(row, key) > 0 ||
           isKind(cell, "date"));
       if (isLone && rows.slice(i + 1, i + 3).some((next) => countValues(next) !== 1)) continue;
@@ -104,7 +116,7 @@ function findTables(rows: readonly Row[], key: number): { first: number; last: n
 
 /** Whether a row just above the data is data too, with its first cell missing or mistyped. */
 function isFaultyFirstRow(row: Row, above: Row | undefined, first: Row, key: number): boolean {
-  if (row.comment || !hasValuesAfter(row, key)) return false;
+  if (row.comment || !hasValuesAfter(row, key)) return !row.comment && isUncut(row, key);
   const text = textOf(row.cells[key]);
   if (resemblesNumber(text)) return true;
   if (!above || isTimeHeader(text) || countValues(above) > 0) return false;
@@ -179,7 +191,7 @@ export function findBlock(all: readonly Row[], source: Source, from = 0): Block 
     const isLabelled = [...row.cells.slice(0, key + 1)].some((label) => isKind(label, "text"));
     const isData = isKind(cell, "text") && resemblesNumber(textOf(cell)) ||
       !afterGap && !isLabelled && isValue(row.cells[key + 1]);
-    if (!isData || !hasValuesAfter(row, key)) break;
+    if (!(isData && hasValuesAfter(row, key)) && !isUncut(row, key)) break;
     last = i;
   }
 

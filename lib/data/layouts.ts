@@ -18,7 +18,7 @@ export function looksTransposed(rows: readonly Row[]): boolean {
   const start = cells.findIndex(isValue);
   const times = cells.filter(isValue);
   const isClock = (cell: Cell): boolean => isKind(cell, "clock") || isKind(cell, "date");
-  if (start > 0 && times.length > 2 && times.every(isClock)) return true;
+  if (start > 0 && times.every(isClock) && ![...run[1].cells].some(isClock)) return true;
   if (start < 1 || !run.slice(1).every((row) => isKind(row.cells[start - 1], "text"))) return false;
   if (
     cells.slice(0, start).some((cell) => isTimeHeader(textOf(cell)) && !/\d/.test(textOf(cell)))

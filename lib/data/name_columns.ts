@@ -98,7 +98,10 @@ export function nameColumns(
   // A heading that is merged across the replicates gives all of them its unit.
   for (const [i, j] of columns.entries()) {
     const { name, unit } = splitHeader(names[j - 1] ?? "");
-    if (i > 1 && names[j] === "" && unit) names[j] = `${name.replace(/ \d+$/, "")} ${i} (${unit})`;
+    const isFilled = sample.filter(({ cells }) => isValue(cells[j])).length > sample.length / 2;
+    if (i > 1 && names[j] === "" && unit && isFilled) {
+      names[j] = `${name.replace(/ \d+$/, "")} ${i} (${unit})`;
+    }
   }
   return { names };
 }

@@ -1,7 +1,7 @@
 /** The fast path for the bulk of a large file: lines that hold nothing but plain numbers. */
+import { scaleDecimal } from "./scale_decimal.ts";
 
-const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
-const [TAB, SPACE, PLUS, COMMA, MINUS, ZERO] = [9, 32, 43, 44, 45, 48];
+const TAB = 9, SPACE = 32, PLUS = 43, MINUS = 45, ZERO = 48;
 
 /**
  * Reads a line into `values`, and returns their count, or -1 if it needs the general reader.
@@ -27,17 +27,17 @@ export function scanNumbers(
     const first = i;
     const negative = code === MINUS;
     if (negative || code === PLUS) code = text.charCodeAt(++i);
-    let [mantissa, digits, power] = [0, 0, 0];
-    for (; code >= ZERO && code <= ZERO + 9; code = text.charCodeAt(++i), digits++) {
-      mantissa = mantissa * 10 + (code - ZERO);
+    let head = 0, tail = 0, places = 0, point = -1;
+    const firstDigit = i;
+    for (;; code = text.charCodeAt(++i)) {
+      if (code < ZERO || code > ZERO + 9) {
+        if (code !== mark || point >= 0) break;
+        point = i;
+      } else if (head < 1e14) head = head * 10 + (code - ZERO);
+      else tail = tail * 10 + (code - ZERO), places++;
     }
-    if (code === mark) {
-      code = text.charCodeAt(++i);
-      for (; code >= ZERO && code <= ZERO + 9; code = text.charCodeAt(++i), digits++, power--) {
-        mantissa = mantissa * 10 + (code - ZERO);
-      }
-    }
-    if (digits === 0) return -1;
+    if (i - firstDigit === (point < 0 ? 0 : 1)) return -1;
+    let power = point < 0 ? 0 : point + 1 - i;
     if ((code | 32) === 101) {
       code = text.charCodeAt(++i);
       const sign = code === MINUS ? -1 : 1;
@@ -50,13 +50,10 @@ export function scanNumbers(
       if (i === from) return -1;
       power += sign * exponent;
     }
-    // Both factors are exact below these bounds, so one operation rounds correctly.
-    if (mantissa < 2 ** 53 && power >= -22 && power <= 22) {
-      const size = power < 0 ? mantissa / POWERS[-power] : mantissa * POWERS[power];
-      values[count++] = negative ? -size : size;
-    } else {
-      const number = text.slice(first, i);
-      const value = Number(mark === COMMA ? number.replace(",", ".") : number);
+    const size = scaleDecimal(head, tail, places, power);
+    if (!Number.isNaN(size)) values[count++] = negative ? -size : size;
+    else {
+      const value = Number(text.slice(first, i).replace(",", "."));
       if (!Number.isFinite(value)) return -1;
       values[count++] = value;
     }

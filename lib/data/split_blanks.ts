@@ -86,6 +86,7 @@ function place(line: string, cells: Cell[], columns: [number, number][]): Cell[]
 /** Gives every row of a text that was cut at blanks the table's width, or a fault. */
 export function fitToWidth(rows: Row[], texts: Map<Row, string>): void {
   const width = usualWidth(rows);
+  if (width === 0) return;
   const full = [...texts].filter(([row]) =>
     !row.comment && isValue(row.cells[0]) && valueWidth(row) === width
   );

@@ -51,7 +51,7 @@ export function withoutRemark(line: string, separator: string): string {
 }
 
 /** Whether a cell is really several numbers that the wrong separator left together. */
-function isLump(text: string, allowWords: boolean): boolean {
+export function isLump(text: string, allowWords: boolean): boolean {
   const pieces = text.trim().split(/[\s;,|]+/, 12);
   const numbers = pieces.filter((piece) => piece === "" || isValue(readCell(piece))).length;
   return numbers >= 2 && numbers >= (allowWords ? pieces.length / 2 : pieces.length);

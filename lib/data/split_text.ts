@@ -1,11 +1,19 @@
 /** Turns a text into rows of cells. */
-import { type Cell, countValues, isKind, readCell, type Row, textOf } from "./cells.ts";
+import { countValues, isValue, readCell, type Row } from "./cells.ts";
+import { fitSeparated } from "./fit_separated.ts";
 import { checkLimit, LIMITS } from "./limits.ts";
 import { markingOf } from "./marks.ts";
 import type { ReadOptions } from "./read_options.ts";
 import { scanNumbers } from "./scan_numbers.ts";
-import { fitToWidth, splitNames, usualWidth } from "./split_blanks.ts";
-import { BLANKS, commentOf, guessSeparator, splitLine, withoutRemark } from "./split_line.ts";
+import { fitToWidth } from "./split_blanks.ts";
+import {
+  BLANKS,
+  commentOf,
+  guessSeparator,
+  isLump,
+  splitLine,
+  withoutRemark,
+} from "./split_line.ts";
 
 /** So many cells are read with full care before plain lines take the fast path. */
 const CAREFUL_CELLS = 3000;
@@ -59,29 +67,14 @@ function recordEnd(text: string, start: number, end: number, separator: string):
   return end;
 }
 
-/** Fits comments to the table's width, and marks rows that an unquoted decimal comma widened. */
-function checkWidths(rows: Row[], texts: Map<Row, string>, separator: string): void {
-  const width = usualWidth(rows, (row) => row.cells.length);
-  for (const [row, text] of texts) {
-    if (!row.comment) continue;
-    const cells = row.cells as Cell[];
-    if (cells.length === width + 1 && isKind(cells[0], "empty")) cells.shift();
-    else if (cells.length !== width) row.cells = (splitNames(text, width) ?? [text]).map(readCell);
-  }
-  if (separator !== ",") return;
-  const isWhole = (row: Row): boolean =>
-    [...row.cells].every((cell) => /^(-?\d+)?$/.test(textOf(cell)));
-  const numeric = [...texts.keys()].filter((row) => !row.comment && countValues(row) >= 2);
-  const whole = numeric.filter(isWhole);
-  if (whole.length < numeric.length - 1 || whole.length === 0) return;
-  const above = rows[rows.indexOf(whole[0]) - 1];
-  const expected = above && above.cells.length >= 2 && countValues(above) === 0
-    ? above.cells.length
-    : whole[0].cells.length;
-  for (const row of whole.filter((row) => countValues(row) > expected)) {
-    row.fault = `expected ${expected} cells, found ${row.cells.length}; if commas are both ` +
-      "separators and decimal marks here, save the file with semicolons or tabs";
-  }
+/** Takes the quotes off lines that a spreadsheet saved as one cell each. */
+function unwrapLines(text: string): string {
+  const wrapped = /^"((?:[^"\n]|"")*)"[,;]*$/gm;
+  const lines = sampleOf(text).slice(0, 80).map((line) => [line, line.replace(wrapped, "$1")]);
+  const rows = lines.filter(([line, inner]) => line !== inner && isLump(inner, false));
+  return rows.length > lines.length / 2 && !rows.every(([, inner]) => isValue(readCell(inner)))
+    ? text.replace(wrapped, (_, inner) => inner.replaceAll('""', '"'))
+    : text;
 }
 
 /** The rows of a text, one for each line that is not a rule, and the separator between cells. */
@@ -96,6 +89,7 @@ export function splitText(
   const declared = /^\ufeff?"?sep=(.)"?[,;\t]*(?=\n)/i.exec(text);
   if (declared) text = text.slice(declared[0].length);
   if (!text.endsWith("\n")) text += "\n";
+  if (/^"/m.test(text.slice(0, 2000))) text = unwrapLines(text);
   const given = options.separator?.replace(/^(tab|\\t)$/, "\t").replace("space", BLANKS);
   const separator = given ?? declared?.[1] ?? guessSeparator(sampleOf(text), options.decimal);
 
@@ -139,7 +133,7 @@ export function splitText(
     start = end + 1;
   }
   if (separator === BLANKS) fitToWidth(rows, texts);
-  else checkWidths(rows, texts, separator);
+  else fitSeparated(rows, texts, separator);
   return { rows, separator };
 }
 
@@ -152,8 +146,8 @@ function checkSize(text: string, separator: string, file: string): void {
   const code = separator.charCodeAt(0);
   let cells = 0;
   if (separator === BLANKS) {
-    for (let i = 1; i < text.length; i++) {
-      if (text.charCodeAt(i) <= code && text.charCodeAt(i - 1) > code) cells++;
+    for (let at = text.indexOf(" "); at >= 0; at = text.indexOf(" ", at + 1)) {
+      if (text.charCodeAt(at + 1) > code) cells++;
     }
   } else {
     cells = lines;

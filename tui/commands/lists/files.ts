@@ -1,4 +1,5 @@
 import type { Command } from "../commander.ts";
+import { addTable } from "../table.ts";
 
 /** Functions that each add a command. */
-export const commands: ((program: Command) => void)[] = [];
+export const commands: ((program: Command) => void)[] = [addTable];

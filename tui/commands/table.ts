@@ -1,0 +1,82 @@
+import { InputError } from "../../lib/base/errors.ts";
+import type { Report, Section } from "../../lib/base/report.ts";
+import { counted, listOf, printable } from "../../lib/base/text.ts";
+import { checkOutputPath } from "../../lib/data/files.ts";
+import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
+import { storedTable, type Table } from "../../lib/data/table.ts";
+import { writeTable } from "../../lib/data/write_table.ts";
+import { chooseColumns, type Column } from "../../lib/extraction/columns.ts";
+import { reportText } from "../../lib/report/text.ts";
+import type { Command } from "./commander.ts";
+import { flagOf, flagsFor } from "./flags.ts";
+import { textOptions } from "./output.ts";
+import { addReadFlags } from "./read_flags.ts";
+
+/** A wider table than this is spectra, not the replicates of a curve. */
+const MOST_REPLICATES = 12;
+
+/** Which columns a fit of an extraction curve would take, if it could use the table. */
+function curveSections(table: Table): Section[] {
+  if (table.columns.length > MOST_REPLICATES + 1) return [];
+  try {
+    const { time, replicates } = chooseColumns(table, {}, (cause) => {
+      throw new InputError(cause);
+    });
+    const shown = ({ name, index, unitText }: Column): string =>
+      `${name || `column ${index + 1}`} in ${unitText}`;
+    const lines = [`Time: ${shown(time)}`, `Replicates: ${listOf(replicates.map(shown))}`];
+    return [{ kind: "text", title: "If fitted as an extraction curve", lines }];
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
+function tableReport(table: Table): Report {
+  const { columns, rows } = storedTable(table);
+  const gaps = rows.reduce((sum, row) => sum + row.filter((cell) => cell === null).length, 0);
+  const sizes = [counted(rows.length, "row"), counted(columns.length, "column")];
+  return {
+    title: `${table.file}: ${[...sizes, ...gaps ? [counted(gaps, "empty cell")] : []].join(", ")}`,
+    sections: [
+      {
+        kind: "table",
+        title: "",
+        columns: columns.map((name, j) => name || `column ${j + 1}`),
+        rows,
+        digits: columns.map(() => 10),
+        data: rows.length > 60 || columns.length > 8,
+      },
+      ...curveSections(table),
+      { kind: "warnings", warnings: table.warnings ?? [] },
+    ],
+  };
+}
+
+/** Adds `kinefit table`. */
+export function addTable(program: Command): void {
+  const command = program.command("table").description("show how a data file is read")
+    .argument("<file>", 'a text file, a workbook or a URL ("-" is standard input)');
+  addReadFlags(command)
+    .option("--json", "print { columns, rows } as JSON, with null for an empty cell")
+    .option("--out <file>", "also save the table as clean text; .csv has commas, others tabs")
+    .option("--long", "save it as KIPET's lines of time, label and value")
+    .action(async (file: string, flags) => {
+      const { json, out, long } = flags;
+      if (long && out === undefined) throw new InputError("Cannot use --long without --out");
+      if (out !== undefined) checkOutputPath(out, [file]);
+      const table = await readTableFrom(file, flagsFor(readOptionsSchema, flags), {
+        spell: flagOf,
+      });
+      const text = json
+        ? JSON.stringify(storedTable(table))
+        : reportText(tableReport(table), textOptions());
+      console.log("%s", text);
+      for (const { message } of json ? table.warnings ?? [] : []) {
+        console.error("%s", `Warning: ${message}`);
+      }
+      if (out === undefined) return;
+      await writeTable(out, table, { layout: long ? "long" : "wide" });
+      console.error("%s", `Saved ${printable(out)}`);
+    });
+}
