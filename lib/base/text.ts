@@ -28,7 +28,9 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
     const folded = fold(candidate);
     const [short, long] = folded.length < wanted.length ? [folded, wanted] : [wanted, folded];
     const part = short.length >= 3 && long.includes(short);
-    const score = Math.min(distance(wanted, folded), part ? 1.5 : Infinity);
+    // Of two that are equally far, swapped or mistyped letters are likelier than missing ones.
+    const edits = distance(wanted, folded) - (folded.length === wanted.length ? 0.1 : 0);
+    const score = Math.min(edits, part ? 1.5 : Infinity);
     if (score < least) [best, least] = [candidate, score];
   }
   return best;

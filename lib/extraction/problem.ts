@@ -10,7 +10,7 @@ import {
   type Problem,
   type SeriesBlock,
 } from "../fit/model.ts";
-import { type FitSettings, plainName } from "../fit/options.ts";
+import type { FitSettings } from "../fit/options.ts";
 import { echoConditions } from "./bed.ts";
 import { type Bed, type ConditionName, CONDITIONS } from "./conditions.ts";
 import { type Run, runOf } from "./curve.ts";
@@ -228,7 +228,11 @@ export function extractionProblem(
           : message,
       }))
   );
-  const plain = !keys.some((key) => optional.includes(plainName(key) as Fittable));
+  const startsOf: Problem["starts"] = starts && ((blocks, box) => {
+    const curves = blocks.map((b) => ({ ...points[b], bed: scalesOf(points[b]).bed }));
+    const guesses = fitted[blocks[0]].map((name) => curves[0].bed[name]);
+    return starts(curves, box).map((start) => [...start, ...guesses]);
+  });
   return {
     title,
     equations,
@@ -239,10 +243,9 @@ export function extractionProblem(
     optional,
     warnings,
     roughness,
-    effort,
+    // A model's own starts only guess at the conditions, so fitting those takes a wider search.
+    effort: fitted.some((names) => names.length > 0) ? 2 : effort,
     review,
-    starts: starts && plain
-      ? (blocks, box) => starts(blocks.map((b) => points[b]), box)
-      : undefined,
+    starts: startsOf,
   };
 }

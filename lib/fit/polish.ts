@@ -7,13 +7,20 @@ import type { Setup } from "./setup.ts";
 /** Past this many unknowns, trying each in turn would cost more than the fit. */
 const FEW = 12;
 
-/** At a kink of one unknown, such as a knot on a sampling time, the others can still improve. */
+/** A descent stalls on a kink, such as a knot on a sampling time, though it could go on along it. */
 async function passKinks(setup: Setup, minimum: Minimum, box: Box): Promise<Minimum> {
   const { solver, precision: { fine } } = setup;
-  for (let j = 0; j < minimum.x.length && minimum.x.length <= FEW; j++) {
+  const lower = (other: Minimum): boolean => other.cost < minimum.cost * (1 - 100 * fine.noise);
+  if (minimum.x.length > FEW) return minimum;
+  for (let j = 0; j < minimum.x.length; j++) {
     if (box.lower[j] === box.upper[j]) continue;
     const other = await solver.descend(minimum.x, holding(box, minimum.x, [j]), fine);
-    if (other.cost < minimum.cost * (1 - 1e-9)) minimum = await solver.descend(other.x, box, fine);
+    if (lower(other)) minimum = await solver.descend(other.x, box, fine);
+  }
+  for (let round = 0; round < 5 && minimum.end === "stalled"; round++) {
+    const other = await crawl(setup, minimum, box, [round % 2 ? -2e-3 : 2e-3]);
+    if (!lower(other)) break;
+    minimum = await solver.descend(other.x, box, fine);
   }
   return minimum;
 }
@@ -35,13 +42,11 @@ function reachBounds(setup: Setup, minimum: Minimum, box: Box): Minimum {
   return minimum;
 }
 
-/** Searches among the small steps of a rough objective, with ever smaller simplices. */
-async function crossSteps(setup: Setup, minimum: Minimum, box: Box): Promise<Minimum> {
-  const { objective, unknowns, problem: { roughness = 0 }, pacer } = setup;
-  for (const share of [1, -0.5, 0.25, -0.1]) {
-    const steps = minimum.x.map((value, j) =>
-      share * roughness * Math.max(Math.abs(value), unknowns[j].small)
-    );
+/** Goes on without derivatives, from simplices whose edges are these shares of each value. */
+async function crawl(setup: Setup, minimum: Minimum, box: Box, shares: number[]): Promise<Minimum> {
+  const { objective, unknowns, pacer } = setup;
+  for (const share of shares) {
+    const steps = minimum.x.map((value, j) => share * Math.max(Math.abs(value), unknowns[j].small));
     const options = { steps, shrink: 2e-3, maxIterations: 150, pacer };
     minimum = { ...minimum, ...await nelderMead((x) => objective.cost(x), minimum, box, options) };
   }
@@ -68,7 +73,15 @@ export function tidied(setup: Setup, { x, cost }: Minimum): Float64Array {
 export async function polish(setup: Setup, x: Float64Array, box = setup.box): Promise<Minimum> {
   let minimum = await setup.solver.descend(x, box, setup.precision.fine);
   if (minimum.end === "undefined") return minimum;
-  if (setup.problem.roughness) return await crossSteps(setup, minimum, box);
+  const { roughness } = setup.problem;
+  if (roughness) {
+    return await crawl(
+      setup,
+      minimum,
+      box,
+      [1, -0.5, 0.25, -0.1].map((share) => share * roughness),
+    );
+  }
   if (minimum.end === "stalled") minimum = await passKinks(setup, minimum, box);
   const bounded = reachBounds(setup, minimum, box);
   if (bounded !== minimum) {

@@ -109,12 +109,12 @@ export class LeastSquares {
         gain = this.#solveStep(box);
       }
       if (!(gain >= 0)) continue;
-      if (gain <= tolerance * cost) return growth === 2 ? "converged" : "stalled";
+      if (gain <= tolerance * cost) return this.#ending(box, noise);
       if (this.#damping < 1e3 && this.#leaps()) continue;
       const trialCost = this.objective.cost(this.#trial);
       const hidden = gain <= noise * cost;
       if (hidden && (gain > 0.9 * this.#lastGain || trialCost > cost * (1 + noise))) {
-        return growth === 2 ? "converged" : "stalled";
+        return this.#ending(box, noise);
       }
       if ((hidden || trialCost < cost) && this.#moveToTrial(box)) {
         const agreement = hidden ? 1 : (cost - trialCost) / gain;
@@ -125,6 +125,13 @@ export class LeastSquares {
       }
     }
     return "stalled";
+  }
+
+  /** Whether a point that no step improves is a minimum, or only looks like one under damping. */
+  #ending(box: Box, noise: number): Minimum["end"] {
+    if (this.#damping <= LEAST_DAMPING) return "converged";
+    this.#damping = 1e-6;
+    return this.#solveStep(box) > Math.max(1e-5, 10 * noise) * this.#cost ? "stalled" : "converged";
   }
 
   /** Whether the step grows an unknown so much that the linear model says nothing of the result. */

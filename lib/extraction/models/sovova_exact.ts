@@ -9,23 +9,10 @@
  *
  * The textbook expressions overflow from A = 710 and cancel near A = 0. Those below do neither.
  */
-import { type Bed, bedVolume } from "../conditions.ts";
+import type { Bed } from "../conditions.ts";
 import { type Definition, rateDefaults, shareDefaults, TOTAL, totalOf } from "../definition.ts";
-
-/** c: the mass of solvent that would fill the bed, per mass of solid. */
-export function solventRatio(bed: Bed): number {
-  return bed.solventDensity * bedVolume(bed) / bed.solidMass;
-}
-
-/** Z per unit of kya, and equally W per unit of kxa. */
-export function contactTime(bed: Bed): number {
-  return bed.solventDensity * bedVolume(bed) / bed.flowRate;
-}
-
-/** ts: the time in which saturated solvent would carry off the extractable total. */
-export function saturationTime(bed: Bed): number {
-  return totalOf(bed) / (bed.flowRate * bed.solubility);
-}
+import { contactTime, saturationTime, solventRatio } from "./sovova_scales.ts";
+import { kneeStarts } from "./sovova_starts.ts";
 
 function endOfConstantRate(bed: Bed, values: Float64Array): number {
   const r = values[2];
@@ -156,6 +143,8 @@ export const exactSovova: Definition = {
     },
   ],
   extract,
+  starts: ([curve]) => kneeStarts(curve),
+  effort: 0.3,
   derived: [
     {
       name: "xk",

@@ -5,7 +5,8 @@ import type { FitResult } from "../../fit/result.ts";
 import type { Bed } from "../conditions.ts";
 import type { Definition } from "../definition.ts";
 import { modelOf } from "../model.ts";
-import { contactTime, exactSovova, solventRatio } from "./sovova_exact.ts";
+import { exactSovova } from "./sovova_exact.ts";
+import { contactTime, solventRatio } from "./sovova_scales.ts";
 
 /** Explicit Euler steps through `solid.length` cells and `nt` times, up to the last of `times`. */
 function march(
@@ -102,7 +103,6 @@ export function gridSovova(nh: number, nt: number): Definition {
     extract: (bed, values, times, out) => march(solid, nt, bed, values, times, out),
     // A cell changes regime on a whole step, so the extract is a staircase in xkRatio.
     roughness: 0.02,
-    effort: 0.5,
     review: async (result, refit) => gridWarnings(result, await refit(modelOf(exactSovova)), size),
   };
 }
