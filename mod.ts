@@ -56,3 +56,4 @@ export { scaleUp } from "./lib/study/scale_up.ts";
 export * from "./lib/data/mod.ts";
 export * from "./lib/reaction/mod.ts";
 export * from "./lib/reaction/simulation/mod.ts";
+export * from "./lib/report/mod.ts";

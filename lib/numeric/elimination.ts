@@ -23,8 +23,16 @@ export interface Elimination {
   work: number;
 }
 
+const PLANS = new WeakMap<Sparsity, Elimination>();
+
+/** The elimination of a sparsity, which is worked out once. */
+export function planElimination(size: number, sparsity: Sparsity): Elimination {
+  if (!PLANS.has(sparsity)) PLANS.set(sparsity, eliminate(size, sparsity));
+  return PLANS.get(sparsity)!;
+}
+
 /** Orders the diagonal pivots by Markowitz's rule: next is the one that can cause the least fill. */
-export function planElimination(size: number, { rows, columns }: Sparsity): Elimination {
+function eliminate(size: number, { rows, columns }: Sparsity): Elimination {
   const sets = (): Set<number>[] => Array.from({ length: size }, () => new Set());
   const [inRow, inColumn] = [sets(), sets()];
   rows.forEach((i, e) => {

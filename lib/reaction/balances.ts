@@ -1,13 +1,14 @@
 /** Each state's time derivative: its reactions or its equation, and the reactor's flows. */
 import { quote } from "../base/text.ts";
-import { div, type Expr, mul, neg, ref, sumOf } from "../expr/tree.ts";
+import { div, type Expr, isNumber, mul, neg, ref, sumOf } from "../expr/tree.ts";
 import type { SortedEquations } from "./equations.ts";
 import { derivativeName, mistake, only, type ReactionStatement } from "./language/statements.ts";
 import type { Network } from "./network.ts";
 import { netChange } from "./rate_laws.ts";
 
 /**
- * The terms of each derivative that has any, before names are resolved.
+ * The terms of each derivative that has any, before names are resolved, and the states that
+ * more than reactions change.
  *
  * With inflows F at concentrations c_F and an outflow Q, the amount obeys d(cV)/dt = ΣF·c_F − Q·c,
  * so c gains ΣF·c_F/V − (dV/dt + Q)·c/V. Without an equation of its own, dV/dt is ΣF − Q.
@@ -16,9 +17,13 @@ export function balancesOf(
   { entities, statements, reactors }: Network,
   { differential, explicit }: SortedEquations,
   lawOf: (reaction: ReactionStatement) => Expr,
-): Map<string, Expr[]> {
+): { terms: Map<string, Expr[]>; driven: Set<string> } {
   const terms = new Map([...differential].map(([name, { expr }]) => [name, [expr]]));
-  const gain = (name: string, term: Expr): void => {
+  const driven = new Set(
+    [...differential].filter(([, { expr }]) => !isNumber(expr, 0)).map(([name]) => name),
+  );
+  const gain = (name: string, term: Expr, reacts = false): void => {
+    if (!reacts) driven.add(name);
     if (!terms.get(name)?.push(term)) terms.set(name, [term]);
   };
   for (const reaction of only(statements, "reaction")) {
@@ -34,7 +39,7 @@ export function balancesOf(
           `${quote(name)} has an equation, but reactions change it too; ${cure}`,
         );
       }
-      gain(name, mul(count, lawOf(reaction)));
+      gain(name, mul(count, lawOf(reaction)), true);
     }
   }
   for (const { volume: { name: volume, dilution }, species, flows } of reactors) {
@@ -58,5 +63,5 @@ export function balancesOf(
     const rate = div(sumOf(swelling), volume);
     for (const each of species) if (!explicit.has(each.name)) gain(each.name, neg(mul(rate, each)));
   }
-  return terms;
+  return { terms, driven };
 }

@@ -29,7 +29,7 @@ const lineOf = ({ source, at }: Spot): number => source.text.slice(0, at).split(
 class Flattener implements Context {
   readonly resolver: Resolver;
   readonly #laws = new Map<ReactionStatement, ReturnType<typeof lawsOf>>();
-  readonly #balances: Map<string, Expr[]>;
+  readonly #balances: ReturnType<typeof balancesOf>;
   readonly #base: BaseUnits;
   #states = new Map<string, number>();
 
@@ -81,7 +81,7 @@ class Flattener implements Context {
       return solved && { expr: solved.expr, spot: solved.equation };
     }
     const { kind } = this.network.entities.get(of)!;
-    const terms = this.#balances.get(of);
+    const terms = this.#balances.terms.get(of);
     if (
       !terms && (kind !== "species" || this.equations.explicit.has(of)) && !this.#states.has(of)
     ) {
@@ -229,7 +229,7 @@ class Flattener implements Context {
       ...reactors.map(({ volume }) => volume.name.name),
     ]);
     const free = unknowns.map(({ name }) => name.name).filter((name) =>
-      !this.#balances.has(name) && !explicit.has(name) && !driven.has(name)
+      !this.#balances.terms.has(name) && !explicit.has(name) && !driven.has(name)
     );
     return matchUnknowns(residuals, new Set([...resolver.circular.keys(), ...free]));
   }
@@ -250,6 +250,7 @@ class Flattener implements Context {
       states: states.map((entity) => ({
         ...this.#named(entity),
         kind: entity.kind as "species" | "variable",
+        driven: this.#balances.driven.has(entity.name.name),
         rhs: resolver.resolve(ref(derivativeName(entity.name.name)), entity),
       })),
       algebraics: entities.flatMap((entity) => {

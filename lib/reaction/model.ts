@@ -156,7 +156,7 @@ function modelOf(definition: Definition, settings: Settings): ReactionModel {
     },
     equals: (other) => fingerprint(system) === fingerprint(systemOf(other, "compare the models")),
     stoichiometry: () => stoichiometryOf(system, model.species),
-    conservationLaws: () => conservationLawsOf(assembly),
+    conservationLaws: () => conservationLawsOf(system),
     dependencyGraphs: () => dependencyGraphsOf(system, model.species),
     rhs: () => rhsOf(system),
     jacobian: () => jacobianOf(system, layoutOf(system).x),

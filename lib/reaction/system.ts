@@ -28,6 +28,8 @@ export interface State extends Named {
   kind: "species" | "variable";
   /** The complete time derivative. */
   rhs: Expr;
+  /** Whether an equation, a feed or dilution is part of `rhs`, and not reactions alone. */
+  driven: boolean;
 }
 
 /**

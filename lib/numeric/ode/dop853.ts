@@ -3,12 +3,25 @@ import { type Method, type OdeSystem, partsOf, type Tolerance } from "./method.t
 
 const END = 12;
 const STAGES = NODES.length;
-/** The tableau's rows without their zeros: the stages, then the errors, then the dense output. */
-const ROWS = [...WEIGHTS, ...ERRORS, ...DENSE].map((row) =>
-  row.flatMap((weight, stage) => weight === 0 ? [] : [{ weight, stage }])
-);
-const FACTORS = Float64Array.from(ROWS.flat(), ({ weight }) => weight);
-const STARTS = Int32Array.from([...ROWS, []], (_, r) => ROWS.slice(0, r).flat().length);
+
+/** Writes base + h·Σ weightⱼ·slopeⱼ. */
+type Combination = (
+  base: Float64Array,
+  h: number,
+  slopes: Float64Array[],
+  out: Float64Array,
+) => void;
+
+/** A row of the tableau as code, which runs several times faster than a loop over its weights. */
+function combination(row: readonly number[]): Combination {
+  const used = [...row.keys()].filter((j) => row[j] !== 0);
+  const sum = used.map((j) => `${row[j]} * k${j}[i]`).join(" + ") || "0";
+  const body = `${used.map((j) => `const k${j} = slopes[${j}];`).join("")}
+    for (let i = 0; i < out.length; i++) out[i] = base[i] + h * (${sum});`;
+  return new Function("base", "h", "slopes", "out", body) as Combination;
+}
+
+let compiled: Record<"stages" | "errors" | "dense", Combination[]> | undefined;
 const POSITIONS = Float64Array.from(NODES);
 const DENSE_NODES = Float64Array.of(0, 1, 0, 1, 0, 1, 0, 1);
 /** The dense output is one order below the step and has no error estimate, so steps keep a margin. */
@@ -22,26 +35,28 @@ export class Dop853 implements Method {
   readonly next: Float64Array;
   worst = 0;
   evaluations = 0;
-  readonly #slopes: Float64Array;
-  readonly #stages: Float64Array[];
-  /** For each of the tableau's factors, where its stage starts in the slopes. */
-  readonly #offsets: Int32Array;
+  readonly #rows = compiled ??= {
+    stages: WEIGHTS.map(combination),
+    errors: ERRORS.map(combination),
+    dense: DENSE.map(combination),
+  };
+  readonly #slopes: Float64Array[];
+  readonly #zero: Float64Array;
   readonly #point: Float64Array;
   readonly #weights: Float64Array;
   readonly #dense: Float64Array;
+  /** Views of the four highest coefficients, which also serve for the errors. */
+  readonly #high: Float64Array[];
   /** The stage that holds the slope at the start of the next step, or −1. */
   #known = -1;
   #stiffness = 0;
 
   constructor(readonly system: OdeSystem, readonly tolerance: Tolerance) {
     const width = system.size * system.blocks;
-    this.next = new Float64Array(width);
-    this.#point = new Float64Array(width);
-    this.#weights = new Float64Array(width);
-    this.#slopes = new Float64Array(STAGES * width);
-    this.#stages = partsOf(this.#slopes, width, STAGES);
-    this.#offsets = Int32Array.from(ROWS.flat(), ({ stage }) => stage * width);
+    const parts = partsOf(new Float64Array((STAGES + 4) * width), width, STAGES + 4);
+    [this.next, this.#point, this.#weights, this.#zero, ...this.#slopes] = parts;
     this.#dense = new Float64Array(DENSE_NODES.length * width);
+    this.#high = partsOf(this.#dense.subarray(4 * width), width, 4);
   }
 
   reset(): void {
@@ -49,21 +64,26 @@ export class Dop853 implements Method {
   }
 
   attempt(t: number, y: Float64Array, h: number): number {
-    const slopes = this.#slopes, weights = this.#weights, width = y.length;
+    const slopes = this.#slopes, weights = this.#weights, { next } = this;
     if (this.#known < 0) {
-      this.system.variational(t, y, this.#stages[0]);
+      this.system.variational(t, y, slopes[0]);
       this.evaluations++;
     } else if (this.#known === END) {
-      for (let i = 0; i < width; i++) slopes[i] = slopes[END * width + i];
+      const first = slopes[END];
+      slopes[END] = slopes[0];
+      slopes[0] = first;
     }
     this.#known = 0;
     this.#evaluate(1, END, t, y, h, this.#point);
-    this.#evaluate(END, END + 1, t, y, h, this.next);
-    this.tolerance.weigh(y, this.next, weights);
+    this.#evaluate(END, END + 1, t, y, h, next);
+    this.tolerance.weigh(y, next, weights);
+    const fine = this.#high[0], coarse = this.#high[1], last = slopes[END];
+    this.#rows.errors[0](this.#zero, h, slopes, fine);
+    this.#rows.errors[1](this.#zero, h, slopes, coarse);
     let fifth = 0, third = 0;
-    for (let i = 0; i < width; i++) {
-      const error = Math.abs(this.#combine(STAGES, i)) * weights[i];
-      if (!Number.isFinite(error + this.next[i] + slopes[END * width + i])) {
+    for (let i = 0; i < y.length; i++) {
+      const error = Math.abs(fine[i]) * weights[i];
+      if (!Number.isFinite(error + next[i] + last[i])) {
         this.worst = i;
         return NaN;
       }
@@ -71,9 +91,9 @@ export class Dop853 implements Method {
         fifth = error;
         this.worst = i;
       }
-      third = Math.max(third, Math.abs(this.#combine(STAGES + 1, i)) * weights[i]);
+      third = Math.max(third, Math.abs(coarse[i]) * weights[i]);
     }
-    const error = fifth === 0 ? 0 : MARGIN * h * fifth / Math.sqrt(1 + 0.01 * (third / fifth) ** 2);
+    const error = fifth === 0 ? 0 : MARGIN * fifth / Math.sqrt(1 + 0.01 * (third / fifth) ** 2);
     const excess = (this.#stiffness = h * this.#fastestRate()) / STABLE;
     return excess > 1 ? Math.max(error, Math.min(excess ** 8, 1e9)) : error;
   }
@@ -90,24 +110,26 @@ export class Dop853 implements Method {
   coefficients(t: number, y: Float64Array, h: number): Float64Array {
     this.#evaluate(END + 1, STAGES, t, y, h, this.#point);
     const dense = this.#dense, slopes = this.#slopes, width = y.length;
+    const first = slopes[0], last = slopes[END];
+    for (let k = 0; k < 4; k++) {
+      this.#rows.dense[k](this.#zero, k < 2 ? h : -h, slopes, this.#high[k]);
+    }
     for (let i = 0; i < width; i++) {
-      const change = this.next[i] - y[i], first = h * slopes[i];
+      const change = this.next[i] - y[i];
       dense[i] = y[i];
       dense[width + i] = change;
-      dense[2 * width + i] = change - first;
-      dense[3 * width + i] = first + h * slopes[END * width + i] - 2 * change;
-      for (let k = 0; k < 4; k++) {
-        const value = (k < 2 ? h : -h) * this.#combine(STAGES + 2 + k, i);
-        // The extra stages are not checked by the step; without them a cubic remains.
-        dense[(4 + k) * width + i] = Number.isFinite(value) ? value : 0;
-      }
+      dense[2 * width + i] = change - h * first[i];
+      dense[3 * width + i] = h * (first[i] + last[i]) - 2 * change;
+      // The step does not check the extra stages. Where they fail, a cubic remains.
+      if (Number.isFinite(dense[4 * width + i])) continue;
+      for (let k = 4; k < 8; k++) dense[k * width + i] = 0;
     }
     return dense;
   }
 
   /** The last two stages are at the same time, so their difference probes the Jacobian. */
   #fastestRate(): number {
-    const last = this.#stages[END], before = this.#stages[END - 1], weights = this.#weights;
+    const last = this.#slopes[END], before = this.#slopes[END - 1], weights = this.#weights;
     let rise = 0, run = 0;
     for (let i = 0; i < this.system.size; i++) {
       rise = Math.max(rise, Math.abs(last[i] - before[i]) * weights[i]);
@@ -126,17 +148,9 @@ export class Dop853 implements Method {
     point: Float64Array,
   ): void {
     for (let stage = first; stage < end; stage++) {
-      for (let i = 0; i < y.length; i++) point[i] = y[i] + h * this.#combine(stage, i);
-      this.system.variational(t + POSITIONS[stage] * h, point, this.#stages[stage]);
+      this.#rows.stages[stage](y, h, this.#slopes, point);
+      this.system.variational(t + POSITIONS[stage] * h, point, this.#slopes[stage]);
     }
     this.evaluations += end - first;
-  }
-
-  /** One row of the tableau times the stages' slopes of value `i`. */
-  #combine(row: number, i: number): number {
-    const slopes = this.#slopes, offsets = this.#offsets, end = STARTS[row + 1];
-    let total = 0;
-    for (let e = STARTS[row]; e < end; e++) total += FACTORS[e] * slopes[offsets[e] + i];
-    return total;
   }
 }

@@ -5,10 +5,16 @@ import { Radau } from "./radau.ts";
 /** Which method takes the steps. `"auto"` changes between the two as the problem does. */
 export type MethodChoice = "auto" | "nonstiff" | "stiff";
 
-/** Heuristic: explicit steps longer than this many of the fastest time scale are held back by it. */
-const STIFF_ABOVE = 2.5;
-/** Implicit steps shorter than this many could as well be explicit. */
-const NONSTIFF_BELOW = 1;
+/**
+ * Heuristic: where accuracy alone sets them, explicit steps are about 4·rtol^(1/8) of the fastest time
+ * scale. Steps longer than this many times that are held back by stiffness, as are any above `EDGE`.
+ */
+const STIFF_ABOVE = 2.2;
+const EDGE = 2.5;
+/** Implicit steps shorter than this share of that limit could as well be explicit. */
+const NONSTIFF_BELOW = 0.6;
+/** Rounding in f is met with care once it could make up this share of the tolerance. */
+const ROUNDING_SHARE = 1e-3;
 /** How many more steps must speak for a change of method than against it. */
 const VOTES = 6;
 /** The explicit method keeps going if it can finish in this many steps. */
@@ -40,6 +46,7 @@ export class Integrator {
   readonly #work: Float64Array;
   #dense: Float64Array | undefined;
   #automatic = true;
+  #limit = EDGE;
   #votes = 0;
   #run = 0;
   #h = 0;
@@ -73,6 +80,8 @@ export class Integrator {
     if (this.#implicit) this.#implicit.evaluations = 0;
     this.#automatic = choice === "auto" && !this.#algebraic;
     this.#use(choice === "stiff" || this.#algebraic);
+    this.#limit = Math.min(EDGE, STIFF_ABOVE * 4 * this.tolerance.rtol ** (1 / 8));
+    this.system.careful = false;
     this.#h = 0;
     this.restart(t);
   }
@@ -134,7 +143,8 @@ export class Integrator {
   #accept(h: number): void {
     const { y, method } = this, explicit = method === this.#explicit;
     const stiffness = method.accept(h);
-    const vote = explicit ? stiffness > STIFF_ABOVE : stiffness < NONSTIFF_BELOW;
+    const vote = explicit ? stiffness > this.#limit : stiffness < NONSTIFF_BELOW * this.#limit;
+    this.system.careful = stiffness * Number.EPSILON > ROUNDING_SHARE * this.tolerance.rtol;
     this.#votes = Math.max(0, this.#votes + (vote ? 1 : explicit ? -0.25 : -VOTES));
     for (let i = 0; i < y.length; i++) {
       this.#before[i] = y[i];

@@ -13,6 +13,8 @@ export interface OdeSystem {
   readonly mass: Uint8Array;
   /** Where J = ∂f/∂y has entries. */
   readonly sparsity: Sparsity;
+  /** Set by the integrator while steps are so long that rounding in the sums of f matters. */
+  careful?: boolean;
   /** Writes f to the first block of `out`. */
   derivative(t: number, y: Float64Array, out: Float64Array): void;
   /** Writes the right-hand sides of all the blocks. */

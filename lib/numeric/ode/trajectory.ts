@@ -2,6 +2,8 @@ import type { Integrator } from "./integrator.ts";
 import { interpolate } from "./method.ts";
 
 const STILL = Float64Array.of(0);
+/** The state vectors that the first page holds. */
+const FIRST_PAGE = 64;
 
 /** The dense output of a whole solve. Its storage is kept when it is cleared for the next. */
 export class Trajectory {
@@ -12,14 +14,18 @@ export class Trajectory {
   readonly #lengths: number[] = [];
   readonly #offsets: number[] = [];
   readonly #nodes: Float64Array[] = [];
-  #coefficients = new Float64Array(256);
+  readonly #homes: Float64Array[] = [];
+  /** The coefficients fill one page after another, so that none is ever copied. */
+  readonly #pages: Float64Array[] = [];
+  #page = -1;
   #used = 0;
 
   /** @param width The length of a state vector. */
   constructor(readonly width: number) {}
 
   clear(): void {
-    this.count = this.#used = 0;
+    this.count = 0;
+    this.#page = -1;
   }
 
   /** Adds the integrator's last step. */
@@ -49,7 +55,7 @@ export class Trajectory {
     const theta = Math.min((t - this.starts[piece]) / this.#lengths[piece], 1);
     interpolate(
       this.#nodes[piece],
-      this.#coefficients,
+      this.#homes[piece],
       this.#offsets[piece],
       this.width,
       theta,
@@ -58,17 +64,18 @@ export class Trajectory {
   }
 
   #add(start: number, length: number, nodes: Float64Array, coefficients: Float64Array): void {
-    const piece = this.count++, needed = this.#used + coefficients.length;
-    if (needed > this.#coefficients.length) {
-      const larger = new Float64Array(2 * needed);
-      larger.set(this.#coefficients);
-      this.#coefficients = larger;
+    const piece = this.count++;
+    if (this.#page < 0 || this.#used + coefficients.length > this.#pages[this.#page].length) {
+      const size = this.width * FIRST_PAGE * 2 ** Math.min(++this.#page, 4);
+      this.#pages[this.#page] ??= new Float64Array(size);
+      this.#used = 0;
     }
-    this.#coefficients.set(coefficients, this.#used);
+    const page = this.#homes[piece] = this.#pages[this.#page];
+    for (let i = 0, at = this.#used; i < coefficients.length; i++) page[at++] = coefficients[i];
     this.starts[piece] = start;
     this.#lengths[piece] = length;
     this.#nodes[piece] = nodes;
     this.#offsets[piece] = this.#used;
-    this.#used = needed;
+    this.#used += coefficients.length;
   }
 }

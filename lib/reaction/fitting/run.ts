@@ -109,9 +109,9 @@ export class PosedRun {
     times: readonly (readonly number[])[],
     names?: readonly string[],
   ): Predictor {
-    const at = Float64Array.from(times.flat(), (t) => t * factor);
-    const outputs = Int32Array.from(times.flatMap((list, j) => list.map(() => j)));
-    const order = Int32Array.from(at.keys()).sort((a, b) => at[a] - at[b]);
+    const at: number[] = [], outputs: number[] = [];
+    times.forEach((list, j) => list.forEach((t) => outputs[at.push(t * factor) - 1] = j));
+    const order = at.map((_, i) => i).sort((a, b) => at[a] - at[b]);
     const end = Math.max(start, at[order[at.length - 1]] ?? start), count = exprs.length;
     const readers = new Map<Simulator, Reader>();
 

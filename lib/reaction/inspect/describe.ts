@@ -52,7 +52,7 @@ export function describeModel(assembly: Assembly): Report {
   const laws =
     system.parameters.some(({ name, value }) => counted.has(name) && value?.op !== "number")
       ? []
-      : conservationLawsOf(assembly);
+      : conservationLawsOf(system);
   const halved = system.combinatoric.stated
     ? undefined
     : reactions.find(({ factor }) => factor > 1);

@@ -2,8 +2,6 @@
 import { toText } from "../../expr/print.ts";
 import { type Expr, mul, namesIn, num, ref, sumOf } from "../../expr/tree.ts";
 import { addMultiple, dependentRows, type SparseVector } from "../../numeric/null_space.ts";
-import type { Assembly } from "../assemble.ts";
-import { sortEquations } from "../equations.ts";
 import type { Reaction, System, Term } from "../system.ts";
 import { numericValues, parameterReader } from "../values.ts";
 import type { ConservationLaw, DependencyGraphs, Stoichiometry } from "./types.ts";
@@ -82,22 +80,11 @@ export function weightedSum(system: System, weights: SparseVector): Expr {
 }
 
 /** The laws among the species that only reactions change. Events and doses may still move a total. */
-export function conservationLawsOf({ system, network }: Assembly): ConservationLaw[] {
+export function conservationLawsOf(system: System): ConservationLaw[] {
   const { x, valueOf } = ownValues(system, "find the conservation laws");
-  const { differential } = sortEquations(network);
-  const driven = new Set(differential.keys());
-  for (const { volume, species, flows } of network.reactors) {
-    const diluted = volume.dilution &&
-      (flows.some(({ type }) => type === "feed") || differential.has(volume.name.name));
-    for (
-      const { name } of diluted
-        ? species
-        : flows.flatMap(({ holds }) => holds.map(([name]) => name))
-    ) driven.add(name);
-  }
   // A column of its own keeps a state out of every law.
-  const rows = system.states.map(({ name, kind }, i): SparseVector =>
-    new Map(kind === "variable" || driven.has(name) ? [[system.reactions.length + i, 1]] : [])
+  const rows = system.states.map(({ driven, kind }, i): SparseVector =>
+    new Map(kind === "variable" || driven ? [[system.reactions.length + i, 1]] : [])
   );
   system.reactions.forEach(({ net }, j) => {
     for (const { species, coefficient } of net) rows[species].set(j, valueOf(coefficient));

@@ -9,6 +9,7 @@ export class Dynamics implements OdeSystem {
   readonly mass: Uint8Array;
   /** The given values and the modes, in the equations' layout. */
   readonly p: Float64Array;
+  careful = false;
 
   constructor(readonly equations: Equations) {
     this.size = equations.mass.length;
@@ -22,12 +23,13 @@ export class Dynamics implements OdeSystem {
   }
 
   derivative(t: number, y: Float64Array, out: Float64Array): void {
-    this.equations.rhs.values(t, y, this.p, out);
+    if (this.careful) this.equations.carefulRhs(t, y, this.p, out);
+    else this.equations.rhs.values(t, y, this.p, out);
   }
 
   variational(t: number, y: Float64Array, out: Float64Array): void {
-    if (this.blocks === 1) this.equations.rhs.values(t, y, this.p, out);
-    else this.equations.rhs.tangent(t, y, this.p, out);
+    if (this.blocks > 1) this.equations.rhs.tangent(t, y, this.p, out);
+    if (this.blocks === 1 || this.careful) this.derivative(t, y, out);
   }
 
   jacobian(t: number, y: Float64Array, out: Float64Array): void {

@@ -16,6 +16,7 @@ import {
 import type { Sparsity } from "../../numeric/elimination.ts";
 import type { Leveling } from "../../numeric/ode/event_finder.ts";
 import type { Assignment, Named, System } from "../system.ts";
+import { compensated } from "./compensated.ts";
 import { Linearized } from "./linearized.ts";
 import { clampedPower, type Switch, switcher } from "./switches.ts";
 
@@ -76,6 +77,7 @@ export class Equations {
   readonly #outputs = new Map<string, Linearized>();
   #sparsity: Sparsity | undefined;
   #jacobian: Kernel | undefined;
+  #carefulRhs: Kernel | undefined;
 
   /**
    * @param overridden The keys whose defaults are expressions of parameters, but do not apply.
@@ -193,6 +195,11 @@ export class Equations {
   /** Writes the Jacobian's entries. */
   get jacobian(): Kernel {
     return this.#jacobian ??= compile(this.rhs.entries.map(({ expr }) => expr), this.layout);
+  }
+
+  /** Writes the right-hand sides, summed without loss. */
+  get carefulRhs(): Kernel {
+    return this.#carefulRhs ??= compile(this.rhs.exprs.map(compensated), this.layout);
   }
 
   /** Compiles expressions of the system's names, or finds them compiled. */

@@ -20,6 +20,8 @@ export class Jumps {
   readonly finder: EventFinder;
   readonly #y: Float64Array;
   readonly #consistency: Consistency | undefined;
+  /** The unknowns and then their slopes, and a view of the slopes. */
+  readonly #motion: Float64Array;
   readonly #slope: Float64Array;
   readonly #values: Float64Array;
   readonly #rates: Float64Array;
@@ -32,7 +34,8 @@ export class Jumps {
     const most = Math.max(size, equations.watches.length, equations.conditional.length);
     this.#y = integrator.y;
     this.shift = new Float64Array(blocks);
-    this.#slope = new Float64Array(size);
+    this.#motion = new Float64Array(2 * size);
+    this.#slope = this.#motion.subarray(size);
     this.#values = new Float64Array(most * blocks);
     this.#rates = new Float64Array(most);
     this.#fired = new Uint8Array(equations.conditional.length);
@@ -56,7 +59,7 @@ export class Jumps {
     const { p, blocks, equations: { watched, watches } } = this.dynamics;
     if (blocks > 1) {
       this.#findSlope(t);
-      watched.rates(t, this.#y, p, this.#slope, this.#rates);
+      watched.rates(t, this.#motion, p, this.#rates);
       watched.tangent(t, this.#y, p, this.#values);
     }
     for (let k = 1; k < blocks; k++) {
@@ -70,7 +73,10 @@ export class Jumps {
   apply(t: number, { targets, values }: Effect): boolean {
     const { p, size, blocks } = this.dynamics, y = this.#y, out = this.#values;
     values.tangent(t, y, p, out);
-    if (this.#shifted) values.rates(t, y, p, this.#slope.fill(0), this.#rates);
+    if (this.#shifted) {
+      for (let i = 0; i < 2 * size; i++) this.#motion[i] = i < size ? y[i] : 0;
+      values.rates(t, this.#motion, p, this.#rates);
+    }
     let changed = false;
     for (let j = 0; j < targets.length; j++) {
       changed ||= y[targets[j]] !== out[j];
@@ -141,9 +147,10 @@ export class Jumps {
 
   #findSlope(t: number): void {
     const { dynamics } = this, slope = this.#slope, consistency = this.#consistency;
+    for (let i = 0; i < slope.length; i++) this.#motion[i] = this.#y[i];
     dynamics.derivative(t, this.#y, slope);
     if (!consistency?.linearize(t, this.#y)) return;
-    dynamics.equations.rhs.rates(t, this.#y, dynamics.p, slope, this.#rates);
+    dynamics.equations.rhs.rates(t, this.#motion, dynamics.p, this.#rates);
     consistency.cancel(this.#rates, slope);
   }
 }

@@ -1,17 +1,11 @@
 import { compile, type Kernel, type Layout } from "../../expr/compile.ts";
-import { differentiate, type Entry, sparseJacobian } from "../../expr/differentiate.ts";
-import type { Expr } from "../../expr/tree.ts";
+import { type Entry, sparseJacobian } from "../../expr/differentiate.ts";
+import { apply, type Expr, folder, mul, ref, sumOf, ZERO } from "../../expr/tree.ts";
 
-interface Slopes {
-  /** Writes the expressions' values, and after them the entries by the state and by parameters. */
-  kernel: Kernel;
-  scratch: Float64Array;
-  /** The number of entries by the state. */
-  byState: number;
-  rows: Int32Array;
-  /** An entry's unknown, or its parameter's block. */
-  columns: Int32Array;
-}
+const ARITHMETIC = ["+", "neg", "*", "number", "name"];
+
+/** The name of unknown `i` in a later block of a state vector. */
+const partName = (block: number, i: number): string => `#${block}#${i}`;
 
 /**
  * Compiled expressions, with their derivatives along a solution. The derivatives are compiled when
@@ -21,8 +15,8 @@ export class Linearized {
   /** Writes the values. */
   readonly values: Kernel;
   #entries: Entry[] | undefined;
-  #slopes: Slopes | undefined;
-  #byTime: Kernel | undefined;
+  #tangent: Kernel | undefined;
+  #rates: Kernel | undefined;
 
   /** @param by The parameters whose sensitivities follow the state in a state vector. */
   constructor(
@@ -39,49 +33,42 @@ export class Linearized {
   }
 
   /** Writes the values, then their total derivatives by each parameter in turn. */
-  tangent(t: number, y: Float64Array, p: Float64Array, out: Float64Array): void {
-    if (this.by.length === 0) return this.values(t, y, p, out);
-    const { kernel, scratch, byState, rows, columns } = this.#slopes ?? this.#compile();
-    const count = this.exprs.length, size = this.layout.x.length;
-    const end = count * (this.by.length + 1);
-    kernel(t, y, p, scratch);
-    for (let i = 0; i < count; i++) out[i] = scratch[i];
-    for (let i = count; i < end; i++) out[i] = 0;
-    for (let e = 0; e < rows.length; e++) {
-      const slope = scratch[count + e];
-      if (!Number.isFinite(slope)) continue;
-      if (e >= byState) out[columns[e] * count + rows[e]] += slope;
-      else {
-        for (let to = count + rows[e], from = size + columns[e]; to < end; to += count) {
-          out[to] += slope * y[from];
-          from += size;
-        }
-      }
-    }
+  get tangent(): Kernel {
+    return this.#tangent ??= this.by.length === 0 ? this.values : this.#along(this.by, this.exprs);
   }
 
-  /** Writes the derivatives by time, where the unknowns change at `slope`. */
-  rates(t: number, y: Float64Array, p: Float64Array, slope: Float64Array, out: Float64Array): void {
-    const { kernel, scratch, byState, rows, columns } = this.#slopes ?? this.#compile();
-    this.#byTime ??= compile(this.exprs.map((expr) => differentiate(expr, "t")), this.layout);
-    this.#byTime(t, y, p, out);
-    kernel(t, y, p, scratch);
-    for (let e = 0; e < byState; e++) {
-      const entry = scratch[this.exprs.length + e];
-      if (Number.isFinite(entry)) out[rows[e]] += entry * slope[columns[e]];
-    }
+  /** Writes the total derivatives by time. Its `x` holds the unknowns and then their slopes. */
+  get rates(): Kernel {
+    return this.#rates ??= this.#along(["t"], []);
   }
 
-  #compile(): Slopes {
-    const byParameter = sparseJacobian(this.exprs, this.by)
-      .map((entry) => ({ ...entry, column: entry.column + 1 }));
-    const all = [...this.entries, ...byParameter];
-    return this.#slopes = {
-      kernel: compile([...this.exprs, ...all.map(({ expr }) => expr)], this.layout),
-      scratch: new Float64Array(this.exprs.length + all.length),
-      byState: this.entries.length,
-      rows: Int32Array.from(all, ({ row }) => row),
-      columns: Int32Array.from(all, ({ column }) => column),
-    };
+  /** Compiles `first`, then the total derivatives by each name, whose block of `x` is dx/d(name). */
+  #along(names: readonly string[], first: readonly Expr[]): Kernel {
+    const { exprs, layout: { x, p } } = this;
+    const isPolynomial = folder<boolean>(({ op }, args) =>
+      ARITHMETIC.includes(op) && args.every(Boolean)
+    );
+    const finite = (expr: Expr): Expr =>
+      isPolynomial(expr)
+        ? expr
+        : apply("ifelse", apply("==", apply("*", ZERO, expr), ZERO), expr, ZERO);
+    const terms = names.map(() => exprs.map((): Expr[] => []));
+    for (const { row, column, expr } of this.entries) {
+      const slope = finite(expr);
+      terms.forEach((rows, k) => rows[row].push(mul(slope, ref(partName(k, column)))));
+    }
+    for (const { row, column, expr } of sparseJacobian(exprs, names)) {
+      terms[column][row].push(finite(expr));
+    }
+    // Row by row, so that a kernel that is cut into pieces works out each entry only once.
+    const byRow = exprs.flatMap((_, row) => [
+      ...row < first.length ? [{ expr: first[row], target: row }] : [],
+      ...terms.map((rows, k) => {
+        return { expr: sumOf(rows[row]), target: first.length + k * exprs.length + row };
+      }),
+    ]);
+    const parts = names.flatMap((_, k) => x.map((_, i) => partName(k, i)));
+    const targets = byRow.map(({ target }) => target);
+    return compile(byRow.map(({ expr }) => expr), { x: [...x, ...parts], p }, targets);
   }
 }

@@ -47,7 +47,7 @@ export const simulateSchema = z.strictObject({
 
 const DEFAULT_POINTS = 201;
 
-function spanOf(
+export function spanOf(
   system: System,
   options: Pick<SimulateOptions, "times" | "start" | "end">,
 ): { times?: number[]; start: number; end: number } {

@@ -59,6 +59,9 @@ export class Simulator {
   /** The side of the threshold that the run started on. */
   #side = 0;
   #chatter = 0;
+  /** The span of the last run, if it was finished. */
+  #start = NaN;
+  #end = NaN;
 
   constructor(system: System, readonly setup: SimulatorSetup = {}) {
     const { values = new Map(), varying = [], sensitivities = [], stopAt } = setup;
@@ -92,6 +95,8 @@ export class Simulator {
    */
   run(start: number, end: number, values: ArrayLike<number> = []): void {
     const { integrator, course } = this, calendar = this.#calendar, { y } = integrator;
+    if (this.#repeats(start, end, values)) return;
+    this.#start = NaN;
     this.#begin(start, end, values);
     for (let t = start;; t = integrator.t) {
       calendar.turnCorners(t);
@@ -100,13 +105,23 @@ export class Simulator {
         course.addPoint(t, y, true);
         calendar.keep(t, true);
       }
-      if (this.#crossed() || t >= end) return course.addPoint(t, y, false);
+      if (this.#crossed() || t >= end) break;
       if (!this.#scaled) this.#scale(t, end - start);
       course.noteModes();
       integrator.restart(t);
       const next = calendar.next();
       this.#advance(next < end - slack(end) ? next : end, end - start);
     }
+    course.addPoint(integrator.t, y, false);
+    this.#start = start;
+    this.#end = end;
+  }
+
+  /** Whether the last run was this one, as it often is near the end of a fit. */
+  #repeats(start: number, end: number, values: ArrayLike<number>): boolean {
+    const { p } = this.#dynamics, varying = this.#varying;
+    for (let k = 0; k < varying.length; k++) if (p[varying[k]] !== values[k]) return false;
+    return start === this.#start && end === this.#end && p[p.length - 1] === this.threshold;
   }
 
   #begin(start: number, end: number, values: ArrayLike<number>): void {
