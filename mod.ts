@@ -19,6 +19,13 @@ export type * from "./lib/fit/result.ts";
 export { formatResult } from "./lib/report/fit_report.ts";
 export { compare } from "./lib/study/compare.ts";
 export { fit } from "./lib/study/fit.ts";
+export { formula, type FormulaOptions } from "./lib/fit/formula/formula.ts";
+export {
+  type ColumnMeanings,
+  experiment,
+  type ExperimentOptions,
+  type ExperimentSetup,
+} from "./lib/study/experiment.ts";
 
 // Studies and saved results
 export { loadResult } from "./lib/study/load_result.ts";
