@@ -5,7 +5,7 @@ import { latexName, toLatex, toText } from "../../expr/print.ts";
 import type { Assembly } from "../assemble.ts";
 import { mistake } from "../language/statements.ts";
 import type { Named, System } from "../system.ts";
-import { coefficientNames, conservationLawsOf } from "./structure.ts";
+import { knownLaws } from "./structure.ts";
 
 /** The equations that are solved, with every factor written out. */
 export function equationLines(
@@ -48,11 +48,7 @@ export function describeModel(assembly: Assembly): Report {
   const { reactions, units } = system;
   const text = (title: string, lines: string[]): Section[] =>
     lines.length > 0 ? [{ kind: "text", title, lines, verbatim: true }] : [];
-  const counted = coefficientNames(system);
-  const laws =
-    system.parameters.some(({ name, value }) => counted.has(name) && value?.op !== "number")
-      ? []
-      : conservationLawsOf(system);
+  const laws = knownLaws(system);
   const halved = system.combinatoric.stated
     ? undefined
     : reactions.find(({ factor }) => factor > 1);

@@ -101,6 +101,14 @@ export function conservationLawsOf(system: System): ConservationLaw[] {
   });
 }
 
+/** The same, or none if a coefficient has no number yet. */
+export function knownLaws(system: System): ConservationLaw[] {
+  const counted = coefficientNames(system);
+  return system.parameters.some(({ name, value }) => counted.has(name) && value?.op !== "number")
+    ? []
+    : conservationLawsOf(system);
+}
+
 /** The graphs, with species numbered as in `species`. */
 export function dependencyGraphsOf(
   { states, reactions }: System,

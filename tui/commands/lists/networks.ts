@@ -1,4 +1,6 @@
 import type { Command } from "../commander.ts";
+import { addDescribe } from "../describe.ts";
+import { addSimulate } from "../simulate.ts";
 
 /** Functions that each add a command. */
-export const commands: ((program: Command) => void)[] = [];
+export const commands: ((program: Command) => void)[] = [addSimulate, addDescribe];

@@ -1,0 +1,93 @@
+/** The reaction model that a question is about, from a study or from a bare model file. */
+import { InputError } from "../base/errors.ts";
+import { withInputs } from "../base/report.ts";
+import { quote, suggest } from "../base/text.ts";
+import { decodeText, readSource } from "../data/files.ts";
+import { quotePath } from "../data/place.ts";
+import type { Quantity } from "../expr/quantity.ts";
+import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
+import { isReactionModel, modelFromSpec, type ReactionModel } from "../reaction/model.ts";
+import { keysOf, suggestKey } from "../reaction/simulation/prepare.ts";
+import { canonicalName, type ModelValues } from "../reaction/values.ts";
+import { loadStudy } from "./load_study.ts";
+import { type Study, usingStudy } from "./study.ts";
+
+/**
+ * Loads a study file, or takes any other file for a model's text.
+ *
+ * @throws {InputError} If the file cannot be read as either.
+ */
+export async function loadModelFile(file: string): Promise<Study> {
+  if (/\.toml$/i.test(file)) return await loadStudy(file);
+  if (/\.(json|csv|tsv|xlsx?|ods|xml|sbml)$/i.test(file)) {
+    const cause = "expected a study (.toml), or a text file of reactions";
+    throw new InputError(`Cannot use ${quotePath(file)}: ${cause}`, { file });
+  }
+  const reactions = decodeText(await readSource(file));
+  return withInputs({ model: modelFromSpec({ reactions }, file), experiments: [] }, [file]);
+}
+
+/** Several sets of values as one. The later ones take precedence. */
+export function mergedValues(...layers: ModelValues[]): Required<ModelValues> {
+  return {
+    initial: Object.assign({}, ...layers.map(({ initial }) => initial)),
+    parameters: Object.assign({}, ...layers.map(({ parameters }) => parameters)),
+  };
+}
+
+/** The values that a study's `[parameters]` fix, or start a fit from, in one experiment. */
+function fitValues(study: Study, model: ReactionModel, index: number): ModelValues {
+  const experiments = study.experiments as ReactionExperiment[];
+  const [common, own] = [mergedValues(), mergedValues()];
+  for (const [written, request] of Object.entries(study.options?.parameters ?? {})) {
+    const [, name, position] = /^(.*?)(?:\[(\d+)\])?$/s.exec(written)!;
+    const key = canonicalName(name), [, state] = /^(.+)\(0\)$/.exec(key) ?? [];
+    if (!keysOf(model.system).has(key)) {
+      // Another experiment's model may have it, and so may a fit to spectra.
+      if (experiments.some(({ pose, setup }) => pose || setup.model)) continue;
+      const cause = `the model has no parameter ${quote(name)}${suggestKey(model.system, key)}`;
+      throw new InputError(`Cannot ${usingStudy(study.file)}: ${cause}`, {
+        file: study.file,
+        key: `parameters.${written}`,
+      });
+    }
+    const value = (typeof request === "object" ? request.start : request) as Quantity | undefined;
+    if (value === undefined || (position && Number(position) !== index + 1)) continue;
+    (position ? own : common)[state ? "initial" : "parameters"][state ?? key] = value;
+  }
+  return mergedValues(common, experiments[index]?.setup ?? {}, own);
+}
+
+/**
+ * A study's reaction model with the values that the study gives it: those of `[parameters]`, and
+ * then those of one experiment.
+ *
+ * @param experiment Its name, or its number from 1. Default: the first, if there is one.
+ * @throws {InputError} If the model is of another family, or there is no such experiment.
+ */
+export function reactionModelOf(
+  study: Study,
+  experiment?: string | number,
+): { model: ReactionModel; note?: string } {
+  const { file } = study;
+  const refuse = (key: string, cause: string): never => {
+    throw new InputError(`Cannot ${usingStudy(file)}: ${cause}`, { file, key });
+  };
+  if (!isReactionModel(study.model)) {
+    return refuse("model", `expected "reactions" in [model], found ${quote(study.model.name)}`);
+  }
+  const setups = (study.experiments as ReactionExperiment[]).map(({ setup }) => setup);
+  const names = setups.map(({ name }, e) => name ?? String(e + 1));
+  const named = names.indexOf(String(experiment));
+  const index = named >= 0 ? named : Number(experiment ?? 1) - 1;
+  if (experiment !== undefined && !setups[index]) {
+    const hint = suggest(String(experiment), names);
+    refuse("experiment", `it has no experiment ${quote(String(experiment))}${hint}`);
+  }
+  const model = setups[index]?.model ?? study.model;
+  const guessed = experiment === undefined && setups.length > 1;
+  return {
+    model: model.with(fitValues(study, model, index)),
+    note: guessed ? `Using the conditions of experiment ${quote(names[0])}` : undefined,
+  };
+}

@@ -1,0 +1,45 @@
+import { reportOf, withReport } from "../../lib/base/report.ts";
+import type { Command } from "./commander.ts";
+import { addModelFlags, inOptions, modelFrom } from "./model_input.ts";
+import { addOutputFlags, deliver } from "./output.ts";
+import type { Flags } from "./study_input.ts";
+
+const EXAMPLES = `
+Examples:
+  kinefit describe study.toml
+  kinefit describe dimer.model --jacobian
+  kinefit describe dimer.model --latex`;
+
+async function run(file: string, flags: Flags): Promise<void> {
+  const { study, model: plain, values } = await modelFrom(file, flags);
+  const { summaryOf, matrixSections } = await import("../../lib/reaction/inspect/summary.ts");
+  const result = await inOptions(study, ["initial", "parameters"], () => {
+    const model = plain.with(values), format = flags.latex ? "latex" : "text";
+    const summary = summaryOf(model, flags);
+    return withReport(summary, () => {
+      const { title, sections } = reportOf(model)!;
+      const lines = model.expanded(format);
+      return {
+        title,
+        sections: [
+          ...flags.latex
+            ? [{ kind: "text", title: "Equations", lines, verbatim: true } as const]
+            : sections,
+          ...matrixSections(summary, format),
+        ],
+      };
+    });
+  });
+  await deliver(result, flags, study);
+}
+
+/** Adds `kinefit describe`. */
+export function addDescribe(program: Command): void {
+  const command = program.command("describe")
+    .description("print a reaction model's expanded equations, values and conservation laws");
+  addModelFlags(command)
+    .option("--jacobian", "add the derivatives by the unknowns and by the parameters")
+    .option("--stochastic", "add the propensities, and the noise terms of the Langevin equation")
+    .option("--latex", "print the expressions alone, as LaTeX");
+  addOutputFlags(command).addHelpText("after", EXAMPLES).action(run);
+}
