@@ -76,7 +76,8 @@ async function accepts(covariance: Covariance, j: number, value: number): Promis
   return cost <= term.cost(gather(covariance.x, term.unknowns)) + threshold;
 }
 
-const CURE = "Fix it at a value known from elsewhere, or measure where it matters more.";
+/** What to do about a parameter that the data do not determine. */
+export const CURE = "Fix it at a value known from elsewhere, or measure where it matters more.";
 
 async function boundEstimate(
   covariance: Covariance,
@@ -90,8 +91,8 @@ async function boundEstimate(
   const natural = limits.includes(value);
   warnings.push({
     code: "at-bound",
-    message: `${key} ended on its ${side} bound, ${withUnit(value, unit)}, so it has no interval ` +
-      `and the other intervals assume this value. ` +
+    message: `${key} ended on its ${side} bound, ${withUnit(value, unit)}, so it has no standard ` +
+      "error, and linear intervals of the others assume this value. " +
       (unknown.capped && value >= upper
         ? "Beyond it the model's numerical method is unstable: use a finer one."
         : natural

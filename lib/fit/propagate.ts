@@ -1,11 +1,11 @@
 /** Carries the parameters' uncertainty through to derived quantities and curves. */
-import { extent, linspace } from "../numeric/statistics.ts";
+import { extent, linspace, sum } from "../numeric/statistics.ts";
 import { gather } from "../numeric/sum_of_squares.ts";
 import type { Covariance } from "./covariance.ts";
 import { finiteOrNull, linearEstimate } from "./estimates.ts";
 import type { Predictor, SeriesBlock } from "./model.ts";
 import type { CurveResult, Estimate, ParameterEstimate } from "./result.ts";
-import { Evaluator } from "./series_term.ts";
+import { Evaluator, type SeriesTerm } from "./series_term.ts";
 import type { Setup } from "./setup.ts";
 
 const CURVE_POINTS = 121;
@@ -93,8 +93,22 @@ export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResu
   const factor = fitted.covariance?.factor ?? NaN;
   return curves.names.map(({ name, unit }, c) => {
     const own = { values: values.subarray(c * at.length), errors: errors.subarray(c * at.length) };
-    return { name, unit, ...bandedCurve(at, own, factor) };
+    const noise = noiseOf(fitted, b, c), relative = fitted.setup.settings.loss === "relative";
+    const total = errors.subarray(c * at.length, (c + 1) * at.length).map((error, i) =>
+      Math.hypot(error, relative ? noise * own.values[i] : noise)
+    );
+    const predictionBand = bandedCurve(at, { ...own, errors: total }, factor).band;
+    return { name, unit, ...bandedCurve(at, own, factor), ...predictionBand && { predictionBand } };
   });
+}
+
+/** The standard deviation of the measurements of block `b`'s curve `c`; NaN if it has none. */
+function noiseOf({ setup, covariance }: Fitted, b: number, c: number): number {
+  const term = setup.terms[b] as SeriesTerm;
+  const variances = term.split(term.weights).flatMap((weights, s) =>
+    term.block.series[s].curve === c ? [(covariance?.noiseVariance ?? NaN) / weights[0] ** 2] : []
+  );
+  return Math.sqrt(sum(variances) / variances.length);
 }
 
 /** Values at `x`, with a band of `factor` errors on either side. */

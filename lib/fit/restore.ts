@@ -6,17 +6,25 @@ import { reweigh } from "./noise.ts";
 import type { FitResult } from "./result.ts";
 import { Setup } from "./setup.ts";
 
-/** A finished fit that can be evaluated again. */
-export interface Restored {
-  result: FitResult;
+/** A problem at its minimum, with the weights and the covariance that belong to that. */
+export interface Anchor {
   setup: Setup;
   x: Float64Array;
   covariance: Covariance;
+  /** The degrees of freedom that blocks used up on unknowns of their own. */
+  eliminated: number;
 }
 
-/** Estimates the weights at `x` as the fit that ended there did. */
-export function restoreWeights(setup: Setup, x: Float64Array): void {
-  for (let round = 0; round < 100; round++) if (!reweigh(setup, x)) return;
+/** A finished fit that can be evaluated again. */
+export interface Restored extends Anchor {
+  result: FitResult;
+}
+
+/** Puts a fresh setup in the state that a fit which ended at `x` left it in. */
+export function anchorAt(setup: Setup, x: Float64Array): Anchor {
+  for (let round = 0; round < 100; round++) if (!reweigh(setup, x)) break;
+  const { eliminated } = describeProjected(setup, x);
+  return { setup, x, eliminated, covariance: new Covariance(setup, x, eliminated) };
 }
 
 /**
@@ -40,7 +48,5 @@ export function restoreFit(
   if (x.some(Number.isNaN)) {
     throw new InputError(`Cannot ${action}: the result's parameters are not those of its study`);
   }
-  restoreWeights(setup, x);
-  const covariance = new Covariance(setup, x, describeProjected(setup, x).eliminated);
-  return { result, setup, x, covariance };
+  return { result, ...anchorAt(setup, x) };
 }

@@ -56,6 +56,14 @@ export interface SeriesResult {
   curve?: number;
 }
 
+/** The edges of a band around a curve. */
+export interface Band {
+  /** The lower edge. */
+  low: (number | null)[];
+  /** The upper edge. */
+  high: (number | null)[];
+}
+
 /** The fitted model between the measurements. */
 export interface CurveResult {
   /** What the curve shows. */
@@ -67,7 +75,9 @@ export interface CurveResult {
   /** The model's values. */
   fitted: (number | null)[];
   /** The 95% confidence band of the curve itself, or `null` where there is none. */
-  band: { low: (number | null)[]; high: (number | null)[] } | null;
+  band: Band | null;
+  /** The band that holds 95% of new measurements, for a curve whose noise is known. */
+  predictionBand?: Band;
 }
 
 /** Fitted or measured values over two axes, such as spectra over time. */

@@ -50,6 +50,17 @@ export function dataPlots(experiment: ExperimentResult): Plot[] {
   });
 }
 
+/** The prediction band of the one curve that some series have in common, about that curve. */
+function residualBand({ curves }: ExperimentResult, members: SeriesResult[]): Layer[] {
+  const [c, ...others] = new Set(members.map(({ curve }) => curve));
+  const { x, fitted, predictionBand: band } = curves[c ?? -1] ?? {};
+  if (!band || others.length > 0) return [];
+  const [low, high] = [band.low, band.high].map((edge) =>
+    edge.map((y, i) => y === null ? null : y - fitted[i]!)
+  );
+  return [{ kind: "band", name: "95% prediction band", group: 0, x, low, high }];
+}
+
 /** An experiment's residuals, measured less fitted. */
 export function residualPlots(experiment: ExperimentResult): Plot[] {
   return plotsByUnit(
@@ -57,6 +68,7 @@ export function residualPlots(experiment: ExperimentResult): Plot[] {
     `${experiment.name}, residuals`,
     "measured − fitted",
     (members) => [
+      ...residualBand(experiment, members),
       { kind: "rule", axis: "y", value: 0 },
       ...members.map(({ name, x, observed, fitted }, group): Layer => {
         return { kind: "points", name, group, x, y: observed.map((y, i) => y - fitted[i]) };

@@ -138,10 +138,13 @@ export function fitReport(result: FitResult): Report {
   const { title, experiments, parameters, study: { settings } } = result;
   const many = experiments.length > FEW;
   const derived = Object.entries(result.derived).filter(([key]) => !Object.hasOwn(parameters, key));
+  const carried = settings.intervals === "profile"
+    ? " (linear intervals)"
+    : INTERVALS[settings.intervals];
   const sections: Section[] = [
     { kind: "text", lines: summaryOf(result) },
     estimateTable(`Parameters${INTERVALS[settings.intervals]}`, parameters),
-    { ...estimateTable("Derived quantities", Object.fromEntries(derived)), detail: many },
+    { ...estimateTable(`Derived quantities${carried}`, Object.fromEntries(derived)), detail: many },
     ...correlationSections(result),
     noiseTable(result),
     { ...conditionTable(result), detail: many },

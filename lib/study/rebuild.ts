@@ -1,7 +1,7 @@
 /** Brings a result's stored study back to life. */
 import { InputError } from "../base/errors.ts";
 import type { Experiment, Model } from "../fit/model.ts";
-import { type Restored, restoreFit } from "../fit/restore.ts";
+import { type Anchor, anchorAt, type Restored, restoreFit } from "../fit/restore.ts";
 import type { FitResult, StoredStudy } from "../fit/result.ts";
 import { Setup } from "../fit/setup.ts";
 import { experimentKindOf, modelKindOf } from "./kinds.ts";
@@ -39,6 +39,11 @@ export function rebuild(study: StoredStudy): Subject {
 export function setupOf(study: StoredStudy): Setup {
   const { model, experiments } = rebuild(study);
   return new Setup(model, experiments, study.settings);
+}
+
+/** The same, at a minimum that has been found. */
+export function anchorOf(study: StoredStudy, x: Float64Array): Anchor {
+  return anchorAt(setupOf(study), x);
 }
 
 /** Whether a value has the shape of a fit's result. */

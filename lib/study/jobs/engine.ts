@@ -9,4 +9,21 @@ export const jobs: Record<string, () => Promise<Job>> = {
     ]);
     return (study) => searchRunner(setupOf(study));
   },
+  async profile() {
+    const [{ anchorOf }, { walkProfile }] = await Promise.all([
+      import("../rebuild.ts"),
+      import("../../fit/profile.ts"),
+    ]);
+    return ({ study, x }) => {
+      const anchor = anchorOf(study, x);
+      return (task) => walkProfile(anchor, task);
+    };
+  },
+  async bootstrap() {
+    const [{ anchorOf }, { bootstrapRunner }] = await Promise.all([
+      import("../rebuild.ts"),
+      import("../../fit/bootstrap.ts"),
+    ]);
+    return ({ study, x }) => bootstrapRunner(anchorOf(study, x));
+  },
 };

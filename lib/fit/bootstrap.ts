@@ -1,0 +1,98 @@
+/**
+ * The bootstrap: the model is fitted again and again to its own values plus fresh noise.
+ *
+ * With given variances the noise is normal. Otherwise it is drawn from the residuals, and each
+ * resample's is scaled by √(n/χ²) with the fit's degrees of freedom. That restores what the fit took
+ * out of the residuals and carries the doubt about their size, so that for a linear model the
+ * percentiles are Student's interval; plain percentiles are too narrow with few points.
+ */
+import { LeastSquares } from "../numeric/least_squares.ts";
+import { createRandom, distributions, normalSampler, type Random } from "../numeric/random.ts";
+import { sum } from "../numeric/statistics.ts";
+import { gather, SumOfSquares, type Term } from "../numeric/sum_of_squares.ts";
+import type { ProjectedBlock } from "./model.ts";
+import type { Anchor } from "./restore.ts";
+import { SeriesTerm } from "./series_term.ts";
+import { projectedTerm } from "./setup.ts";
+
+/** A run of resamples, by number. */
+export interface BootstrapTask {
+  from: number;
+  count: number;
+}
+
+/** Streams below this belong to the search. */
+const FIRST_STREAM = 1 << 24;
+
+/** A copy of each series term that has its own data, with the fit's values and the pooled residuals. */
+function copySeries({ setup, x }: Anchor): {
+  copies: Map<Term, { copy: SeriesTerm; fitted: Float64Array }>;
+  pool: number[];
+} {
+  const relative = setup.settings.loss === "relative";
+  const copies = new Map(), pool: number[] = [];
+  setup.terms.forEach((term, b) => {
+    if (!(term instanceof SeriesTerm)) return;
+    const { block, unknowns, loss, observed, weights } = term;
+    const copy = new SeriesTerm(block, unknowns, loss, setup.differencing(b), setup.meter);
+    copy.weights.set(weights);
+    copy.elbow = term.elbow;
+    copy.cost(gather(x, unknowns));
+    const fitted = copy.evaluator.predicted.slice();
+    fitted.forEach((y, i) => {
+      if (!relative || y !== 0) pool.push(weights[i] * (observed[i] - y) / (relative ? y : 1));
+    });
+    copies.set(term, { copy, fitted });
+  });
+  const mean = sum(pool) / pool.length;
+  return { copies, pool: pool.map((residual) => residual - mean) };
+}
+
+/** Returns the function that refits resamples. A refit that fails gives nothing. */
+export function bootstrapRunner(
+  anchor: Anchor,
+): (task: BootstrapTask) => Promise<(Float64Array | null)[]> {
+  const { setup, x, covariance } = anchor, { settings, precision: { fine } } = setup;
+  const { copies, pool } = copySeries(anchor);
+  const relative = settings.loss === "relative";
+  // A refit is close enough when it is within a hundredth of a standard error of its minimum.
+  const enough = {
+    ...fine,
+    tolerance: Math.max(fine.tolerance, 1e-4 / setup.points),
+    maxIterations: 200,
+  };
+  const noiseFrom = (random: Random): () => number => {
+    if (setup.weighted) return normalSampler(random);
+    const chiSquare = distributions.randomGamma.source(random)(covariance.degreesOfFreedom / 2, 2);
+    const scale = Math.sqrt((setup.points - anchor.eliminated) / chiSquare());
+    return () => scale * pool[Math.floor(random() * pool.length)];
+  };
+  let solver: LeastSquares | undefined;
+
+  const refit = async (number: number): Promise<Float64Array | null> => {
+    const random = createRandom(settings.seed, FIRST_STREAM + number);
+    const noise = noiseFrom(random);
+    const terms = setup.terms.map((term, b): Term => {
+      const own = copies.get(term);
+      if (!own) {
+        const block = setup.problem.blocks[b] as ProjectedBlock;
+        const fresh = block.resample!(gather(x, term.unknowns), random);
+        return projectedTerm(fresh, term.unknowns, setup.meter);
+      }
+      const { fitted, copy: { observed, weights } } = own;
+      fitted.forEach((y, i) => observed[i] = y + (relative ? y : 1) * noise() / weights[i]);
+      return own.copy;
+    });
+    if (!solver || copies.size < terms.length) {
+      solver = new LeastSquares(new SumOfSquares(terms, x.length), setup.pacer);
+    }
+    const found = await solver.descend(x, setup.box, enough);
+    return found.cost < Infinity ? found.x : null;
+  };
+
+  return async ({ from, count }) => {
+    const refits = [];
+    for (let number = from; number < from + count; number++) refits.push(await refit(number));
+    return refits;
+  };
+}

@@ -1,0 +1,189 @@
+/** Replaces a result's linear intervals by those of the profile likelihood or of the bootstrap. */
+import { runBatch } from "../base/pool.ts";
+import type { RunOptions } from "../base/run_options.ts";
+import { counted, listOf } from "../base/text.ts";
+import { quantileOfSorted } from "../numeric/statistics.ts";
+import { gather, type Point } from "../numeric/sum_of_squares.ts";
+import { bootstrapRunner } from "./bootstrap.ts";
+import { CURE } from "./estimates.ts";
+import { type ProfileSide, type ProfileTask, walkProfile } from "./profile.ts";
+import type { Anchor } from "./restore.ts";
+import type { Estimate, FitResult, ParameterEstimate } from "./result.ts";
+import type { Unknown } from "./unknowns.ts";
+
+type Interval = NonNullable<Estimate["interval"]>;
+
+const RESAMPLES_PER_TASK = 10;
+
+function remoteFor({ setup, x }: Anchor, job: string): { job: string; setup: () => unknown } {
+  return { job, setup: () => setup.model.toSpec() && { study: setup.study(), x } };
+}
+
+function freeUnknowns({ setup: { order, unknowns } }: Anchor): number[] {
+  return order.filter((j) => unknowns[j].lower < unknowns[j].upper);
+}
+
+/** The end of an interval that reaches a bound: the bound if no value lies beyond it, else none. */
+function endAtBound({ limits }: Unknown, bound: number, lower: boolean): number | null {
+  return Number.isFinite(bound) && (limits.includes(bound) || (lower && bound === 0))
+    ? bound
+    : null;
+}
+
+/** Gives a parameter its new interval, and says so where that has an open end. */
+function setInterval(result: FitResult, key: string, interval: Interval, note?: string): void {
+  const estimate: ParameterEstimate = result.parameters[key];
+  const open = ["lower", "upper"].filter((_, side) => interval[side] === null).join(" or ");
+  estimate.interval = interval;
+  if (estimate.state === "at-bound") return;
+  const said = open ? `the data set no ${open} limit within its bounds` : note;
+  if (said) estimate.note = said;
+  else if (estimate.state === "undetermined") estimate.note = "barely determined by the data";
+  if (!open || estimate.state !== "fitted") return;
+  estimate.state = "undetermined";
+  result.warnings.push({
+    code: "not-identifiable",
+    message: `The data set no ${open} limit on ${key} within its bounds. Widen them if values ` +
+      `beyond make sense, and otherwise do not quote it. ${CURE}`,
+  });
+}
+
+/** A note if an interval ends only because another unknown has run into a bound of the search. */
+function limitedBy({ setup, x }: Anchor, j: number, sides: ProfileSide[]): string | undefined {
+  if (sides.some(({ blocked }) => blocked)) return "it ends where the model cannot be evaluated";
+  const pressed = setup.unknowns.filter((unknown, i) =>
+    i !== j && sides.some(({ crossing }) => {
+      const value = crossing?.x[i], { lower, upper } = unknown;
+      return value !== x[i] && (value === lower || value === upper) &&
+        endAtBound(unknown, value, value === lower) === null;
+    })
+  ).map(({ key }) => key);
+  return pressed.length > 0
+    ? `it depends on the bounds of ${listOf(pressed.slice(0, 3))}`
+    : undefined;
+}
+
+/**
+ * Gives a result profile intervals, unless a profile comes upon a better fit.
+ *
+ * @param settled Whether to go on regardless.
+ * @returns The better fit, if there is one; the result is then unchanged.
+ */
+export async function applyProfiles(
+  anchor: Anchor,
+  result: FitResult,
+  { signal, threads, onProgress }: RunOptions,
+  settled: boolean,
+): Promise<Point | undefined> {
+  const { setup: { unknowns }, x, covariance: { cost, threshold } } = anchor;
+  const free = freeUnknowns(anchor);
+  const tasks = free.flatMap((unknown): ProfileTask[] => [
+    { unknown, direction: -1 },
+    { unknown, direction: 1 },
+  ]);
+  const sides: ProfileSide[] = [];
+  await runBatch({
+    tasks,
+    run: (task) => walkProfile(anchor, task),
+    remote: remoteFor(anchor, "profile"),
+    onResult(side): void {
+      sides.push(side);
+      onProgress?.({ stage: "profiling", done: sides.length, total: tasks.length });
+    },
+    signal,
+    threads,
+  });
+  const lowest = sides.flatMap(({ points }) => points)
+    .reduce((a, b) => b.cost < a.cost ? b : a, { x, cost });
+  if (!settled && lowest.cost < cost - 0.01 * threshold) return lowest;
+  result.profiles = {};
+  free.forEach((j, k) => {
+    const [below, above] = sides.slice(2 * k, 2 * k + 2), unknown = unknowns[j];
+    const points = [...below.points.toReversed(), { x, cost }, ...above.points];
+    result.profiles![unknown.key] = {
+      values: points.map((point) => point.x[j]),
+      objective: points.map((point) => point.cost),
+      limit: cost + threshold,
+    };
+    const endOf = ({ crossing, blocked, points }: ProfileSide, lower: boolean): number | null =>
+      crossing?.x[j] ??
+        (blocked
+          ? points.at(-1)?.x[j] ?? x[j]
+          : endAtBound(unknown, lower ? unknown.lower : unknown.upper, lower));
+    const interval: Interval = [endOf(below, true), endOf(above, false)];
+    setInterval(result, unknown.key, interval, limitedBy(anchor, j, [below, above]));
+  });
+}
+
+function percentiles(values: ArrayLike<number>): [number, number] {
+  const sorted = Float64Array.from(values).sort();
+  return [quantileOfSorted(sorted, 0.025), quantileOfSorted(sorted, 0.975)];
+}
+
+/** Percentile intervals for the derived quantities that have a linear one. */
+function bootstrapDerived({ setup }: Anchor, result: FitResult, refits: Float64Array[]): void {
+  let first = 0;
+  setup.problem.blocks.forEach((block, b) => {
+    const { derived } = block;
+    const rows = derived
+      ? refits.map((x) => derived.compute(gather(x, setup.terms[b].unknowns)))
+      : [];
+    derived?.quantities.forEach(({ name, experiment = 0 }, i) => {
+      const estimate = result.experiments[first + experiment].derived[name];
+      const values = rows.map((row) => row[i]).filter(Number.isFinite);
+      if (!estimate?.interval) return;
+      estimate.interval = values.length >= 0.975 * rows.length ? percentiles(values) : null;
+      if (!estimate.interval) estimate.note = "it has no value in some of the refits";
+    });
+    first += block.kind === "series" ? 1 : block.experiments.length;
+  });
+}
+
+/** Gives a result bootstrap intervals. */
+export async function applyBootstrap(
+  anchor: Anchor,
+  result: FitResult,
+  { signal, threads, onProgress }: RunOptions,
+): Promise<void> {
+  const { unknowns, settings: { resamples } } = anchor.setup;
+  const tasks = Array.from({ length: Math.ceil(resamples / RESAMPLES_PER_TASK) }, (_, i) => {
+    const from = i * RESAMPLES_PER_TASK;
+    return { from, count: Math.min(RESAMPLES_PER_TASK, resamples - from) };
+  });
+  const refits: Float64Array[] = [];
+  await runBatch({
+    tasks,
+    run: bootstrapRunner(anchor),
+    remote: remoteFor(anchor, "bootstrap"),
+    onResult(found, index): void {
+      refits.push(...found.filter((x) => x !== null));
+      const done = tasks[index].from + found.length;
+      onProgress?.({ stage: "resampling", done, total: resamples });
+    },
+    signal,
+    threads,
+  });
+  const failed = resamples - refits.length;
+  if (failed > 0) {
+    result.warnings.push({
+      code: "failed-refits",
+      message: `${counted(failed, "refit")} of ${resamples} failed, and the intervals leave ` +
+        "them out. Profile intervals do not depend on them.",
+    });
+  }
+  for (const j of freeUnknowns(anchor)) {
+    const unknown = unknowns[j], { interval: linear, state } = result.parameters[unknown.key];
+    // A refit does not move along a flat valley, so its spread there would say nothing.
+    if (linear === null && state === "undetermined") continue;
+    const [low, high] = percentiles(refits.map((x) => x[j]));
+    setInterval(result, unknown.key, [
+      low > unknown.lower ? low : endAtBound(unknown, unknown.lower, true),
+      linear?.[1] === null
+        ? null
+        : high < unknown.upper
+        ? high
+        : endAtBound(unknown, unknown.upper, false),
+    ]);
+  }
+  bootstrapDerived(anchor, result, refits);
+}
