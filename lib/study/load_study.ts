@@ -6,8 +6,13 @@ import { quote } from "../base/text.ts";
 import { quotePath } from "../data/place.ts";
 import { validate } from "../base/validate.ts";
 import { decodeText, readSource } from "../data/files.ts";
-import { readOptionsSchema, readTable } from "../data/read_table.ts";
-import { tableSchema } from "../data/table.ts";
+import {
+  type ReadOptions,
+  readOptionsSchema,
+  readTable,
+  readTableFrom,
+} from "../data/read_table.ts";
+import { type Table, tableSchema } from "../data/table.ts";
 import { parse, TomlError } from "../deps/toml.ts";
 import { z } from "../deps/zod.ts";
 import type { Experiment, Model, Spec } from "../fit/model.ts";
@@ -41,6 +46,8 @@ const fileSchema = readOptionsSchema.extend({ file: z.string() });
 export interface Overrides {
   model?: Spec;
   conditions?: Spec;
+  /** Texts that stand in for the study and its data files, by path. */
+  texts?: Record<string, string>;
 }
 
 function parseToml(text: string, file: string): unknown {
@@ -73,7 +80,7 @@ function parseToml(text: string, file: string): unknown {
 class Loader {
   readonly inputs: string[];
 
-  constructor(readonly file: string) {
+  constructor(readonly file: string, readonly texts: Record<string, string> = {}) {
     this.inputs = [file];
   }
 
@@ -88,6 +95,12 @@ class Loader {
       : join(dirname(this.file), portable);
     this.inputs.push(located);
     return located;
+  }
+
+  table(path: string, options: ReadOptions = {}): Promise<Table> {
+    const file = this.locate(path);
+    if (!Object.hasOwn(this.texts, file)) return readTable(file, options);
+    return readTableFrom(new TextEncoder().encode(this.texts[file]), options, { file });
   }
 
   check<Schema extends z.ZodType>(
@@ -105,11 +118,11 @@ class Loader {
   /** A table of the file with the API's keys, and its data files read. */
   async resolve(schema: z.ZodType, spec: Spec, path: PropertyKey[]): Promise<Spec> {
     const read = (slot: unknown, at: PropertyKey[]): unknown => {
-      if (typeof slot === "string") return readTable(this.locate(slot));
+      if (typeof slot === "string") return this.table(slot);
       if (!isPlainObject(slot) || "rows" in slot) return slot;
       const given = respell(fileSchema, slot, studyKey, "toApi") as Spec;
       const { file, ...options } = this.check(fileSchema, given, [...path, ...at]);
-      return readTable(this.locate(file), options);
+      return this.table(file, options);
     };
     return await replaceSlots(
       schema,
@@ -183,9 +196,10 @@ class Loader {
 /** Loads a study file, with some of its parts replaced. */
 export async function loadStudyWith(source: string | URL, overrides: Overrides): Promise<Study> {
   const file = String(source);
-  const raw = parseToml(decodeText(await readSource(source)), file) as Spec;
+  const text = overrides.texts?.[file] ?? decodeText(await readSource(source));
+  const raw = parseToml(text, file) as Spec;
   checkFormat(raw.format, file);
-  const loader = new Loader(file);
+  const loader = new Loader(file, overrides.texts);
   const written = respell(documentSchema, raw, studyKey, "toApi") as Spec;
   const {
     format: _,

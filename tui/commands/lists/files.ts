@@ -1,5 +1,6 @@
 import type { Command } from "../commander.ts";
 import { addTable } from "../table.ts";
+import { addUi } from "../ui.ts";
 
 /** Functions that each add a command. */
-export const commands: ((program: Command) => void)[] = [addTable];
+export const commands: ((program: Command) => void)[] = [addTable, addUi];

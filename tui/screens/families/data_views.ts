@@ -1,0 +1,177 @@
+/** For each kind of data: the picture of a table, and the choices about its columns. */
+import type { Chart, Layer } from "../../../lib/base/chart.ts";
+import { InputError } from "../../../lib/base/errors.ts";
+import type { Warning } from "../../../lib/base/report.ts";
+import { splitHeader } from "../../../lib/data/table.ts";
+import { parseUnit } from "../../../lib/expr/units.ts";
+import { completeBed } from "../../../lib/extraction/bed.ts";
+import { chooseColumns, type ColumnOptions } from "../../../lib/extraction/columns.ts";
+import { readMeasurements } from "../../../lib/extraction/measurements.ts";
+import { matrixChart } from "../../../lib/report/fit_charts.ts";
+import { type DataKind, type Dataset, specOf, textOf, valuesOf, withoutBlanks } from "../draft.ts";
+import { choice, type Row, type TextCell, type ToggleCell } from "../widgets/cells.ts";
+import { measuredColumns } from "./reactions.ts";
+
+/** How the preview treats one kind of data. */
+export interface DataView {
+  /** What the table holds, and what one experiment is called. */
+  label: string;
+  noun: string;
+  rows(dataset: Dataset): Row[];
+  /** @throws {InputError} If the table is not of this kind, as it is read now. */
+  picture(dataset: Dataset): { chart: Chart; warnings: Warning[] };
+}
+
+/** A form has room for this many columns. A wider table is spectra. */
+const MOST_COLUMNS = 200;
+
+function refuse(cause: string): never {
+  throw new InputError(`Cannot use the data: ${cause}`);
+}
+
+/** The columns' names for people. */
+export function columnTitles({ table }: Dataset): string[] {
+  return table.columns.map((name, j) => name || `column ${j + 1}`);
+}
+
+/** The columns that a curve has now, even while a unit that is being typed is not yet one. */
+function curveColumns(dataset: Dataset): { time: number; replicates: number[]; units: string[] } {
+  const { time, replicates } = specOf(dataset) as ColumnOptions;
+  for (const forced of [{}, { timeUnit: "min", massUnit: "g" }]) {
+    try {
+      const chosen = chooseColumns(dataset.table, { time, replicates, ...forced }, refuse);
+      return {
+        time: chosen.time.index,
+        replicates: chosen.replicates.map(({ index }) => index),
+        units: [chosen.time.unitText, chosen.replicates[0].unitText],
+      };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+  return { time: 0, replicates: [], units: ["min", "g"] };
+}
+
+const CURVE: DataView = {
+  label: "an extraction curve",
+  noun: "curve",
+  rows(dataset): Row[] {
+    const spec = specOf(dataset), titles = columnTitles(dataset).slice(0, MOST_COLUMNS);
+    const { time, replicates, units } = curveColumns(dataset), all = [...titles.keys()];
+    const unit = (key: string, empty: string, hint: string): TextCell => ({
+      kind: "text",
+      width: 10,
+      value: textOf(spec[key]),
+      empty,
+      hint,
+      check: parseUnit,
+      set: (text) => spec[key] = text.trim(),
+    });
+    const setTime = (j: number): void => {
+      spec.time = j + 1;
+      delete spec.replicates;
+    };
+    const toggles = all.filter((j) => j !== time).map((j): ToggleCell => ({
+      kind: "toggle",
+      label: titles[j],
+      value: replicates.includes(j),
+      set(on): void {
+        const chosen = all.filter((k) => k === j ? on : replicates.includes(k));
+        if (chosen.length === 0) refuse("mark another column before unmarking the last");
+        spec.replicates = chosen.map((k) => k + 1);
+      },
+    }));
+    const totals = ["running totals", "one flask each"];
+    return [{
+      key: "time",
+      label: "Time, unit",
+      hint: "The column that holds the time.",
+      cells: [
+        choice(all, time, setTime, titles),
+        unit("timeUnit", units[0], "The unit of the times, such as s, min or h."),
+      ],
+    }, {
+      key: "replicates",
+      label: "Extract",
+      hint: "The marked columns (●) are fitted together, as replicates.",
+      cells: toggles,
+    }, {
+      key: "massUnit",
+      label: "Values, unit",
+      hint: "Whether each value is the total so far, or what one flask collected.",
+      cells: [
+        choice([false, true], spec.perFlask === true, (on) => spec.perFlask = on, totals),
+        unit("massUnit", units[1], "The unit of the extract, such as g or mg; % for a yield."),
+      ],
+    }];
+  },
+  picture(dataset) {
+    // The solid's mass is not known yet, and the picture of a yield does not depend on it.
+    const { bed } = completeBed({ solidMass: 1 }, false);
+    const options = withoutBlanks(specOf(dataset));
+    const { series, time, mass, warnings } = readMeasurements(dataset.table, options, bed);
+    const chart: Chart = {
+      kind: "plot",
+      title: "Data",
+      x: { label: "time", unit: time.unit },
+      y: { label: mass.isYield ? "yield" : "extract", unit: mass.unit },
+      layers: series.map(({ name, x, observed: y }) => ({ kind: "points", name, x, y })),
+    };
+    // The marks in the form already show which columns are left out.
+    return { chart, warnings: warnings.filter(({ code }) => code !== "columns-left-out") };
+  },
+};
+
+const CONCENTRATIONS: DataView = {
+  label: "concentrations over time",
+  noun: "run",
+  rows(dataset): Row[] {
+    const spec = specOf(dataset), meanings = (spec.columns ?? {}) as Record<string, unknown>;
+    const cells = columnTitles(dataset).slice(0, MOST_COLUMNS).map((label): ToggleCell => {
+      const { name } = splitHeader(label), key = Object.hasOwn(meanings, name) ? name : label;
+      const set = (on: boolean): void => void (valuesOf(spec, "columns")[key] = on ? "" : false);
+      return { kind: "toggle", label, value: meanings[key] !== false, set };
+    });
+    const hint = "The first marked column (●) is the time, and the others are fitted.";
+    return [{ key: "columns", label: "Columns", hint, cells }];
+  },
+  picture(dataset) {
+    const { columns, rows, warnings = [] } = dataset.table, measured = measuredColumns(dataset);
+    if (measured.length === 0) refuse("expected a column of times and one of measurements");
+    const time = splitHeader(columns[measured[0].time]),
+      x = rows.map((row) => row[measured[0].time]);
+    const layers = measured.slice(0, 8).map(({ header: name, j }): Layer => {
+      return { kind: "points", name, x, y: rows.map((row) => row[j]) };
+    });
+    const axes = { x: { label: time.name, unit: time.unit }, y: { label: "measured values" } };
+    return { chart: { kind: "plot", title: "Data", ...axes, layers }, warnings };
+  },
+};
+
+const SPECTRA: DataView = {
+  label: "spectra over time",
+  noun: "run",
+  rows: () => [],
+  picture({ table: { columns, rows, warnings = [] } }) {
+    const values = columns.slice(1).map((header) => parseFloat(header.replace(",", ".")));
+    if (values.length < 2 || values.some(Number.isNaN)) {
+      refuse("expected the time, then one column for each wavelength, headed by its number");
+    }
+    const chart = matrixChart({
+      name: "spectra",
+      value: { label: "absorbance" },
+      x: { label: "t", values: rows.map((row) => row[0]) },
+      columns: { label: "wavelength", values },
+      rows: rows.map((row) => row.slice(1)),
+      picture: "rows",
+    }, "Data")!;
+    return { chart, warnings };
+  },
+};
+
+/** The view of each kind of data. */
+export const DATA_VIEWS: Record<DataKind, DataView> = {
+  curve: CURVE,
+  concentrations: CONCENTRATIONS,
+  spectra: SPECTRA,
+};

@@ -1,0 +1,156 @@
+import { InputError } from "../../../lib/base/errors.ts";
+import { validate } from "../../../lib/base/validate.ts";
+import type { Quantity } from "../../../lib/expr/quantity.ts";
+import {
+  CONDITION_NAMES,
+  type ConditionName,
+  CONDITIONS,
+  volumeFlow,
+} from "../../../lib/extraction/conditions.ts";
+import { curveSchema } from "../../../lib/extraction/curve.ts";
+import { extractionModels, namedModel } from "../../../lib/extraction/models.ts";
+import { FITTABLE } from "../../../lib/extraction/problem.ts";
+import type { Spec } from "../../../lib/fit/model.ts";
+import { plainName } from "../../../lib/fit/options.ts";
+import {
+  type Dataset,
+  type Draft,
+  modelSpec,
+  specOf,
+  textOf,
+  wishesOf,
+  withoutBlanks,
+} from "../draft.ts";
+import { faultOf, type Row, type TextCell, typedValue } from "../widgets/cells.ts";
+import { type Family, forgetWishes, isBlank, keysWhereMissing } from "./family.ts";
+
+/** The conditions that a form asks for, each with what leaving it empty means, if it may be. */
+type Asked = Partial<Record<ConditionName, string | undefined>>;
+
+const EXAMPLES: Partial<Record<ConditionName, string>> = {
+  x0: "6.9%",
+  solidMass: "0.1 kg",
+  flowRate: "0.6 kg/h or 5 mL/min",
+  solubility: "3.2 g/kg",
+  solventDensity: "780 kg/m3",
+  temperature: "313 K",
+  pressure: "30 MPa",
+  bedHeight: "92 mm",
+  bedDiameter: "54 mm",
+  solidDensity: "1320 kg/m3",
+  particleDiameter: "340 um",
+};
+
+const OPTION_LABELS: Record<string, string> = {
+  timeUnit: "the time's unit",
+  massUnit: "the extract's unit",
+};
+
+/** A message with the conditions called as the form calls them. */
+export function inFormWords(message: string): string {
+  return message.replace(/(?:an? )?"(\w+)"/g, (text, key: string) => {
+    if (Object.hasOwn(OPTION_LABELS, key)) return OPTION_LABELS[key];
+    if (!Object.hasOwn(CONDITIONS, key)) return text;
+    const label = CONDITIONS[key as ConditionName].label.toLowerCase();
+    return text.startsWith("a") ? `a ${label}` : `the ${label}`;
+  }).replace(/\b(this|its) the /g, "$1 ");
+}
+
+function isVolumeFlow(flowRate: unknown): boolean {
+  try {
+    return volumeFlow(flowRate as Quantity) !== undefined;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** Adds the conditions that others call for, by what has been typed so far. */
+function withImplied(needed: Asked, spec: Spec): Asked {
+  const asked = { ...needed };
+  if ("solventDensity" in asked) {
+    const state = isBlank(spec.solventDensity) ? needed.solventDensity : "optional";
+    asked.solventDensity = "from T and P";
+    for (const name of ["temperature", "pressure"] as const) {
+      if (isBlank(spec.solventDensity) || !isBlank(spec[name])) asked[name] = state;
+    }
+  }
+  if ("flowRate" in asked && isVolumeFlow(spec.flowRate)) {
+    asked.flowTemperature = asked.flowPressure = undefined;
+  }
+  // A fit checks a given porosity against the bed, and its warning must lead somewhere.
+  if ("bedHeight" in asked && !isBlank(spec.porosity)) {
+    for (const name of ["solidDensity", "porosity"] as const) {
+      if (!(name in asked)) asked[name] = "optional";
+    }
+  }
+  return asked;
+}
+
+/** The form for a curve's conditions. Any that is wrong is shown, whether it is needed or not. */
+export function curveRows(draft: Draft, dataset: Dataset, needed: Asked, all: boolean): Row[] {
+  const spec = specOf(dataset), asked = withImplied(needed, spec);
+  return CONDITION_NAMES.flatMap((name): Row[] => {
+    const { label, unit, hint } = CONDITIONS[name];
+    const cell: TextCell = {
+      kind: "text",
+      value: textOf(spec[name]),
+      empty: name in asked ? asked[name] : "optional",
+      check: (text) => validate(curveSchema.shape[name], typedValue(text), "use it"),
+      set(text): void {
+        spec[name] = typedValue(text);
+        if (name === "flowRate" && !isVolumeFlow(spec[name])) {
+          spec.flowTemperature = spec.flowPressure = "";
+        }
+        forgetWishes(draft, name);
+      },
+    };
+    if (!(name in asked) && !(all && name in spec) && !faultOf(cell, false)) return [];
+    const example = EXAMPLES[name] ? ` You may type a unit, as in ${EXAMPLES[name]}.` : "";
+    const fitted = cell.empty === "fitted" ? " If it was not measured, leave it empty." : "";
+    return [{
+      key: name,
+      label: name === "x0" ? `${label}, x0` : label,
+      // A value with a unit of its own must not seem to have this one too.
+      unit: typeof spec[name] === "string" && spec[name] !== "" ? "" : unit,
+      hint: `${hint[0].toUpperCase()}${hint.slice(1)}.${example}${fitted}`,
+      cells: [cell],
+    }];
+  });
+}
+
+/** Gives a curve the conditions of the one before, which mostly differs in one or two. */
+export function copyConditions(dataset: Dataset, previous?: Dataset): void {
+  for (const name of previous ? CONDITION_NAMES : []) {
+    if (name in specOf(previous!)) specOf(dataset)[name] ??= specOf(previous!)[name];
+  }
+}
+
+/** The named extraction models, one at a time or all together. */
+export function extractionFamily(draft: Draft): Family {
+  const model = namedModel(modelSpec(draft));
+  const models = draft.tryAll ? extractionModels() : [model];
+  const needed: Asked = {};
+  for (const name of new Set(models.flatMap(({ needs }) => needs))) {
+    const users = models.filter(({ needs }) => needs.includes(name)).length;
+    const spared = users > models.length / 2 ? undefined : `skip ${users} of ${models.length}`;
+    needed[name] = FITTABLE.some((own) => own === name) ? "fitted" : spared;
+  }
+  return {
+    model,
+    prefill: copyConditions,
+    // Yields are shares of the solid, whichever the model.
+    conditions: (dataset, refused) =>
+      curveRows(draft, dataset, { ...refused && { solidMass: "optional" }, ...needed }, refused),
+    spec: (dataset) => withoutBlanks(specOf(dataset)),
+    adjustables() {
+      const conditions = FITTABLE.filter((name) => name in needed).flatMap((name) => [
+        ...keysWhereMissing(draft, name, (spec) => isBlank(spec[name])),
+        ...[...wishesOf(draft).keys()].filter((key) => plainName(key) === name),
+      ]);
+      const own = draft.tryAll ? [] : model.parameters.map(({ name }) => name);
+      return [...new Set([...own, ...conditions])].map((key) => ({ key }));
+    },
+    reword: inFormWords,
+  };
+}

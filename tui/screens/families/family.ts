@@ -1,0 +1,59 @@
+/** What the steps need to know of a family of models. They hold nothing else about any. */
+import type { Model, Spec } from "../../../lib/fit/model.ts";
+import { plainName } from "../../../lib/fit/options.ts";
+import { type Dataset, type Draft, specOf, wishesOf } from "../draft.ts";
+import type { Row } from "../widgets/cells.ts";
+
+/** A value that can be fitted or fixed. */
+export interface Adjustable {
+  /** Its key in a fit's `parameters`. */
+  key: string;
+  /** A start, where the model has none. */
+  guess?: number;
+  /** The value that it keeps unless it is fitted, if the model or the experiments give one. */
+  given?: string;
+}
+
+/** The part of the walk that differs between families, for the draft's present model. */
+export interface Family {
+  model: Model;
+  /** Gives a new dataset its first values: those of the one before, where there is one. */
+  prefill(dataset: Dataset, previous?: Dataset): void;
+  /** The form for a dataset's conditions. If they were `refused`, it hides none that has a value. */
+  conditions(dataset: Dataset, refused: boolean): Row[];
+  /** A dataset's keys, as this model takes them. */
+  spec(dataset: Dataset): Spec;
+  adjustables(): Adjustable[];
+  /** A message of the library's, with keys called what the form calls them. */
+  reword?(message: string): string;
+}
+
+/** The keys that fit a value wherever it is missing: `x0`, or `x0[2]` if only some lack it. */
+export function keysWhereMissing(
+  { datasets }: Draft,
+  name: string,
+  lacks: (spec: Spec) => boolean,
+): string[] {
+  const keys = datasets.flatMap((dataset, i) =>
+    lacks(specOf(dataset)) ? [`${name}[${i + 1}]`] : []
+  );
+  return keys.length === datasets.length ? [name] : keys;
+}
+
+/** Stops fitting a value, for any model, once the user has typed it in. */
+export function forgetWishes(draft: Draft, name: string): void {
+  wishesOf(draft);
+  for (const wishes of draft.wishes.values()) {
+    for (const key of wishes.keys()) if (plainName(key) === name) wishes.delete(key);
+  }
+}
+
+/** Whether every experiment has its own value of a parameter. */
+export function allGive({ datasets }: Draft, name: string): boolean {
+  return datasets.every((dataset) => Object.hasOwn(specOf(dataset).parameters ?? {}, name));
+}
+
+/** Whether a spec's value is missing. */
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === "";
+}

@@ -1,0 +1,52 @@
+import { splitHeader } from "../../../lib/data/table.ts";
+import { parseExpression } from "../../../lib/expr/parse.ts";
+import { namesIn } from "../../../lib/expr/tree.ts";
+import { CONDITION_NAMES } from "../../../lib/extraction/conditions.ts";
+import { formula } from "../../../lib/fit/formula/formula.ts";
+import type { Spec } from "../../../lib/fit/model.ts";
+import { type Draft, hasCurves, modelSpec, specOf, withoutBlanks } from "../draft.ts";
+import { copyConditions, curveRows, inFormWords } from "./extraction.ts";
+import { allGive, type Family } from "./family.ts";
+
+/** A formula, for curves or for any table. */
+export function formulaFamily(draft: Draft): Family {
+  const { formula: text, parameters = {} } = modelSpec(draft) as {
+    formula: string;
+    parameters?: Spec;
+  };
+  // This refuses a mistake with its place in the whole text, so it goes first.
+  formula(text);
+  const names = [...namesIn(parseExpression(text.replace(/^[^=~<>!]*[=~](?!=)/, "").trim()))];
+  const values = Object.entries(parameters).filter(([name]) => names.includes(name));
+  const curves = hasCurves(draft);
+  const conditions = curves ? CONDITION_NAMES.filter((name) => names.includes(name)) : [];
+  const [first] = draft.datasets;
+  const columns = curves ? ["t"] : first.table.columns.map((header) => splitHeader(header).name);
+  const variables = [...columns, ...Object.values(specOf(first).columns ?? {}), ...conditions];
+  const open = names.filter((name) => !variables.includes(name));
+  const anonymous = names.includes(columns[0]) ? "" : open.find((name) => /^[xt]$/.test(name));
+  return {
+    model: formula(
+      text,
+      values.length > 0 ? { parameters: Object.fromEntries(values) as never } : {},
+    ),
+    prefill: curves ? copyConditions : () => {},
+    conditions(dataset, refused) {
+      const needed = Object.fromEntries(conditions.map((name) => [name, undefined]));
+      const mass = refused && { solidMass: "optional" };
+      return curves ? curveRows(draft, dataset, { ...mass, ...needed }, refused) : [];
+    },
+    spec(dataset): Spec {
+      const { initial: _, columns, ...spec } = withoutBlanks(specOf(dataset));
+      // A study tells a curve from a plain table by any key that only curves have.
+      if (curves) return { perFlask: false, ...spec };
+      return columns ? { ...spec, columns: withoutBlanks(columns) } : spec;
+    },
+    adjustables: () =>
+      open.filter((name) => name !== anonymous).map((key) => {
+        const given = allGive(draft, key) ? "as given" : parameters[key]?.toString();
+        return { key, given, guess: given ? undefined : 1 };
+      }),
+    reword: curves ? inFormWords : undefined,
+  };
+}

@@ -1,0 +1,69 @@
+/** Lays out and styles lines of text. Nothing is told by colour alone. */
+import process from "node:process";
+import { stripVTControlCharacters } from "node:util";
+import { printable } from "../../lib/base/text.ts";
+import { painter } from "../../lib/report/ansi.ts";
+import { wrap } from "../../lib/report/text.ts";
+
+/** Whether colours are wanted. */
+export const color = !process.env.NO_COLOR;
+
+/** Styles in the terminal's own palette, so that they suit light and dark themes. */
+export const paint = painter(color);
+
+/** Swaps foreground and background, which is no colour and so marks the cursor under NO_COLOR too. */
+export function inverse(text: string): string {
+  return `\x1b[7m${text}\x1b[27m`;
+}
+
+/** The columns that a styled line takes. */
+export function widthOf(line: string): number {
+  return [...stripVTControlCharacters(line)].length;
+}
+
+/** A styled line, filled with spaces up to a width. */
+export function pad(line: string, width: number): string {
+  return line + " ".repeat(Math.max(0, width - widthOf(line)));
+}
+
+/** A user's text made safe and cut to a width, at its end or else at its start. */
+export function clip(text: string, width: number, keep: "start" | "end" = "start"): string {
+  const all = [...printable(text)], kept = Math.max(0, width - 1);
+  if (all.length <= width) return all.join("");
+  return keep === "start"
+    ? `${all.slice(0, kept).join("")}…`
+    : `…${all.slice(all.length - kept).join("")}`;
+}
+
+/** Text as lines no longer than a width. A long word, such as a path, is broken. */
+export function paragraph(text: string, width: number): string[] {
+  const pieces = new RegExp(`.{1,${Math.max(1, width)}}`, "gu");
+  return wrap(text, width).flatMap((line) => line.match(pieces) ?? [""]);
+}
+
+/** A mistake, as lines that stand out. */
+export function complaint(text: string, width: number): string[] {
+  return paragraph(text, width - 2).map((line, i) => paint.group(1, `${i ? " " : "✗"} ${line}`));
+}
+
+/** Exactly so many lines: the rest are dropped, or empty ones added. */
+export function filled(lines: string[], height: number): string[] {
+  return Array.from({ length: Math.max(0, height) }, (_, i) => lines[i] ?? "");
+}
+
+/** Two blocks of lines side by side, the first of a given width. */
+export function beside(left: string[], width: number, right: string[]): string[] {
+  const length = Math.max(left.length, right.length);
+  return Array.from({ length }, (_, i) => pad(left[i] ?? "", width) + (right[i] ?? ""));
+}
+
+/** As many lines as fit, with the one at `focus` among them, and a count of those left out. */
+export function around(lines: string[], focus: number, height: number): string[] {
+  if (lines.length <= height) return lines;
+  if (height < 3) return lines.slice(focus, focus + Math.max(1, height));
+  const first = Math.max(0, Math.min(focus - (height >> 1), lines.length - height));
+  const shown = lines.slice(first, first + height), below = lines.length - first - height;
+  if (first > 0) shown[0] = paint.faint(`  ↑ ${first + 1} more`);
+  if (below > 0) shown[height - 1] = paint.faint(`  ↓ ${below + 1} more`);
+  return shown;
+}

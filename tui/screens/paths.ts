@@ -1,0 +1,29 @@
+/** Paths as people type, paste and drop them. */
+import { type Stats, statSync } from "node:fs";
+import { homedir } from "node:os";
+import process from "node:process";
+
+/** What is at a path, if anything can be seen there. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A typed path without the quotes or backslashes that a terminal adds, and with `~` spelt out. */
+export function typedPath(text: string): string {
+  const bare = text.trim().replace(/^(["'])(.*)\1$/, "$2");
+  const plain = process.platform === "win32" || statOf(bare)
+    ? bare
+    : bare.replaceAll("'\\''", "'").replace(/\\(\W)/g, "$1");
+  return plain.replace(/^~(?=$|[\\/])/, () => homedir());
+}
+
+/** A path as one word of a command for the user's shell. */
+export function shellWord(path: string): string {
+  if (/^[\p{L}\d_./:][\p{L}\d_./:-]*$/u.test(path)) return path;
+  if (process.platform === "win32") return `"${path}"`;
+  return `'${path.replace(/^-/, "./-").replaceAll("'", "'\\''")}'`;
+}

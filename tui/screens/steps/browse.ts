@@ -1,0 +1,108 @@
+import { readdirSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
+import { clip, paint } from "../lines.ts";
+import { statOf, typedPath } from "../paths.ts";
+import { backTo, type Screen } from "../screen.ts";
+import type { Session } from "../session.ts";
+import { Editor } from "../widgets/editor.ts";
+import { type Item, Menu } from "../widgets/menu.ts";
+import { openFile } from "./open_file.ts";
+
+/** Other files are listed only once their name is being typed. */
+const LIKELY = /\.(csv|tsv|txt|dat|prn|asc|md|xlsx|xlsm|xls|ods|toml|json)$/i;
+
+interface Entry {
+  name: string;
+  isFolder: boolean;
+}
+
+function entriesOf(folder: string): Entry[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).map((entry) => ({
+      name: entry.name,
+      isFolder: entry.isSymbolicLink()
+        ? !!statOf(join(folder, entry.name))?.isDirectory()
+        : entry.isDirectory(),
+    })).sort((a, b) =>
+      Number(a.isFolder) - Number(b.isFolder) ||
+      a.name.localeCompare(b.name, undefined, { numeric: true })
+    );
+  } catch {
+    return [];
+  }
+}
+
+/** The entries that a typed part of a name leaves: the exact one, those that start with it, the rest. */
+function matching(entries: Entry[], part: string): Entry[] {
+  const wanted = part.toLowerCase();
+  const rank = ({ name }: Entry): number =>
+    name === part ? 0 : name.toLowerCase().startsWith(wanted) ? 1 : 2;
+  return entries.filter(({ name, isFolder }) =>
+    part === ""
+      ? !/^(\.|~\$)/.test(name) && (isFolder || LIKELY.test(name))
+      : name.toLowerCase().includes(wanted)
+  ).sort((a, b) => rank(a) - rank(b));
+}
+
+/** Chooses a file from a list that typing narrows, or by its path or URL. */
+export function browseScreen(
+  session: Session,
+  { typed = "", adding = false, back }: { typed?: string; adding?: boolean; back: () => void },
+): Screen {
+  const last = session.draft.datasets.at(-1)?.source?.path;
+  let base = resolve(last !== undefined && statOf(last) ? dirname(last) : ".");
+  let listed = { folder: "", entries: [] as Entry[] };
+  const menu = new Menu([]);
+  const lead = (): string => typedPath(editor.text).replace(/[^\\/]*$/, "");
+
+  const open = (path: string): unknown => {
+    if (!statOf(path)?.isDirectory()) return openFile(session, path, adding);
+    base = path;
+    editor.text = "";
+  };
+  const list = (): void => {
+    const folder = resolve(base, lead()), part = typedPath(editor.text).slice(lead().length);
+    if (listed.folder !== folder) listed = { folder, entries: entriesOf(folder) };
+    const up = part === "" && dirname(folder) !== folder ? [{ name: "..", isFolder: true }] : [];
+    const isUrl = /^\w+:\/\//.test(typedPath(editor.text));
+    const entries = isUrl || part === ".." ? [] : [...up, ...matching(listed.entries, part)];
+    menu.items = entries.map(({ name, isFolder }): Item => ({
+      label: isFolder ? name + sep : name,
+      note: name === ".." ? "the folder above" : "",
+      run: () => open(join(folder, name)),
+    }));
+    menu.at = Math.min(up.length, Math.max(0, entries.length - 1));
+  };
+  const openTyped = (): unknown => {
+    const path = typedPath(editor.text);
+    return open(/^\w+:\/\//.test(path) ? path : resolve(base, path));
+  };
+  const editor: Editor = new Editor("", list);
+  editor.type(typed);
+
+  return {
+    step: "Data",
+    draw: ({ width, height }) => [
+      paint.bold("Choose a file, or type or drop its path"),
+      `Folder  ${clip(listed.folder, width - 8, "end")}`,
+      `File    ${editor.lines(width - 8)[0]}`,
+      "",
+      ...menu.items.length > 0
+        ? menu.draw({ width, height: height - 4 })
+        : [paint.faint("  No file here has that name. Enter tries it as it is typed.")],
+    ],
+    bindings: () => [
+      ...menu.bindings(),
+      ...menu.items.length > 0
+        ? [{
+          keys: ["tab"],
+          help: ["Tab", "complete"] as [string, string],
+          run: () => editor.text = lead() + menu.items[menu.at].label,
+        }]
+        : [{ keys: ["enter"], help: ["Enter", "open"] as [string, string], run: openTyped }],
+      ...editor.bindings(),
+      backTo(back),
+    ],
+    type: (text) => editor.type(text),
+  };
+}

@@ -1,0 +1,95 @@
+import { relative } from "node:path";
+import { InputError } from "../../../lib/base/errors.ts";
+import { withInputs } from "../../../lib/base/report.ts";
+import { readSource } from "../../../lib/data/files.ts";
+import { quotePath } from "../../../lib/data/place.ts";
+import { listSheets, readTableFrom } from "../../../lib/data/read_table.ts";
+import { splitHeader, type Table } from "../../../lib/data/table.ts";
+import { findUnit } from "../../../lib/expr/units.ts";
+import { loadResult } from "../../../lib/study/load_result.ts";
+import { loadStudy } from "../../../lib/study/load_study.ts";
+import { rebuild } from "../../../lib/study/rebuild.ts";
+import { requireExperiments, type Study } from "../../../lib/study/study.ts";
+import { type DataKind, type Dataset, draftOf, emptyDraft, type Source } from "../draft.ts";
+import type { Session } from "../session.ts";
+import { readingScreen } from "./reading.ts";
+
+/** A table with this many numbers for headers holds spectra. */
+const FEWEST_WAVELENGTHS = 8;
+
+/** The likeliest kind of a table. The preview shows it, and one key changes it. */
+export function guessKind({ columns, rows }: Table): DataKind {
+  const headers = columns.slice(1).map(splitHeader);
+  const numbers = headers.filter(({ name }) => /^\d+([.,]\d+)?\s*(nm)?$/.test(name));
+  if (numbers.length >= FEWEST_WAVELENGTHS) return "spectra";
+  const units = headers.flatMap(({ unit }) => unit && findUnit(unit) || []);
+  const hasUnit = (like: string): boolean =>
+    units.some(({ dimension }) => dimension.join() === findUnit(like)!.dimension.join());
+  if (hasUnit("g")) return "curve";
+  if (hasUnit("mol/L") || hasUnit("g/L") || hasUnit("mol")) return "concentrations";
+  // An extract starts from nothing, and a reactant from its most.
+  const falls = headers.some((_, j) => {
+    const values = rows.map((row) => row[j + 1]).filter((value) => !Number.isNaN(value));
+    return values[0] > 1.5 * Math.abs(values.at(-1)!);
+  });
+  return falls ? "concentrations" : "curve";
+}
+
+/** The table of a source, as its options now read it. */
+export function tableOf({ path, bytes, reading }: Source): Promise<Table> {
+  return readTableFrom(bytes, reading, {
+    file: path,
+    spell: (option) => `"${option}" in the reading options`,
+  });
+}
+
+async function openStudy(session: Session, path: string): Promise<void> {
+  if (/\.toml$/i.test(path)) {
+    const study = await loadStudy(path);
+    requireExperiments(study);
+    session.draft = draftOf(study);
+    return session.go("Data");
+  }
+  const outcome = await loadResult(path), { model, experiments } = rebuild(outcome.study);
+  const options = outcome.study.settings;
+  const study: Study = withInputs({ model, experiments: [...experiments], options }, [path]);
+  [session.draft, session.finished] = [draftOf(study), { outcome, study, saved: true }];
+  session.go("Results");
+}
+
+/**
+ * Opens a data file, a study or a saved result. A table that cannot be read leads to the options
+ * that may settle it.
+ *
+ * @param adding Whether the data join those that there are, rather than replace them.
+ */
+export async function openFile(session: Session, given: string, adding = false): Promise<void> {
+  if (given === "-") throw new InputError("Cannot read standard input here: it carries the keys");
+  const near = /^\w+:\/\//.test(given) ? given : relative(".", given);
+  const path = near.startsWith("..") || near === "" ? given : near;
+  if (/\.(toml|json)$/i.test(path)) {
+    if (!adding) return await openStudy(session, path);
+    throw new InputError(`Cannot add ${quotePath(path)}: expected a data file, found a study`);
+  }
+  const bytes = await readSource(path), sheets = await listSheets(bytes, path);
+  // The same workbook again most likely has the next curve on its next sheet.
+  const taken = session.draft.datasets.flatMap(({ source }) =>
+    adding && source?.path === path ? [source.reading.sheet] : []
+  );
+  const sheet = sheets.length > 1 ? sheets.find((name) => !taken.includes(name)) ?? sheets[0] : "";
+  const source: Source = { path, bytes, sheets, reading: sheet ? { sheet } : {} };
+  const accept = (table: Table): void => {
+    const draft = session.draft = adding ? session.draft : emptyDraft();
+    const [guess, first] = [guessKind(table), draft.datasets[0]?.kind];
+    const kind = first && (first === "curve" || guess === "curve") ? first : guess;
+    const dataset: Dataset = { kind, table, specs: {}, source };
+    draft.current = draft.datasets.push(dataset) - 1;
+    session.go("Data");
+  };
+  try {
+    accept(await tableOf(source));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    session.show(readingScreen(session, source, () => tableOf(source).then(accept), error));
+  }
+}

@@ -1,0 +1,146 @@
+import { InputError } from "../../../lib/base/errors.ts";
+import { formatNumber } from "../../../lib/base/text.ts";
+import { validate } from "../../../lib/base/validate.ts";
+import { valueIn } from "../../../lib/expr/quantity.ts";
+import { fitSettingsSchema, plainName } from "../../../lib/fit/options.ts";
+import { Setup } from "../../../lib/fit/setup.ts";
+import { layOut, type Unknown } from "../../../lib/fit/unknowns.ts";
+import { adjustablesOf, familyOf, requestsOf, studyOf, wishFor } from "../compose.ts";
+import { compares, type Draft, textOf, type Wish, wishesOf } from "../draft.ts";
+import type { Adjustable, Family } from "../families/family.ts";
+import { paint } from "../lines.ts";
+import { backTo, framed, type Screen } from "../screen.ts";
+import type { Session } from "../session.ts";
+import { type Cell, choice, type Row, type TextCell, typedValue } from "../widgets/cells.ts";
+import { Form } from "../widgets/form.ts";
+import { conditionsScreen } from "./conditions.ts";
+
+const CELL = 10;
+const NO_BOUND = /^(none|[-+]?(inf|infinity|∞))$/i;
+
+/** The options that have a row, with what each is called and what it does. */
+const OPTIONS = {
+  maxEvaluations: ["Budget", "The most evaluations of the model that the search may take."],
+  intervals: ["Intervals", "Profile and bootstrap intervals take longer, and assume less."],
+  loss: ["Residuals", "Relative suits errors that grow with the value; robust suits outliers."],
+} as const;
+
+/**
+ * Every adjustable value as it is fitted when the user asks for nothing.
+ *
+ * @throws {InputError} If the model and the experiments do not go together.
+ */
+export function checkProblem(draft: Draft, family: Family): Unknown[] {
+  const { model, experiments } = studyOf(draft, family);
+  const parameters = requestsOf(adjustablesOf(draft, family), () => ({ fixed: false }));
+  const settings = fitSettingsSchema.parse({ parameters });
+  try {
+    return layOut(model.problem(experiments, settings), parameters).unknowns;
+  } catch (error) {
+    // A comparison skips a model that does not suit, and the user may yet mend a parameter.
+    const mendable = compares(draft) || (error as InputError).key?.startsWith("parameters.");
+    if (error instanceof InputError && mendable) return [];
+    throw error;
+  }
+}
+
+function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[]): Row {
+  const { key, given } = adjustable, wish = wishFor(draft, adjustable);
+  const uses = unknowns.filter((one) => one.key === key || one.name === key);
+  const [usual] = uses as (Unknown | undefined)[], unit = usual?.unit ?? "";
+  const change = (part: Partial<Wish>): void => {
+    wishesOf(draft).set(key, { ...wishFor(draft, adjustable), ...part });
+  };
+  const shown = (end: "start" | "lower" | "upper"): string => {
+    if (!usual || uses.some((one) => one[end] !== usual[end])) return "auto";
+    return Number.isFinite(usual[end]) ? formatNumber(usual[end], 2) : "none";
+  };
+  const about = usual?.label ? `${key}: ${usual.label}${unit && `, in ${unit}`}. ` : "";
+  const number = (
+    end: "start" | "min" | "max",
+    empty: string | undefined,
+    hint: string,
+  ): TextCell => {
+    const open = (text: string): boolean => end !== "start" && NO_BOUND.test(text.trim());
+    return {
+      kind: "text",
+      width: CELL,
+      value: textOf(wish[end]),
+      empty,
+      hint: about + hint,
+      check: (text) => open(text) || (usual && valueIn(text, unit)),
+      set: (text) => change({ [end]: open(text) ? null : typedValue(text) }),
+    };
+  };
+  const bound = 'Type "none" for no bound.';
+  const cells: Cell[] = [
+    choice([false, true], wish.fixed, (fixed) => change({ fixed }), ["fit", "fix"]),
+    ...wish.fixed ? [number("start", given, "The value that it is held at.")] : [
+      number("start", shown("start"), "Where the search starts."),
+      number("min", shown("lower"), `The lowest value to try. ${bound}`),
+      number("max", shown("upper"), `The highest value to try. ${bound}`),
+    ],
+  ];
+  if (!wish.fixed && draft.datasets.length > 1 && plainName(key) === key) {
+    const shared = wish.shared ?? uses.length === 1;
+    cells.push({
+      ...choice([true, false], shared, (shared) => change({ shared }), ["shared", "each"]),
+      hint: `${about}One value shared by all the experiments, or one for each.`,
+    });
+  }
+  return { key: `parameters.${key}`, label: key, unit, hint: `${about}Fit it, or fix it.`, cells };
+}
+
+function optionRow({ options }: Draft, key: keyof typeof OPTIONS): Row {
+  const [label, hint] = OPTIONS[key], schema = fitSettingsSchema.shape[key];
+  const usual = schema.parse(undefined), inner = schema.unwrap();
+  const cell: Cell = "options" in inner
+    ? choice<unknown>(inner.options, options[key] ?? usual, (value) => options[key] = value)
+    : {
+      kind: "text",
+      width: CELL,
+      value: textOf(options[key]),
+      empty: String(usual),
+      check: (text) => validate(schema, typedValue(text), "use it"),
+      set: (text) => options[key] = typedValue(text),
+    };
+  return { key, label, hint, cells: [cell] };
+}
+
+/** Starts, bounds, fixing and sharing, and the options of the fit. Enter accepts the defaults. */
+export function parametersScreen(session: Session): Screen {
+  const { draft } = session, family = familyOf(draft);
+  const [adjustables, unknowns] = [adjustablesOf(draft, family), checkProblem(draft, family)];
+  session.fitter.prepare();
+  const start = (): void => {
+    const { model, experiments, options } = studyOf(draft, family);
+    if (!compares(draft)) {
+      new Setup(model, experiments, validate(fitSettingsSchema, options, "fit"));
+    }
+    session.go("Fit");
+  };
+  const labels = Math.min(30, Math.max(9, ...adjustables.map(({ key }) => key.length)));
+  const titles = ["start", "min", "max"].map((title) => title.padEnd(CELL + 2)).join("");
+  const heading = (key: string, label: string): Row => ({ key, label, cells: [] });
+  const options = (Object.keys(OPTIONS) as (keyof typeof OPTIONS)[])
+    .filter((key) => key !== "intervals" || !compares(draft));
+  const form = new Form(() => ({
+    rows: [
+      adjustables.length > 0
+        ? heading("titles", " ".repeat(labels + 7) + titles)
+        : heading("titles", compares(draft) ? "Each model has its own bounds." : "There are none."),
+      ...adjustables.map((adjustable) => parameterRow(draft, adjustable, unknowns)),
+      heading("gap", ""),
+      ...options.map((key) => optionRow(draft, key)),
+    ],
+    buttons: [{
+      kind: "button",
+      label: "Fit",
+      submits: true,
+      hint: "Values in (brackets) are defaults, and suit most data.",
+      run: start,
+    }],
+  }), family.reword);
+  const back = (): void => session.show(conditionsScreen(session, draft.datasets.length - 1));
+  return framed("Parameters", () => [paint.bold("Parameters")], form, [backTo(back)]);
+}
