@@ -1,0 +1,88 @@
+/** Newton's method for unknowns that must not be negative, may be exactly zero, and have no scale. */
+import { ScaledLU } from "./scaled_lu.ts";
+
+/** As many equations as unknowns. `evaluate` fills the three arrays. */
+export interface Equations {
+  residuals: Float64Array;
+  /** What each residual would be if its terms did not cancel. */
+  sizes: Float64Array;
+  /** The Jacobian, row by row. */
+  slopes: Float64Array;
+  evaluate(x: Float64Array): void;
+}
+
+/** The imbalance that rounding can leave at a root. */
+export const ROUNDING = 3e-14;
+const MOST_STEPS = 120;
+
+/** The largest residual as a share of its terms, after `evaluate`. NaN if one is not finite. */
+export function imbalanceOf({ residuals, sizes }: Pick<Equations, "residuals" | "sizes">): number {
+  let most = 0;
+  for (let i = 0; i < residuals.length; i++) {
+    if (residuals[i] !== 0) most = Math.max(most, Math.abs(residuals[i]) / sizes[i]);
+  }
+  return most;
+}
+
+/** The largest relative difference between two points. */
+export function relativeGap(a: Float64Array, b: Float64Array): number {
+  return a.reduce(
+    (most, value, i) =>
+      Math.max(most, Math.abs(value - b[i]) / Math.max(Math.abs(value), Math.abs(b[i])) || 0),
+    0,
+  );
+}
+
+export class PositiveNewton {
+  readonly #lu: ScaledLU;
+
+  /** @param signed Which unknowns may be negative after all. */
+  constructor(readonly equations: Equations, readonly signed: readonly boolean[]) {
+    this.#lu = new ScaledLU(signed.length);
+  }
+
+  /** The imbalance at a point. */
+  imbalance(x: Float64Array): number {
+    this.equations.evaluate(x);
+    return imbalanceOf(this.equations);
+  }
+
+  /** The next point, once the equations have been evaluated at `x`. */
+  #step(x: Float64Array): Float64Array | undefined {
+    const { residuals, sizes, slopes } = this.equations, lu = this.#lu;
+    // A root such as √x has no finite slope at 0, where its unknown then stays.
+    for (let k = 0; k < slopes.length; k++) {
+      lu.matrix[k] = x[k % x.length] === 0 && !Number.isFinite(slopes[k]) ? 1e100 : slopes[k];
+    }
+    if (!lu.factor(x.map((value) => Math.abs(value) || 1e-150), sizes)) return undefined;
+    const next = residuals.slice();
+    lu.solve(next);
+    return next.map((step, i) => {
+      const value = x[i] - step, most = 100 * Math.abs(x[i]) || Infinity;
+      if (this.signed[i]) return Math.max(-most, Math.min(value, most));
+      return value >= 0 ? Math.min(value, most) : Math.min(-value, x[i] / 10);
+    });
+  }
+
+  /** The root that the method reaches from a start, if it reaches one. */
+  solve(start: Float64Array): Float64Array | undefined {
+    let x = start, imbalance = this.imbalance(x);
+    for (let steps = 0; steps < MOST_STEPS && imbalance > 0; steps++) {
+      let next = this.#step(x);
+      if (!next) break;
+      // The terms of an equation never balance on the way to zero, however near it they come.
+      if (imbalance > 1e-9 && next.some((value, i) => Math.abs(value) < 0.9 * Math.abs(x[i]))) {
+        const bare = next.map((value, i) => Math.abs(value) < 0.9 * Math.abs(x[i]) ? 0 : value);
+        if (this.imbalance(bare) <= 1e-9) next = bare;
+      }
+      let after = this.imbalance(next);
+      for (let k = 0; k < 8 && Number.isNaN(after); k++) {
+        after = this.imbalance(next = next.map((value, i) => (value + x[i]) / 2));
+      }
+      if (imbalance <= ROUNDING && !(after < imbalance / 2)) return x;
+      if (relativeGap(x, next) < 1e-14) return after < 1e3 * ROUNDING ? next : undefined;
+      [x, imbalance] = [next, after];
+    }
+    return imbalance <= ROUNDING ? x : undefined;
+  }
+}
