@@ -1,5 +1,5 @@
 /** The reaction model that a command's file and flags describe. */
-import { InputError } from "../../lib/base/errors.ts";
+import { InputError, SolveError } from "../../lib/base/errors.ts";
 import { printable, quote } from "../../lib/base/text.ts";
 import type { Quantity } from "../../lib/expr/quantity.ts";
 import type { ReactionModel } from "../../lib/reaction/model.ts";
@@ -65,32 +65,37 @@ export async function modelFrom(
   return { study, model, values };
 }
 
+/** These flags are repeated, once for each item. */
+const SINGULAR: Record<string, string> = { parameters: "--parameter", constraints: "--constraint" };
+
 /**
- * Runs `work`, whose errors then name options as the user would write them.
+ * A message with options named as the user would write them: as a study's keys, or else as flags.
  *
  * @param keys The options that the command has, as the API spells them.
  */
+function reworded({ file }: Study, keys: string[], message: string): string {
+  return message.replace(
+    /(?<!(?:found|mean|method|parameter|unknown|for|no) )(under )?"(\w+)"(?! has no)/g,
+    (text, under = "", key) => {
+      if (!keys.includes(key)) return text;
+      if (file !== undefined) return `${under}"${studyKey(key)}"`;
+      return `${under && "with "}${SINGULAR[key] ?? flagOf(key)}`;
+    },
+  );
+}
+
+/** Runs `work`, whose errors are then {@link reworded}. */
 export async function inOptions<Result>(
-  { file }: Study,
+  study: Study,
   keys: string[],
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof Error)) throw error;
-    const flagFor = (key: string): string => key === "parameters" ? "--parameter" : flagOf(key);
-    const spell = file === undefined ? flagFor : studyKey;
-    const message = error.message.replace(
-      /(?<!(?:has no|found|mean|method|parameter) )(under )?"(\w+)"/g,
-      (text, under, key) =>
-        !keys.includes(key)
-          ? text
-          : file === undefined
-          ? `${under ? "with " : ""}${spell(key)}`
-          : `${under ?? ""}"${spell(key)}"`,
-    );
-    if (message !== error.message) error.message = message;
+    if (error instanceof InputError || error instanceof SolveError) {
+      error.message = reworded(study, keys, error.message);
+    }
     throw error;
   }
 }

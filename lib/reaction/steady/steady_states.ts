@@ -72,13 +72,26 @@ export async function steadyStates(
 /**
  * Finds the stability of a point, within the class that shares its conserved totals.
  *
- * @param point A value for each unknown, and for any parameter, and `t` if the rates depend on it.
+ * @param point A value for each unknown.
+ * @param options Of these, `parameters`, `outputs` and `time` matter here.
  * @throws {InputError} If a name is unknown, or a value is missing.
  */
-export function stability(model: ReactionModel, point: ModelPoint): PointStability {
+export function stability(
+  model: ReactionModel,
+  point: ModelPoint,
+  options: SteadyOptions = {},
+): PointStability {
   const action = "find the stability", system = systemOf(model, action);
-  const { t: time, initial, parameters } = splitPoint(system, point, action);
-  const settings = steadySchema.parse({ parameters, time });
+  const given = validate(steadySchema, options, action);
+  // The values of a steady state may be passed as they are, with its observables.
+  const computed = new Set(system.observables.map(({ name }) => name));
+  const own = Object.entries(point ?? {}).filter(([name]) => !computed.has(name));
+  const { t, initial, parameters } = splitPoint(system, Object.fromEntries(own), action);
+  const settings = {
+    ...given,
+    parameters: { ...given.parameters, ...parameters },
+    time: t ?? given.time,
+  };
   const posed = pose(system, settings, action, { anyTotal: true }), balance = new Balance(posed);
   const x = Float64Array.from(posed.names, (name) => {
     if (Object.hasOwn(initial, name)) return initial[name] as number;
