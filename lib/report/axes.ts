@@ -69,5 +69,6 @@ export function plotScale(plot: Plot, axis: "x" | "y", count: number): Scale {
     const room = plot.layers.some(({ kind }) => kind === "points") ? high - low : Infinity;
     if (high > low) values = [[Math.max(least, low - room), Math.min(most, high + room)]];
   }
-  return scaleOver(values, { log: plot[axis].log, count, round: axis === "y" });
+  // With few divisions, ending on a tick could leave a third of the chart empty.
+  return scaleOver(values, { log: plot[axis].log, count, round: axis === "y" && count > 2 });
 }

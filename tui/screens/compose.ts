@@ -63,6 +63,7 @@ export function requestsOf(
     const { fixed, ...rest } = wishOf(adjustable), { key, guess } = adjustable;
     const options: ParameterOptions = withoutBlanks(rest);
     if (fixed) return options.start === undefined ? [] : [[key, options.start]];
+    if (adjustable.implied && Object.keys(options).length === 0) return [];
     if (guess === undefined || "start" in options || (options.min != null && options.max != null)) {
       return [[key, options]];
     }

@@ -6,6 +6,8 @@ import { type Table, tableSchema } from "../../lib/data/table.ts";
 import { type ExtractionCurve, extractionCurve, runOf } from "../../lib/extraction/curve.ts";
 import type { Experiment, Spec } from "../../lib/fit/model.ts";
 import type { FitSettings, ParameterOptions } from "../../lib/fit/options.ts";
+import { Measurements } from "../../lib/reaction/fitting/measurements.ts";
+import { SpectraExperiment } from "../../lib/spectra/experiment.ts";
 import type { Study } from "../../lib/study/study.ts";
 
 /** What a table can hold. */
@@ -130,7 +132,8 @@ export function tableKey(kind: DataKind): string {
 
 /** What the reader noticed in an experiment's file, which its spec no longer holds. */
 function readerWarnings(experiment: Experiment): Warning[] | undefined {
-  if (!runOf(experiment)) return (experiment as { table?: Table }).table?.warnings;
+  if (experiment instanceof SpectraExperiment) return experiment.parts.spectra.warnings;
+  if (experiment instanceof Measurements) return experiment.table.warnings;
   const again = extractionCurve(experiment.toSpec() as never).warnings.map(({ code }) => code);
   return (experiment as ExtractionCurve).warnings.filter(({ code }) => !again.includes(code));
 }

@@ -3,6 +3,8 @@ import concentrationsData from "../../fixtures/concentrations.csv" with { type: 
 import concentrations from "../../fixtures/concentrations.toml" with { type: "text" };
 import mateus from "../../fixtures/mateus.toml" with { type: "text" };
 import mateusData from "../../fixtures/mateus.txt" with { type: "text" };
+import spectraData from "../../fixtures/spectra.csv" with { type: "text" };
+import spectra from "../../fixtures/spectra.toml" with { type: "text" };
 import { loadStudyWith } from "../../lib/study/load_study.ts";
 import { type Draft, draftOf } from "./draft.ts";
 
@@ -11,6 +13,8 @@ const TEXTS: Record<string, string> = {
   "mateus.txt": mateusData,
   "concentrations.toml": concentrations,
   "concentrations.csv": concentrationsData,
+  "spectra.toml": spectra,
+  "spectra.csv": spectraData,
 };
 
 /** The examples, one for each kind of data. */
@@ -24,6 +28,11 @@ export const EXAMPLES = [
     file: "concentrations.toml",
     label: "Example: concentrations",
     note: "A → B → C, sampled over time (synthetic)",
+  },
+  {
+    file: "spectra.toml",
+    label: "Example: spectra",
+    note: "A → B → C, followed by UV-vis (synthetic)",
   },
 ];
 

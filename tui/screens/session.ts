@@ -79,6 +79,11 @@ export class Session {
     });
   }
 
+  /** Settles once every key so far has been dealt with. */
+  idle(): Promise<void> {
+    return this.#queue;
+  }
+
   /** Takes a key, by the name that bindings use. */
   press(key: string): Promise<void> {
     return this.act(() => {

@@ -8,6 +8,7 @@ import { completeBed } from "../../../lib/extraction/bed.ts";
 import { chooseColumns, type ColumnOptions } from "../../../lib/extraction/columns.ts";
 import { readMeasurements } from "../../../lib/extraction/measurements.ts";
 import { matrixChart } from "../../../lib/report/fit_charts.ts";
+import { spectraOf, wavelengthAxis } from "../../../lib/spectra/spectra.ts";
 import { type DataKind, type Dataset, specOf, textOf, valuesOf, withoutBlanks } from "../draft.ts";
 import { choice, type Row, type TextCell, type ToggleCell } from "../widgets/cells.ts";
 import { measuredColumns } from "./reactions.ts";
@@ -18,6 +19,8 @@ export interface DataView {
   label: string;
   noun: string;
   rows(dataset: Dataset): Row[];
+  /** Turns what was guessed into the user's own choice, which a fit then does not warn of. */
+  confirm?(dataset: Dataset): void;
   /** @throws {InputError} If the table is not of this kind, as it is read now. */
   picture(dataset: Dataset): { chart: Chart; warnings: Warning[] };
 }
@@ -105,6 +108,11 @@ const CURVE: DataView = {
       ],
     }];
   },
+  confirm(dataset): void {
+    const { replicates } = curveColumns(dataset);
+    if (replicates.length === dataset.table.columns.length - 1) return;
+    specOf(dataset).replicates ??= replicates.map((j) => j + 1);
+  },
   picture(dataset) {
     // The solid's mass is not known yet, and the picture of a yield does not depend on it.
     const { bed } = completeBed({ solidMass: 1 }, false);
@@ -152,17 +160,14 @@ const SPECTRA: DataView = {
   label: "spectra over time",
   noun: "run",
   rows: () => [],
-  picture({ table: { columns, rows, warnings = [] } }) {
-    const values = columns.slice(1).map((header) => parseFloat(header.replace(",", ".")));
-    if (values.length < 2 || values.some(Number.isNaN)) {
-      refuse("expected the time, then one column for each wavelength, headed by its number");
-    }
+  picture({ table }) {
+    const spectra = spectraOf(table), { times, wavelengths, rows, warnings } = spectra;
     const chart = matrixChart({
       name: "spectra",
       value: { label: "absorbance" },
-      x: { label: "t", values: rows.map((row) => row[0]) },
-      columns: { label: "wavelength", values },
-      rows: rows.map((row) => row.slice(1)),
+      x: { label: "t", values: times },
+      columns: { ...wavelengthAxis(spectra), values: wavelengths },
+      rows,
       picture: "rows",
     }, "Data")!;
     return { chart, warnings };

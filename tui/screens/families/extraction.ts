@@ -65,6 +65,13 @@ function isVolumeFlow(flowRate: unknown): boolean {
   }
 }
 
+/** A curve's keys. Where the flow was measured is remembered, but applies to a volume flow alone. */
+export function curveSpec(dataset: Dataset): Spec {
+  const spec = specOf(dataset);
+  const metered = isVolumeFlow(spec.flowRate) ? {} : { flowTemperature: "", flowPressure: "" };
+  return withoutBlanks({ ...spec, ...metered });
+}
+
 /** Adds the conditions that others call for, by what has been typed so far. */
 function withImplied(needed: Asked, spec: Spec): Asked {
   const asked = { ...needed };
@@ -72,14 +79,14 @@ function withImplied(needed: Asked, spec: Spec): Asked {
     const state = isBlank(spec.solventDensity) ? needed.solventDensity : "optional";
     asked.solventDensity = "from T and P";
     for (const name of ["temperature", "pressure"] as const) {
-      if (isBlank(spec.solventDensity) || !isBlank(spec[name])) asked[name] = state;
+      if (isBlank(spec.solventDensity) || name in spec) asked[name] = state;
     }
   }
   if ("flowRate" in asked && isVolumeFlow(spec.flowRate)) {
     asked.flowTemperature = asked.flowPressure = undefined;
   }
   // A fit checks a given porosity against the bed, and its warning must lead somewhere.
-  if ("bedHeight" in asked && !isBlank(spec.porosity)) {
+  if ("bedHeight" in asked && "porosity" in spec) {
     for (const name of ["solidDensity", "porosity"] as const) {
       if (!(name in asked)) asked[name] = "optional";
     }
@@ -99,13 +106,11 @@ export function curveRows(draft: Draft, dataset: Dataset, needed: Asked, all: bo
       check: (text) => validate(curveSchema.shape[name], typedValue(text), "use it"),
       set(text): void {
         spec[name] = typedValue(text);
-        if (name === "flowRate" && !isVolumeFlow(spec[name])) {
-          spec.flowTemperature = spec.flowPressure = "";
-        }
         forgetWishes(draft, name);
       },
     };
-    if (!(name in asked) && !(all && name in spec) && !faultOf(cell, false)) return [];
+    const matters = name in curveSpec(dataset) || spec[name] === "";
+    if (!(name in asked) && !(matters && (all || faultOf(cell, false)))) return [];
     const example = EXAMPLES[name] ? ` You may type a unit, as in ${EXAMPLES[name]}.` : "";
     const fitted = cell.empty === "fitted" ? " If it was not measured, leave it empty." : "";
     return [{
@@ -142,14 +147,17 @@ export function extractionFamily(draft: Draft): Family {
     // Yields are shares of the solid, whichever the model.
     conditions: (dataset, refused) =>
       curveRows(draft, dataset, { ...refused && { solidMass: "optional" }, ...needed }, refused),
-    spec: (dataset) => withoutBlanks(specOf(dataset)),
+    spec: curveSpec,
     adjustables() {
       const conditions = FITTABLE.filter((name) => name in needed).flatMap((name) => [
         ...keysWhereMissing(draft, name, (spec) => isBlank(spec[name])),
         ...[...wishesOf(draft).keys()].filter((key) => plainName(key) === name),
       ]);
       const own = draft.tryAll ? [] : model.parameters.map(({ name }) => name);
-      return [...new Set([...own, ...conditions])].map((key) => ({ key }));
+      return [...new Set([...own, ...conditions])].map((key) => ({
+        key,
+        implied: own.includes(key),
+      }));
     },
     reword: inFormWords,
   };

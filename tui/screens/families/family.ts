@@ -12,6 +12,8 @@ export interface Adjustable {
   guess?: number;
   /** The value that it keeps unless it is fitted, if the model or the experiments give one. */
   given?: string;
+  /** Whether the model fits it without being asked to. */
+  implied?: boolean;
 }
 
 /** The part of the walk that differs between families, for the draft's present model. */

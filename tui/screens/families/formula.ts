@@ -5,7 +5,7 @@ import { CONDITION_NAMES } from "../../../lib/extraction/conditions.ts";
 import { formula } from "../../../lib/fit/formula/formula.ts";
 import type { Spec } from "../../../lib/fit/model.ts";
 import { type Draft, hasCurves, modelSpec, specOf, withoutBlanks } from "../draft.ts";
-import { copyConditions, curveRows, inFormWords } from "./extraction.ts";
+import { copyConditions, curveRows, curveSpec, inFormWords } from "./extraction.ts";
 import { allGive, type Family } from "./family.ts";
 
 /** A formula, for curves or for any table. */
@@ -39,7 +39,7 @@ export function formulaFamily(draft: Draft): Family {
     spec(dataset): Spec {
       const { initial: _, columns, ...spec } = withoutBlanks(specOf(dataset));
       // A study tells a curve from a plain table by any key that only curves have.
-      if (curves) return { perFlask: false, ...spec };
+      if (curves) return { perFlask: false, ...curveSpec(dataset) };
       return columns ? { ...spec, columns: withoutBlanks(columns) } : spec;
     },
     adjustables: () =>

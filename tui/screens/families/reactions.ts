@@ -2,6 +2,7 @@ import { InputError } from "../../../lib/base/errors.ts";
 import { splitHeader } from "../../../lib/data/table.ts";
 import { toText } from "../../../lib/expr/print.ts";
 import { splitQuantity } from "../../../lib/expr/quantity.ts";
+import { namesIn } from "../../../lib/expr/tree.ts";
 import type { Spec } from "../../../lib/fit/model.ts";
 import { plainName } from "../../../lib/fit/options.ts";
 import { extent } from "../../../lib/numeric/statistics.ts";
@@ -101,14 +102,22 @@ export function reactionFamily(draft: Draft): Family {
       label: `${name} at the start`,
       unit: typeof own(spec, name) === "string" && own(spec, name) !== "" ? "" : unit,
       hint: `A number, with a unit if the data or the model have units.${
-        empty === "fitted" ? " If it is not known, leave it empty." : ""
+        empty === "fitted"
+          ? " If it is not known, leave it empty."
+          : empty
+          ? " The model has the one shown."
+          : ""
       }`,
       cells: [{
         kind: "text",
         value: textOf(own(spec, name)),
         empty,
         check(text): void {
-          if (!isQuantity(text)) return void readOutput(system, text, "");
+          if (!isQuantity(text)) {
+            const names = [...namesIn(readOutput(system, text, "").expr)];
+            if (!names.some((one) => model.unknowns.includes(one))) return;
+            throw new InputError("expected a number, or an expression of parameters");
+          }
           if (splitQuantity(text).value >= 0 || !model.species.includes(name)) return;
           throw new InputError(`expected 0 or more, found ${text}`);
         },
@@ -121,7 +130,8 @@ export function reactionFamily(draft: Draft): Family {
   };
 
   const columnRows = (dataset: Dataset): Row[] =>
-    measuredColumns(dataset).flatMap(({ header }): Row[] => {
+    measuredColumns(dataset).flatMap(({ header }, i, all): Row[] => {
+      const anyFitted = all.some(({ name }) => measures(model, name));
       const spec = specOf(dataset), name = splitHeader(header).name || header;
       const meanings = (spec.columns ?? {}) as Spec, key = name in meanings ? name : header;
       if (measures(model, name) && isBlank(meanings[key])) return [];
@@ -132,7 +142,7 @@ export function reactionFamily(draft: Draft): Family {
         cells: [{
           kind: "text",
           value: textOf(meanings[key]),
-          empty: "not fitted",
+          empty: anyFitted || i > 0 ? "not fitted" : undefined,
           check: (text) => readOutput(system, text, ""),
           set: (text) => valuesOf(spec, "columns")[key] = text.trim(),
         }],
@@ -140,7 +150,7 @@ export function reactionFamily(draft: Draft): Family {
     });
 
   const absorbingRow = (dataset: Dataset): Row[] => {
-    if (dataset.kind !== "spectra") return [];
+    if (dataset.kind !== "spectra" || "absorbing" in specOf(dataset)) return [];
     const spec = specOf(dataset), dark = (spec.nonAbsorbing ?? []) as string[];
     return [{
       key: "nonAbsorbing",
@@ -158,10 +168,14 @@ export function reactionFamily(draft: Draft): Family {
   /** The length of the first run, and its largest concentration. */
   const scales = (): { time: number; amount: number } => {
     const [first] = draft.datasets, { rows } = first.table, columns = measuredColumns(first);
-    const typed = Object.values({ ...loaded, ...specOf(first).initial as Spec }).map(Number);
+    const typed = Object.values({ ...loaded, ...specOf(first).initial as Spec })
+      .map((value) => parseFloat(String(value)));
     const amounts = [...typed, ...columns.flatMap(({ j }) => rows.map((row) => row[j]))];
     const time = columns[0]?.time ?? 0;
-    return { time: extent(rows.map((row) => row[time]))[1], amount: extent(amounts)[1] || 1 };
+    return {
+      time: extent(rows.map((row) => row[time]))[1],
+      amount: Math.max(0, extent(amounts)[1]) || 1,
+    };
   };
 
   return {

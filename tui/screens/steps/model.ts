@@ -20,11 +20,14 @@ const SCHEMES = [
   ["Michaelis–Menten", "A rate that saturates, as an enzyme's does", "Vmax * A / (Km + A), A => B"],
 ];
 
-/** A scheme with the data's own names in place of A, B and C, if they can all be names. */
+/** A scheme with the names of the data's first three columns, where they can be names, for A, B and C. */
 function inDataNames(scheme: string, { datasets }: Draft): string {
   const names = [...new Set(measuredColumns(datasets[0]).map(({ name }) => name))];
-  const usable = names.every((name) => isFreeName(name) && !/^([ABC]|k\w?)$/.test(name));
-  return scheme.replace(/\b[ABC]\b/g, (letter) => usable && names["ABC".indexOf(letter)] || letter);
+  if (names.some((name) => /^([ABC]|k\w?|Km|Vmax)$/.test(name))) return scheme;
+  return scheme.replace(/\b[ABC]\b/g, (letter) => {
+    const name = names["ABC".indexOf(letter)] ?? "";
+    return isFreeName(name) ? name : letter;
+  });
 }
 
 function extractionItems(session: Session): Item[] {

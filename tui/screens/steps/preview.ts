@@ -119,6 +119,7 @@ export function previewScreen(session: Session): Screen {
     for (const [i, dataset] of datasets.entries()) {
       draft.current = i;
       DATA_VIEWS[dataset.kind].picture(dataset);
+      DATA_VIEWS[dataset.kind].confirm?.(dataset);
     }
     draft.current = shown;
     session.go("Model");

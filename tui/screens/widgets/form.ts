@@ -30,7 +30,9 @@ export class Form implements Widget {
     readonly content: () => FormContent,
     readonly reword: (message: string) => string = (message) => message,
   ) {
-    this.#seekFault();
+    // A form that is new to the user is filled in from the top, optional cells included.
+    if (this.#seek((cell) => faultOf(cell, false))) return;
+    if (this.#seekFault()) this.#seek((cell) => cell.kind === "text" && cell.value === "");
   }
 
   /** Puts the cursor on a row, if there is one with this key. */
@@ -175,13 +177,18 @@ export class Form implements Widget {
   }
 
   #accept(cell: Cell): void {
-    if (faultOf(cell, true)) this.#due ||= faultOf(cell, false) === undefined;
-    else this.#moveDown(1);
+    if (!faultOf(cell, true)) return this.#moveDown(1);
+    this.#due ||= !faultOf(cell, false);
+    this.#editor = undefined;
   }
 
   #seekFault(): boolean {
+    return this.#seek((cell) => faultOf(cell, true));
+  }
+
+  #seek(wanted: (cell: Cell) => unknown): boolean {
     for (const { key, cells } of this.#rows()) {
-      const column = cells.findIndex((cell) => faultOf(cell, true));
+      const column = cells.findIndex(wanted);
       if (column < 0) continue;
       this.focus(key, column);
       return true;
