@@ -21,17 +21,27 @@ export { compare } from "./lib/study/compare.ts";
 export { fit } from "./lib/study/fit.ts";
 export { formula, type FormulaOptions } from "./lib/fit/formula/formula.ts";
 export {
-  type ColumnMeanings,
   experiment,
   type ExperimentOptions,
   type ExperimentSetup,
 } from "./lib/study/experiment.ts";
 
+// How far a fit can be trusted
+export type { PosteriorOptions, SamplerSettings } from "./lib/fit/bayes/options.ts";
+export type { Marginal, Posterior } from "./lib/fit/bayes/posterior.ts";
+export type {
+  Estimability,
+  EstimabilityRank,
+  HessianSelection,
+} from "./lib/fit/estimability/estimability.ts";
+export type { EstimabilityOptions } from "./lib/fit/estimability/options.ts";
+export { estimability, posterior } from "./lib/study/trust.ts";
+
 // Studies and saved results
 export { loadResult } from "./lib/study/load_result.ts";
 export { loadStudy } from "./lib/study/load_study.ts";
 export { saveStudy } from "./lib/study/save_study.ts";
-export { runStudy, type Study } from "./lib/study/study.ts";
+export { runStudy, type Study, studyOf } from "./lib/study/study.ts";
 
 // Extraction
 export { co2Density } from "./lib/extraction/co2.ts";
@@ -64,3 +74,4 @@ export * from "./lib/data/mod.ts";
 export * from "./lib/reaction/mod.ts";
 export * from "./lib/reaction/simulation/mod.ts";
 export * from "./lib/report/mod.ts";
+export * from "./lib/spectra/mod.ts";

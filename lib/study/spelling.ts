@@ -11,7 +11,7 @@ export const studyKey: Spell = (key) => snakeCase(key);
 
 /** Camel-case names that are keys of the API and so change their spelling; a user's own do not. */
 const KEYS =
-  /"(solidMass|flowRate|solventDensity|bedHeight|bedDiameter|solidDensity|particleDiameter|flowTemperature|flowPressure|timeUnit|massUnit|perFlask|maxEvaluations|nonAbsorbing|knownSpectra|spectraBounds|x0|solubility|temperature|pressure|time|replicates|recovery|duration|criterion|experiment|nh|nt)"(?! \w+:)/g;
+  /"(solidMass|flowRate|solventDensity|bedHeight|bedDiameter|solidDensity|particleDiameter|flowTemperature|flowPressure|timeUnit|massUnit|perFlask|maxEvaluations|nonAbsorbing|knownSpectra|spectraBounds|concentrationBounds|sharedSpectra|dataVariances|x0|solubility|temperature|pressure|time|replicates|recovery|duration|criterion|experiment|nh|nt)"(?! \w+:)/g;
 
 /**
  * Runs `work`, and rewords an `InputError` from it.

@@ -65,7 +65,6 @@ function equationsOf(model: ReactionModel): string[] {
 function poseOthers(
   experiments: readonly ReactionExperiment[],
   runs: PosedRun[],
-  settings: FitSettings,
 ): Map<number, Posed> {
   const posers = new Set(experiments.flatMap(({ pose }) => pose ?? []));
   return new Map([...posers].map((pose) => {
@@ -77,10 +76,8 @@ function poseOthers(
         `Cannot fit: ${first} and ${other} are fitted together; list them side by side`,
       );
     }
-    return [
-      places[0],
-      pose(places.map((e) => ({ experiment: experiments[e], run: runs[e] })), settings),
-    ];
+    const members = places.map((e) => ({ experiment: experiments[e], run: runs[e] }));
+    return [places[0], pose(members, places.length < experiments.length)];
   }));
 }
 
@@ -106,7 +103,7 @@ export function reactionProblem(
   const readings = experiments.map((experiment, e) =>
     experiment instanceof Measurements ? readMeasurements(runs[e], experiment) : undefined
   );
-  const others = poseOthers(experiments, runs, settings);
+  const others = poseOthers(experiments, runs);
   const columns = readings.flatMap((reading) => reading?.matched ?? []);
   const stated = new Set(columns.map(({ column, model }) => column.unit || model.unit));
   const scaled = stated.size > 1;

@@ -2,7 +2,6 @@
 import { z } from "../../deps/zod.ts";
 import type { Quantity } from "../../expr/quantity.ts";
 import type { Experiment, Problem, Spec } from "../../fit/model.ts";
-import type { FitSettings } from "../../fit/options.ts";
 import type { ReactionModel } from "../model.ts";
 import { type SolverOptions, solverOptionsShape } from "../simulation/options.ts";
 import { type ModelValues, modelValuesShape } from "../values.ts";
@@ -31,10 +30,14 @@ export type Posed =
   & Pick<Problem, "blocks">
   & Partial<Omit<Problem, "blocks" | "title" | "accuracy">>;
 
-/** Poses the fit to all the experiments of one kind. The blocks must cover them in order. */
+/**
+ * Poses the fit to all the experiments of one kind. The blocks must cover them in order.
+ *
+ * @param others Whether the fit has experiments of other kinds too.
+ */
 export type Poser = (
   members: { experiment: ReactionExperiment; run: PosedRun }[],
-  settings: FitSettings,
+  others: boolean,
 ) => Posed;
 
 /** An experiment that reaction models can be fitted to. */
