@@ -19,6 +19,8 @@ export interface Batch<Task, Result> {
   remote?: { job: string; setup: () => unknown };
   /** Receives the results in the order of the tasks, so that sums do not depend on timing. */
   onResult: (result: Result, index: number) => void;
+  /** For a few long tasks: a guess at one's time, so that workers start before the first ends. */
+  expectedMs?: number;
   signal?: AbortSignal;
   threads?: number;
 }
@@ -81,7 +83,7 @@ export async function runBatch<Task, Result>(batch: Batch<Task, Result>): Promis
     wake();
   };
   const feed = (worker: Worker, queue: Set<number>): void => {
-    const depth = Math.max(2, QUEUE_MS * doneHere / spentHere);
+    const depth = batch.expectedMs ? 1 : Math.max(2, QUEUE_MS * doneHere / spentHere);
     // Near the end a long queue would leave the other threads idle.
     while (queue.size < Math.min(depth, tasks.length - next)) {
       queue.add(next);
@@ -107,10 +109,19 @@ export async function runBatch<Task, Result>(batch: Batch<Task, Result>): Promis
     };
     worker.postMessage({ job, setup } satisfies Request);
   };
+  const hireFor = (taskMs: number): void => {
+    const left = tasks.length - next, leftMs = left * taskMs;
+    if (!remote || hired || !(leftMs > 2 * START_MS)) return;
+    hired = true;
+    const count = Math.min(threads - 1, left - 1, Math.floor(leftMs / START_MS));
+    const setup = count > 0 ? remote.setup() : undefined;
+    for (let i = 0; i < count && setup !== undefined; i++) hire(remote.job, setup);
+  };
   const onAbort = (): void => wake();
 
   signal?.addEventListener("abort", onAbort);
   try {
+    hireFor(batch.expectedMs ?? 0);
     while (delivered < tasks.length) {
       signal?.throwIfAborted();
       const index = returned.pop() ?? (next < tasks.length ? next++ : undefined);
@@ -124,14 +135,7 @@ export async function runBatch<Task, Result>(batch: Batch<Task, Result>): Promis
         batch.onResult(finished.get(delivered)!, delivered);
         finished.delete(delivered);
       }
-      const left = tasks.length - next;
-      const leftMs = left * spentHere / doneHere;
-      if (remote && !hired && spentHere > 10 && leftMs > 2 * START_MS) {
-        hired = true;
-        const count = Math.min(threads - 1, left - 1, Math.floor(leftMs / START_MS));
-        const setup = count > 0 ? remote.setup() : undefined;
-        for (let i = 0; i < count && setup !== undefined; i++) hire(remote.job, setup);
-      }
+      if (spentHere > 10) hireFor(spentHere / doneHere);
       if (pacer.due()) await pacer.pause();
     }
   } finally {

@@ -50,6 +50,14 @@ export class Covariance {
     );
   }
 
+  /** The same, as changes of all the unknowns in their own units. */
+  get flatDirections(): Float64Array[] {
+    const { flat, scale } = this.#inverse;
+    return flat.map((direction) =>
+      direction.map((value, j) => Math.abs(value) > 1e-4 ? value / scale[j] : 0)
+    );
+  }
+
   /** The covariance of two unknowns. */
   between(i: number, j: number): number {
     return this.noiseVariance * this.#inverse.inverse[i * this.x.length + j];

@@ -3,8 +3,10 @@ import type { Warning } from "../base/report.ts";
 import { formatNumber, listOf } from "../base/text.ts";
 import { clamp } from "../numeric/least_squares.ts";
 import { gather, holding } from "../numeric/sum_of_squares.ts";
+import { type Tangle, tanglesOf } from "./combinations.ts";
 import type { Covariance } from "./covariance.ts";
 import type { Estimate, ParameterEstimate } from "./result.ts";
+import type { Setup } from "./setup.ts";
 import type { Unknown } from "./unknowns.ts";
 
 /** A number as JSON can hold it. */
@@ -144,22 +146,35 @@ async function freeEstimate(
   };
 }
 
+/** The warning about parameters that, changed together, have so much `effect` on the fit. */
+export function tangleWarning(
+  { unknowns }: Setup,
+  tangle: Tangle,
+  effect: "no" | "too little",
+): Warning {
+  const names = listOf(tangle.unknowns.map((j) => unknowns[j].key));
+  const known = listOf(tangle.combinations.map((text) => `"${text}"`));
+  return {
+    code: "not-identifiable",
+    message: tangle.unknowns.length === 1
+      ? `The data do not determine ${names}: it has ${effect} effect on the fitted values. ${CURE}`
+      : `The data cannot separate ${names}: changing them together has ${effect} effect on the ` +
+        `fit${known && `, which determines only ${known}`}. Fix one of them, or measure ` +
+        "something that only one affects.",
+  };
+}
+
 /** The estimate of every unknown, by position, and the warnings about them. */
 export async function estimateParameters(
   covariance: Covariance,
 ): Promise<{ estimates: ParameterEstimate[]; warnings: Warning[] }> {
   const { setup: { unknowns, order }, x, box } = covariance;
-  const warnings: Warning[] = [];
-  for (const group of covariance.flatGroups) {
-    const names = listOf(group.map((j) => unknowns[j].key));
-    warnings.push({
-      code: "not-identifiable",
-      message: group.length === 1
-        ? `The data do not determine ${names}: it has no effect on the fitted values. ${CURE}`
-        : `The data cannot separate ${names}: they can change together without changing the fit. ` +
-          "Fix one of them, or measure something that only one affects.",
-    });
-  }
+  const { setup, flatGroups } = covariance;
+  const tangles = tanglesOf(setup, x, covariance.flatDirections);
+  const named = flatGroups.flat().every((j) => tangles.some((one) => one.unknowns.includes(j)));
+  const warnings =
+    (named ? tangles : flatGroups.map((unknowns) => ({ unknowns, combinations: [] })))
+      .map((tangle) => tangleWarning(setup, tangle, "no"));
   if (Number.isNaN(covariance.noiseVariance)) {
     warnings.push({
       code: "not-identifiable",

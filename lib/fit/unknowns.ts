@@ -15,6 +15,8 @@ export interface Unknown extends Described {
   experiments: number[];
   blocks: number[];
   start: number;
+  /** Whether neither the user nor the model gave that start. */
+  guessed?: boolean;
   lower: number;
   upper: number;
   limits: readonly [number, number];
@@ -78,7 +80,10 @@ function resolve(
   key: string,
   parameter: Parameter,
   request: Quantity | ParameterOptions,
-): Pick<Unknown, "start" | "lower" | "upper" | "limits" | "capped" | "range" | "small"> {
+): Pick<
+  Unknown,
+  "start" | "guessed" | "lower" | "upper" | "limits" | "capped" | "range" | "small"
+> {
   const { limits = [-Infinity, Infinity], unit, cap = Infinity } = parameter;
   const read = (what: string, quantity: Quantity): number => {
     let value: number;
@@ -119,7 +124,8 @@ function resolve(
   const start = asked ?? (usual === parameter.start ? usual : undefined) ?? middle ?? usual ??
     (lower === upper ? lower : refuse(key, "give it a start, or both a min and a max"));
   const small = range?.log ? range.low : 1e-3 * (range ? range.high - range.low : Math.abs(start));
-  return { start, lower, upper, limits, capped: upper === cap, range, small: small || 1e-3 };
+  const guessed = start !== (asked ?? parameter.start), capped = upper === cap;
+  return { start, guessed, lower, upper, limits, capped, range, small: small || 1e-3 };
 }
 
 /**

@@ -36,6 +36,14 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+/** The mean of the values, and their standard deviation as an estimate of their source's. */
+export function meanAndDeviation(values: ArrayLike<number>): [number, number] {
+  const mean = sum(values) / values.length;
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - mean) ** 2;
+  return [mean, Math.sqrt(squares / (values.length - 1))];
+}
+
 /** The least and the greatest finite value, or `[Infinity, -Infinity]` if there is none. */
 export function extent(values: ArrayLike<number | null>): [number, number] {
   let [low, high] = [Infinity, -Infinity];

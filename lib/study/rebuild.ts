@@ -15,7 +15,7 @@ export interface Subject {
 const LIVE = new WeakMap<StoredStudy, Subject>();
 
 /** Remembers what a result came from, which matters where that holds a user's function. */
-export function remember({ study }: FitResult, subject: Subject): void {
+export function remember({ study }: { study: StoredStudy }, subject: Subject): void {
   LIVE.set(study, subject);
 }
 

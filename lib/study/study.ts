@@ -6,8 +6,9 @@ import { validate } from "../base/validate.ts";
 import type { z } from "../deps/zod.ts";
 import type { Experiment, Model, Spec } from "../fit/model.ts";
 import type { FitOptions, FitSettings } from "../fit/options.ts";
-import type { FitResult } from "../fit/result.ts";
+import type { FitResult, StoredStudy } from "../fit/result.ts";
 import { fit } from "./fit.ts";
+import { isFitResult, rebuild } from "./rebuild.ts";
 import { inSpelling, studyKey } from "./spelling.ts";
 
 /** A model, its experiments and the options to fit with: what a study file holds. */
@@ -39,21 +40,47 @@ export function requireExperiments({ experiments, file }: Study): void {
 }
 
 /**
- * Fits a study. `options` take the place of the study's own.
- *
- * @throws {InputError} If the study does not make a fit.
+ * Puts a question to a study's model and experiments, with its options under those given. Errors
+ * name the study's keys, and no export of the answer overwrites its files.
  */
-export async function runStudy(study: Study, options: FitOptions = {}): Promise<FitResult> {
+export async function askStudy<Answer extends object>(
+  study: Study,
+  options: FitOptions,
+  ask: (options: FitOptions) => Promise<Answer>,
+): Promise<Answer> {
   requireExperiments(study);
   const parameters = { ...study.options?.parameters, ...options.parameters };
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const merged = { ...study.options, ...Object.fromEntries(given), parameters };
-  const run = (): Promise<FitResult> => fit(study.model, study.experiments, merged);
+  const run = (): Promise<Answer> =>
+    ask({ ...study.options, ...Object.fromEntries(given), parameters });
   const { file } = study;
   return withInputs(
     await (file === undefined ? run() : inSpelling(studyKey, { file }, run)),
     inputsOf(study),
   );
+}
+
+/**
+ * Fits a study. `options` take the place of the study's own.
+ *
+ * @throws {InputError} If the study does not make a fit.
+ */
+export function runStudy(study: Study, options: FitOptions = {}): Promise<FitResult> {
+  return askStudy(study, options, (merged) => fit(study.model, study.experiments, merged));
+}
+
+/**
+ * The study that a result carries, to be fitted again with other options, saved, or asked more.
+ *
+ * @throws {InputError} If its model was a function in a script, and it has been saved since.
+ */
+export function studyOf(result: { study: StoredStudy }): Study {
+  if (!isFitResult(result)) {
+    throw new InputError("Cannot find the study: expected the awaited result of a fit");
+  }
+  const { model, experiments } = rebuild(result.study);
+  const study = { model, experiments: [...experiments], options: { ...result.study.settings } };
+  return withInputs(study, inputsOf(result));
 }
 
 /**

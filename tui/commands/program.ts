@@ -10,6 +10,7 @@ import { commands as files } from "./lists/files.ts";
 import { commands as networks } from "./lists/networks.ts";
 import { addModels } from "./models.ts";
 import { addScaleUp } from "./scale_up.ts";
+import { addEstimability, addPosterior } from "./trust.ts";
 
 const EXAMPLES = `
 Examples:
@@ -28,7 +29,19 @@ export function createProgram(): Command {
     .addHelpText("after", EXAMPLES)
     .enablePositionalOptions()
     .exitOverride();
-  for (const add of [addFit, addCompare, addScaleUp, addInit, addModels, ...networks, ...files]) {
+  for (
+    const add of [
+      addFit,
+      addCompare,
+      addPosterior,
+      addEstimability,
+      addScaleUp,
+      addInit,
+      addModels,
+      ...networks,
+      ...files,
+    ]
+  ) {
     add(program);
   }
   return program;

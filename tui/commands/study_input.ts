@@ -6,9 +6,10 @@ import { CONDITION_NAMES } from "../../lib/extraction/conditions.ts";
 import { curveSchema, extractionCurve } from "../../lib/extraction/curve.ts";
 import { namedModel, namedModelSchema } from "../../lib/extraction/models.ts";
 import { type FitOptions, fitOptionsSchema } from "../../lib/fit/options.ts";
+import { loadResult } from "../../lib/study/load_result.ts";
 import { loadStudyWith } from "../../lib/study/load_study.ts";
 import { inSpelling } from "../../lib/study/spelling.ts";
-import type { Study } from "../../lib/study/study.ts";
+import { type Study, studyOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import {
   addConditionFlags,
@@ -30,7 +31,7 @@ export type Flags = Record<string, any>;
 export function addStudyFlags(command: Command): Command {
   command.argument(
     "<files...>",
-    'a study file (.toml), or one data file for each curve ("-" is standard input)',
+    'a study (.toml), a saved result (.json), or one data file for each curve ("-" is standard input)',
   );
   addConditionFlags(
     command.optionsGroup('Conditions (a number in the unit shown, or text such as "0.6 kg/h"):'),
@@ -92,7 +93,14 @@ export async function studyFrom(
   const reading = flagsFor(readOptionsSchema, flags);
   const options = flagsFor(fitOptionsSchema, { ...flags, maxEvaluations }) as FitOptions;
   let study: Study;
-  if (files.some(isStudyFile)) {
+  if (files.length === 1 && /\.json$/i.test(files[0])) {
+    const [extra] = Object.keys({ ...model, ...conditions, ...reading });
+    if (extra) {
+      const flag = flagOf(extra === "name" ? "model" : extra);
+      throw new InputError(`Cannot use ${flag} with a saved result: change its study instead`);
+    }
+    study = studyOf(await loadResult(files[0]));
+  } else if (files.some(isStudyFile)) {
     const [extra] = Object.keys(reading);
     if (files.length > 1) {
       throw new InputError("Cannot use several files with a study: list the data files inside it");

@@ -26,4 +26,14 @@ export const jobs: Record<string, () => Promise<Job>> = {
     ]);
     return ({ study, x }) => bootstrapRunner(anchorOf(study, x));
   },
+  async chain() {
+    const [{ anchorOf }, { Target }] = await Promise.all([
+      import("../rebuild.ts"),
+      import("../../fit/bayes/target.ts"),
+    ]);
+    return ({ study, x, settings }) => {
+      const target = new Target(anchorOf(study, x), settings);
+      return (number) => target.sample(number);
+    };
+  },
 };

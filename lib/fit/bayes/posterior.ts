@@ -1,0 +1,264 @@
+/** Bayesian fitting: runs the chains, and sums up their samples. */
+import { InputError, SolveError } from "../../base/errors.ts";
+import { runBatch } from "../../base/pool.ts";
+import type { Warning } from "../../base/report.ts";
+import { counted, formatNumber, listOf } from "../../base/text.ts";
+import { validate } from "../../base/validate.ts";
+import { FORMAT, VERSION } from "../../base/version.ts";
+import { diagnose } from "../../numeric/mixing.ts";
+import { meanAndDeviation, quantileOfSorted } from "../../numeric/statistics.ts";
+import { gather } from "../../numeric/sum_of_squares.ts";
+import { finiteOrNull } from "../estimates.ts";
+import { fitModel } from "../fit.ts";
+import { type Experiment, experimentsOf, type Model } from "../model.ts";
+import { anchorAt } from "../restore.ts";
+import type { StoredStudy } from "../result.ts";
+import { Setup } from "../setup.ts";
+import {
+  type PosteriorOptions,
+  posteriorSchema,
+  type SamplerSettings,
+  withPriors,
+} from "./options.ts";
+import { type ChainResult, Target } from "./target.ts";
+
+/** The samples of one quantity, summed up. */
+export interface Marginal {
+  /** What it is, in a few words. */
+  label: string;
+  /** Its unit; empty for a pure number or where units are not known. */
+  unit: string;
+  /** Its prior. A derived quantity has none. */
+  prior?: string;
+  /** The mean of the samples. */
+  mean: number;
+  /** Their standard deviation. */
+  sd: number;
+  /** Their median. */
+  median: number;
+  /** The central 95% of them. */
+  interval: [number, number];
+  /** How far the chains disagree: it should be below 1.01. `null` if they did not move. */
+  rhat: number | null;
+  /** How many independent samples these are worth. */
+  effectiveSamples: number | null;
+  /** The samples, chain after chain. The same position is the same draw in every quantity. */
+  samples: number[];
+}
+
+/** The result of a Bayesian fit. */
+export interface Posterior {
+  /** The version of this format. */
+  format: 1;
+  /** The version of Kinefit that made it. */
+  version: string;
+  /** The model's name for people. */
+  title: string;
+  /** The fitted parameters, named as in a fit's result. */
+  parameters: Record<string, Marginal>;
+  /** The values of the fixed ones. */
+  fixed: Record<string, number>;
+  /** The standard deviation of the noise: `sigma`, one for each series, or none if it was given. */
+  noise: Record<string, Marginal>;
+  /** The derived quantities that vary and have a value in every sample. */
+  derived: Record<string, Marginal>;
+  /** The samples whose trajectory diverged. Any at all cast doubt on the rest. */
+  divergences: number;
+  /** What to know before trusting it. */
+  warnings: Warning[];
+  /** How it was sampled. */
+  sampler: SamplerSettings;
+  /** The model, the data and the settings of the fit. */
+  study: StoredStudy;
+}
+
+/** The fit's warnings about its own intervals, which say nothing of a posterior. */
+const OF_INTERVALS = ["at-bound", "not-identifiable"];
+const MOST_RHAT = 1.01;
+const LEAST_EFFECTIVE = 400;
+
+function marginalOf(
+  chains: ArrayLike<number>[],
+  about: Pick<Marginal, "label" | "unit" | "prior">,
+): Marginal {
+  const samples = chains.flatMap((chain) => Array.from(chain));
+  const sorted = Float64Array.from(samples).sort(),
+    at = (p: number): number => quantileOfSorted(sorted, p);
+  const { rhat, effectiveSamples } = diagnose(chains), [mean, sd] = meanAndDeviation(samples);
+  return {
+    ...about,
+    mean,
+    sd,
+    median: at(0.5),
+    interval: [at(0.025), at(0.975)],
+    rhat: finiteOrNull(rhat),
+    effectiveSamples: finiteOrNull(Math.round(effectiveSamples)),
+    samples,
+  };
+}
+
+function derivedOf(
+  { anchor: { setup, x }, coordinates }: Target,
+  chains: ChainResult[],
+): Posterior["derived"] {
+  const { blocks } = setup.problem, several = setup.experiments.length > 1;
+  const point = x.slice(), entries: [string, Marginal][] = [];
+  let first = 1;
+  blocks.forEach((block, b) => {
+    const { derived } = block;
+    const rows = derived && chains.map(({ samples }) =>
+      Array.from(samples[0], (_, i) => {
+        coordinates.forEach(({ place }, a) => point[place] = samples[a][i]);
+        return derived.compute(gather(point, setup.terms[b].unknowns));
+      })
+    );
+    derived?.quantities.forEach(({ name, label, unit, experiment = 0 }, q) => {
+      const values = rows!.map((chain) => chain.map((row) => row[q])), all = values.flat();
+      if (!all.every(Number.isFinite) || all.every((value) => value === all[0])) return;
+      entries.push([
+        several ? `${name}[${first + experiment}]` : name,
+        marginalOf(values, { label, unit }),
+      ]);
+    });
+    first += experimentsOf(block).length;
+  });
+  return Object.fromEntries(entries);
+}
+
+function samplerWarnings(marginals: [string, Marginal][], chains: ChainResult[]): Warning[] {
+  const total = (key: "divergences" | "saturated"): number =>
+    chains.reduce((count, chain) => count + chain[key], 0);
+  const those = (test: (marginal: Marginal) => boolean): string =>
+    listOf(marginals.filter(([, marginal]) => test(marginal)).map(([key]) => key).slice(0, 8));
+  const unmixed = those(({ rhat }) => rhat === null || rhat > MOST_RHAT);
+  const few = those(({ effectiveSamples }) => (effectiveSamples ?? 0) < LEAST_EFFECTIVE);
+  const unbounded = those(({ prior, interval: [low, high], median }) =>
+    /∞/.test(prior!) && high - low > 1e3 * Math.abs(median)
+  );
+  const messages = {
+    "not-mixed": unmixed && `The chains disagree about ${unmixed} (R-hat above ${MOST_RHAT}), so ` +
+        "the samples are not yet the posterior. Take more samples and warm-up, or give priors to " +
+        "the parameters that the data leave open.",
+    "few-samples": few && `The samples of ${few} are worth fewer than ${LEAST_EFFECTIVE} ` +
+        "independent ones, too few for the ends of an interval. Take more samples.",
+    divergences: total("divergences") > 0 &&
+      `${counted(total("divergences"), "trajectory", "trajectories")} diverged, so a narrow part ` +
+        'of the posterior may be missed. Raise "acceptance" to 0.95 or more, or tighten the priors.',
+    "long-trajectories": total("saturated") > 0.1 * marginals[0][1].samples.length &&
+      `${formatNumber(total("saturated"))} trajectories were cut short, which slows the chains. ` +
+        "The data tie some parameters closely together: fix one, or give it a prior.",
+    "not-identifiable": unbounded && `Neither the data nor a prior limits ${unbounded}, so there ` +
+        "is no posterior to sample. Give it a prior, or both bounds.",
+  };
+  return Object.entries(messages).flatMap(([code, message]) => message ? [{ code, message }] : []);
+}
+
+async function runChains(
+  target: Target,
+  { signal, threads, onProgress }: PosteriorOptions,
+): Promise<ChainResult[]> {
+  const { anchor: { setup, x }, settings } = target;
+  const length = settings.warmup + Math.ceil(settings.samples / settings.chains);
+  const counts = Array.from({ length: settings.chains }, () => 0), chains: ChainResult[] = [];
+  const report = (number: number, count: number): void => {
+    counts[number] = count;
+    signal?.throwIfAborted();
+    const done = counts.reduce((a, b) => a + b);
+    onProgress?.({ stage: "sampling", done, total: length * counts.length });
+  };
+  const began = performance.now();
+  target.likelihood.evaluate(
+    Float64Array.of(...x, ...target.likelihood.levels.map(() => 1)),
+    x.slice(),
+  );
+  await runBatch({
+    tasks: [...counts.keys()],
+    run: (number) => target.sample(number, () => report(number, counts[number] + 1)),
+    remote: {
+      job: "chain",
+      setup: () => setup.model.toSpec() && { study: setup.study(), x, settings },
+    },
+    // An iteration takes several gradients, and this first one ran before the code was warm.
+    expectedMs: 2 * length * (performance.now() - began),
+    onResult(chain, number): void {
+      chains.push(chain);
+      report(number, length);
+    },
+    signal,
+    threads,
+  });
+  return chains;
+}
+
+/**
+ * Samples the posterior of a model's parameters and of the noise.
+ *
+ * @throws {InputError} If the model, the experiments and the options do not make a fit.
+ * @throws {SolveError} If there is no best fit to start from.
+ */
+export async function samplePosterior(
+  model: Model,
+  experiments: readonly Experiment[],
+  options: PosteriorOptions,
+): Promise<Posterior> {
+  const checked = validate(posteriorSchema, options, "sample the posterior");
+  const { priors, noisePrior, samples, chains: count, warmup, acceptance, ...rest } = checked;
+  const sampler = {
+    priors,
+    ...noisePrior && { noisePrior },
+    samples,
+    chains: count,
+    warmup,
+    acceptance,
+  };
+  if (samples < 20 * count) {
+    throw new InputError(
+      `Cannot sample the posterior: "samples" must be at least 20 for each chain`,
+      { key: "samples" },
+    );
+  }
+  const best = await fitModel(model, experiments, {
+    ...rest,
+    parameters: withPriors(rest.parameters, priors),
+  });
+  rest.signal?.throwIfAborted();
+  if (best.objective === null) throw new SolveError(best.warnings[0].message);
+  const setup = new Setup(model, experiments, { ...best.study.settings, noise: "common" });
+  const { unknowns } = setup,
+    x = Float64Array.from(unknowns, ({ key }) => best.parameters[key].value);
+  if (unknowns.every(({ lower, upper }) => lower === upper)) {
+    throw new InputError(
+      'Cannot sample the posterior: nothing is fitted; list a parameter under "priors"',
+    );
+  }
+  const target = new Target(anchorAt(setup, x), { ...sampler, noise: rest.noise });
+  const chains = await runChains(target, rest);
+  const marginals = target.coordinates.map(({ place, text: prior }, a): [string, Marginal] => {
+    const level = target.likelihood.levels[place - x.length];
+    const { key, label, unit } = level
+      ? { ...level, key: level.name, label: "noise" }
+      : unknowns[place];
+    return [key, marginalOf(chains.map((chain) => chain.samples[a]), { label, unit, prior })];
+  });
+  const free = marginals.length - target.likelihood.levels.length;
+  return {
+    format: FORMAT,
+    version: VERSION,
+    title: best.title,
+    parameters: Object.fromEntries(marginals.slice(0, free)),
+    fixed: Object.fromEntries(
+      Object.entries(best.parameters).flatMap(([key, { state, value }]) =>
+        state === "fixed" ? [[key, value]] : []
+      ),
+    ),
+    noise: Object.fromEntries(marginals.slice(free)),
+    derived: derivedOf(target, chains),
+    divergences: chains.reduce((total, { divergences }) => total + divergences, 0),
+    warnings: [
+      ...samplerWarnings(marginals, chains),
+      ...best.warnings.filter(({ code }) => !OF_INTERVALS.includes(code)),
+    ],
+    sampler,
+    study: best.study,
+  };
+}
