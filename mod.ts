@@ -37,6 +37,39 @@ export type {
 export type { EstimabilityOptions } from "./lib/fit/estimability/options.ts";
 export { estimability, posterior } from "./lib/study/trust.ts";
 
+// Questions to a model
+export type { Blend, BlendSeries } from "./lib/analysis/blend.ts";
+export type { BlendOptions } from "./lib/analysis/blend_options.ts";
+export {
+  type Extrema,
+  extrema,
+  type ExtremaOptions,
+  maximum,
+  minimum,
+  thresholdTime,
+} from "./lib/analysis/extrema.ts";
+export type { Forecast, ForecastOptions, ForecastSeries } from "./lib/analysis/forecast.ts";
+export type {
+  CheapestOptions,
+  InterventionOptions,
+  ShortestOptions,
+} from "./lib/analysis/intervention/options.ts";
+export type { Intervention, Phase } from "./lib/analysis/intervention/result.ts";
+export type { ScenarioOptions } from "./lib/analysis/options.ts";
+export type { Probability, Violation, ViolationOptions } from "./lib/analysis/probability.ts";
+export type { Extremum } from "./lib/analysis/scan.ts";
+export type { Sensitivity, SobolIndices, SobolOptions } from "./lib/analysis/sobol.ts";
+export type { UncertainOptions } from "./lib/analysis/uncertain.ts";
+export {
+  blend,
+  cheapestIntervention,
+  forecast,
+  shortestIntervention,
+  sobol,
+  violationProbability,
+} from "./lib/study/analysis.ts";
+export type { Source } from "./lib/study/scenario.ts";
+
 // Studies and saved results
 export { loadResult } from "./lib/study/load_result.ts";
 export { loadStudy } from "./lib/study/load_study.ts";
@@ -75,3 +108,10 @@ export * from "./lib/reaction/mod.ts";
 export * from "./lib/reaction/simulation/mod.ts";
 export * from "./lib/report/mod.ts";
 export * from "./lib/spectra/mod.ts";
+export {
+  diagnoseSpectra,
+  estimateVariances,
+  refitWavelengths,
+  scanWavelengths,
+  type WavelengthOptions,
+} from "./lib/study/spectra.ts";

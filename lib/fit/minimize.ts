@@ -20,6 +20,7 @@ export interface Found extends Point {
 /** The share by which another minimum may be higher and still be worth a mention. */
 const NEAR = 0.05;
 const MOST_REWEIGHINGS = 100;
+const MOST_RIVALS = 3;
 /** Between improvements, progress is reported this often, in evaluations. */
 const HEARTBEAT = 200;
 
@@ -77,7 +78,7 @@ export async function minimize(
       const kept = await polish(setup, own.x);
       if (kept.cost <= minimum.cost * (1 + 100 * setup.precision.fine.noise)) minimum = kept;
     }
-    const limit = minimum.cost * (1 + Math.max(NEAR, 4 / setup.points));
+    const nearness = 1 + Math.max(NEAR, 4 / setup.points), limit = minimum.cost * nearness;
     const near = minima.filter(({ cost, end }) => cost <= limit && end !== "iterations")
       .map((other) => ({ ...other, x: tidied(setup, other) }));
     const others = distinctMinima([{ ...minimum, cost: -1 }, ...near]).slice(1);
@@ -90,8 +91,16 @@ export async function minimize(
         observe(x, cost);
       };
       const settled = await settleWeights(setup, minimum);
-      if (settled !== minimum) others.length = 0;
+      const before = settled === minimum ? [] : others.splice(0, Infinity).slice(0, MOST_RIVALS);
       minimum = settled;
+      // A model that has only been refined weighs every minimum alike, so its rivals still compare.
+      if (before.length > 0 && settings.loss === "absolute" && settings.noise === "common") {
+        const all = [settled];
+        for (const { x } of before) all.push(await solver.descend(x, box, setup.precision.fine));
+        minimum = all.reduce((a, b) => b.cost < a.cost * (1 - 1e-5) ? b : a);
+        const close = all.filter(({ cost }) => cost <= minimum.cost * nearness);
+        others.push(...distinctMinima([{ ...minimum, cost: -1 }, ...close]).slice(1));
+      }
     }
     [best.x, best.cost] = [minimum.x, minimum.cost];
     report();

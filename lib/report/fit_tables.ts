@@ -80,7 +80,11 @@ export function joinedSeriesTable({ experiments }: FitResult): TableSection | un
   return joined("Measured and calculated values", axis, columns);
 }
 
-function matrixTable({ name, x, columns, rows, value }: MatrixResult, owner: string): TableSection {
+/** A matrix as a table of raw numbers. */
+export function matrixTable(
+  { name, x, columns, rows, value }: MatrixResult,
+  owner: string,
+): TableSection {
   const names = Array.isArray(columns)
     ? columns.map((label) => axisTitle({ label, unit: value.unit }))
     : columns.values.map(String);

@@ -1,7 +1,7 @@
 import { isPlainObject } from "../base/schema_walk.ts";
 import { validate } from "../base/validate.ts";
 import { storedTable, type Table } from "../data/table.ts";
-import type { Spec } from "../fit/model.ts";
+import type { Experiment, Spec } from "../fit/model.ts";
 import type { Measurements } from "../reaction/fitting/measurements.ts";
 import {
   type ExperimentSetup,
@@ -96,4 +96,9 @@ export class SpectraExperiment implements ReactionExperiment {
     }).filter(([, value]) => value !== undefined);
     return { ...setupSpec(this.setup), ...Object.fromEntries(own) };
   }
+}
+
+/** Whether an experiment has spectra whose variances are still to be estimated. */
+export function asksForVariances(experiment: Experiment): boolean {
+  return experiment instanceof SpectraExperiment && experiment.request !== undefined;
 }

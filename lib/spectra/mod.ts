@@ -8,3 +8,7 @@ export {
   type SyntheticSpectra,
   syntheticSpectra,
 } from "./synthetic.ts";
+export { type NullSpace, nullSpace } from "./decompose.ts";
+export type { DiagnosisOptions, Equivalency, SpectraDiagnosis } from "./diagnose.ts";
+export type { SpectraVariances, VarianceEstimate, VarianceOptions } from "./variances.ts";
+export type { WavelengthCorrelations, WavelengthScan, WavelengthSubset } from "./wavelengths.ts";

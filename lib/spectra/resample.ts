@@ -2,7 +2,7 @@ import { normalSampler, type Random } from "../numeric/random.ts";
 import type { Resolution } from "./resolution.ts";
 import { addProduct } from "./solver/bounded_rows.ts";
 import { Panel } from "./solver/panel.ts";
-import { dot } from "./solver/relax.ts";
+import { dot } from "./solver/vectors.ts";
 
 /** A spectrum that the fit meets almost exactly says little of its noise, however it is scaled. */
 const MOST_LEVERAGE = 0.9;

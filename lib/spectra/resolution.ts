@@ -7,7 +7,8 @@ import { Curvature } from "./solver/curvature.ts";
 import { Factors } from "./solver/factors.ts";
 import type { Panel } from "./solver/panel.ts";
 import { addReduced } from "./solver/reduce.ts";
-import { dot, Relaxation } from "./solver/relax.ts";
+import { Relaxation } from "./solver/relax.ts";
+import { dot } from "./solver/vectors.ts";
 
 /** The most unknowns of the dense system that couples free profiles with the spectra. */
 const MOST_COUPLED = 1000;

@@ -7,7 +7,7 @@ import { columnOf } from "./layout.ts";
 import { eachBound, UNWANTED } from "./member.ts";
 import { isDrifting, type Resolution } from "./resolution.ts";
 import { addCross, addProduct, Gram } from "./solver/bounded_rows.ts";
-import { dot } from "./solver/relax.ts";
+import { dot } from "./solver/vectors.ts";
 
 /** Profiles depend on each other if less than this share of one's squared norm is its own. */
 const ALIKE = 1e-9;

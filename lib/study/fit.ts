@@ -6,6 +6,7 @@ import type { Experiment, Model } from "../fit/model.ts";
 import type { FitOptions } from "../fit/options.ts";
 import type { FitResult } from "../fit/result.ts";
 import { fitReport } from "../report/fit_report.ts";
+import { asksForVariances } from "../spectra/experiment.ts";
 import { presentable } from "./present.ts";
 import { remember } from "./rebuild.ts";
 
@@ -57,8 +58,10 @@ export async function fit(first: unknown, second?: unknown, third?: unknown): Pr
   const [model, given, options] = isModel(first)
     ? [first, second, third]
     : [sovova(), first, second];
-  const experiments = experimentList(given, "fit");
-  const result = await fitModel(model, experiments, options as FitOptions | undefined);
+  const list = experimentList(given, "fit"), chosen = (options ?? {}) as FitOptions;
+  const { result, experiments } = list.some(asksForVariances)
+    ? await (await import("../spectra/variances.ts")).fitWithEstimates(model, list, chosen)
+    : { result: await fitModel(model, list, chosen), experiments: list };
   remember(result, { model, experiments });
   return presentable(withInputs(result, filesOf(experiments)), () => fitReport(result));
 }

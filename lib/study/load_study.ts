@@ -38,6 +38,9 @@ const documentSchema = z.strictObject({
   posterior: table.optional(),
   estimability: table.optional(),
   scaleUp: table.optional(),
+  spectra: table.optional(),
+  variances: table.optional(),
+  wavelengths: table.optional(),
 });
 
 const fileSchema = readOptionsSchema.extend({ file: z.string() });

@@ -1,6 +1,6 @@
 /** The normal equations of the kinetic parameters, with profiles and spectra eliminated. */
 import type { Curvature, Move } from "./curvature.ts";
-import { dot } from "./relax.ts";
+import { dot } from "./vectors.ts";
 
 /** A parameter has no effect if the spectra make up for all but this share of it. */
 const ABSORBED = 1e-12;

@@ -9,21 +9,12 @@
 import { clamp } from "../../numeric/least_squares.ts";
 import { addProduct, type BoundedRows } from "./bounded_rows.ts";
 import type { Curvature, Move } from "./curvature.ts";
+import { addScaled, dot } from "./vectors.ts";
 
 const MOST_STEPS = 300;
 const MOST_ACTIVE_SETS = 8;
 const MOST_HALVINGS = 12;
 const MEMORY = 8;
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
-
-function addScaled(out: Float64Array, factor: number, vector: Float64Array): void {
-  for (let i = 0; i < out.length; i++) out[i] += factor * vector[i];
-}
 
 /**
  * Holds each free value that `step` takes past a bound, and frees each held one that `slope` pulls
