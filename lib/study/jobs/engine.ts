@@ -36,4 +36,12 @@ export const jobs: Record<string, () => Promise<Job>> = {
       return (number) => target.sample(number);
     };
   },
+  async sampling() {
+    const [{ scenarioFromSpec }, { samplingRunner }] = await Promise.all([
+      import("../scenario.ts"),
+      import("../../analysis/sampling.ts"),
+    ]);
+    return ({ spec, request, measure }) =>
+      samplingRunner(scenarioFromSpec(spec).open(request), request, measure);
+  },
 };

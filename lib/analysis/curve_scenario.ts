@@ -1,0 +1,162 @@
+/** A model that gives curves for an experiment, such as an extraction model, as the analyses run it. */
+import { InputError, SolveError } from "../base/errors.ts";
+import { quote, suggest } from "../base/text.ts";
+import { compile } from "../expr/compile.ts";
+import { parseExpression } from "../expr/parse.ts";
+import { type Quantity, valueIn } from "../expr/quantity.ts";
+import { namesIn } from "../expr/tree.ts";
+import type { Experiment, Model, SeriesBlock } from "../fit/model.ts";
+import { fitSettingsSchema } from "../fit/options.ts";
+import { extent } from "../numeric/statistics.ts";
+import { forKey } from "../reaction/values.ts";
+import type { Process, Request, Scenario } from "./scenario.ts";
+
+/** A model, an experiment and values. */
+export interface CurveSetting {
+  model: Model;
+  /** The experiment, with some of its conditions changed. */
+  experiment(changes: Record<string, Quantity>): Experiment;
+  /** The unit of each condition that can be changed. */
+  conditions: Record<string, string>;
+  /** The values of parameters, and of conditions that are changed. */
+  values: Record<string, Quantity>;
+  /** What is being done, to follow "Cannot". */
+  action: string;
+  spec: () => unknown;
+}
+
+type Block = SeriesBlock & Required<Pick<SeriesBlock, "curves">>;
+
+/** See the top of this file. */
+export class CurveScenario implements Scenario {
+  readonly axis: Scenario["axis"];
+  readonly start: number;
+  readonly end: number;
+  readonly outputs: string[];
+  readonly #block: Block;
+
+  /** @param varying The names that runs will give values to. */
+  constructor(readonly setting: CurveSetting, readonly varying: string[]) {
+    const { curves, experiment, series } = this.#block = this.#pose({});
+    const [first, last] = extent(series.flatMap(({ x }) => extent(x)));
+    [this.axis, this.start, this.end] = [experiment.x, Math.min(curves.from ?? first, first), last];
+    this.outputs = curves.names.map(({ name }) => name.toLowerCase());
+  }
+
+  #refuse(cause: string): never {
+    throw new InputError(`Cannot ${this.setting.action}: ${cause}`);
+  }
+
+  #isCondition = (name: string): boolean => Object.hasOwn(this.setting.conditions, name);
+
+  #pose(changes: Record<string, number>): Block {
+    const { model, experiment, values } = this.setting;
+    const stated = Object.entries(values).filter(([name]) => this.#isCondition(name));
+    const names = [...Object.keys(values), ...this.varying].filter((name) =>
+      !this.#isCondition(name)
+    );
+    const parameters = Object.fromEntries(names.map((name) => [name, { start: 1 }]));
+    const own = experiment({ ...Object.fromEntries(stated), ...changes });
+    const [block] = model.problem([own], { ...DEFAULTS, parameters }).blocks;
+    if (block.kind === "series" && block.curves) return block as Block;
+    return this.#refuse("the model gives no single curve for this experiment");
+  }
+
+  time(key: string, given: Quantity): number {
+    return forKey(this.setting.action, key, () => valueIn(given, this.axis.unit ?? ""));
+  }
+
+  value(name: string, given: Quantity, key: string): number {
+    const { conditions, action } = this.setting, { parameters } = this.#block;
+    const known = [...parameters.map((one) => one.name), ...Object.keys(conditions)];
+    const unit = this.#isCondition(name)
+      ? conditions[name]
+      : parameters.find((one) => one.name === name)?.unit ??
+        this.#refuse(`the model has no parameter ${quote(name)}${suggest(name, known)}`);
+    return forKey(action, key, () => valueIn(given, unit));
+  }
+
+  open({ of, varying, end }: Request): Process {
+    const { values: stated } = this.setting, { parameters, derived, curves } = this.#block;
+    for (const name of varying) this.value(name, 0, name);
+    const numbers = new Map(
+      Object.entries(stated).map((
+        [name, value],
+      ) => [name, this.value(name, value, `parameters.${name}`)]),
+    );
+    const p = Float64Array.from(parameters, ({ name }) =>
+      numbers.get(name) ??
+        (varying.includes(name)
+          ? NaN
+          : this.#refuse(`${quote(name)} has no value; give it under "parameters"`)));
+    const places = varying.map((name) => parameters.findIndex((one) => one.name === name));
+    const changed = varying.flatMap((name, k) => this.#isCondition(name) ? [{ name, k }] : []);
+
+    // A curve goes by its name as results show it and in lower case, and the first is also "y".
+    const described = [
+      ...curves.names,
+      ...curves.names.map(({ name, unit }) => ({ name: name.toLowerCase(), unit })),
+      { ...curves.names[0], name: "y" },
+      ...derived?.quantities ?? [],
+    ];
+    const layout = { x: described.map(({ name }) => name), p: parameters.map(({ name }) => name) };
+    const known = ["t", ...layout.x, ...layout.p];
+    const exprs = of.map((text) => parseExpression(text));
+    const unknown = [...namesIn(exprs)].find((name) => !known.includes(name));
+    if (unknown) this.#refuse(`the model has no ${quote(unknown)}${suggest(unknown, known)}`);
+    const kernel = compile(exprs, layout), count = curves.names.length;
+    const [x, row] = [new Float64Array(layout.x.length), new Float64Array(of.length)];
+    let block = this.#block;
+
+    const read = (times: number[], out: Float64Array): void => {
+      const all = new Float64Array(count * times.length);
+      block.curves.at(times).predict(p, all);
+      times.forEach((t, i) => {
+        for (let c = 0; c <= 2 * count; c++) x[c] = all[c % count * times.length + i];
+        kernel(t, x, p, row);
+        row.forEach((value, j) => out[j * times.length + i] = value);
+      });
+    };
+    const run = (values: Float64Array): void => {
+      places.forEach((place, k) => p[place] = values[k]);
+      const wrong = parameters.find(({ limits }, k) =>
+        limits && (p[k] < limits[0] || p[k] > limits[1])
+      );
+      if (wrong) {
+        throw new SolveError(`${quote(wrong.name)} cannot be ${p[parameters.indexOf(wrong)]}`);
+      }
+      try {
+        if (changed.length > 0) {
+          block = this.#pose(Object.fromEntries(changed.map(({ name, k }) => [name, values[k]])));
+        }
+      } catch (error) {
+        throw error instanceof InputError ? new SolveError(error.message) : error;
+      }
+      x.set(block.derived?.compute(p) ?? [], 2 * count + 1);
+    };
+    const on = (_: number, t: number): Float64Array => {
+      read([t], row);
+      return row;
+    };
+    return {
+      units: of.map((text) =>
+        [...described, ...parameters].find(({ name }) => name === text.trim())?.unit
+      ),
+      track: {
+        pieces: 1,
+        startOf: (piece) => piece === 0 ? this.start : end,
+        on,
+        sharp: false,
+        names: of,
+      },
+      run,
+      read,
+    };
+  }
+
+  toSpec(): unknown {
+    return this.setting.spec();
+  }
+}
+
+const DEFAULTS = fitSettingsSchema.parse({});

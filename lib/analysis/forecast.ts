@@ -1,0 +1,199 @@
+/** Paths and quantile bands of a model whose parameters are uncertain. */
+import type { Axis, Layer } from "../base/chart.ts";
+import type { Report, Section, Warning } from "../base/report.ts";
+import { counted, formatNumber, listOf } from "../base/text.ts";
+import { z } from "../deps/zod.ts";
+import type { Quantity } from "../expr/quantity.ts";
+import { quantileOfSorted, sum } from "../numeric/statistics.ts";
+import { type Drawer, rowsOf } from "./draws.ts";
+import { badOption, quantitySchema, spanOf, textsSchema } from "./options.ts";
+import { failureWarnings, sample } from "./sampling.ts";
+import type { Scenario } from "./scenario.ts";
+import { drawAll, type UncertainOptions, uncertainShape } from "./uncertain.ts";
+
+/** The options of a forecast. */
+export interface ForecastOptions extends UncertainOptions {
+  /** The names or expressions to forecast. Default: all that a simulation or a fit shows. */
+  of?: string | readonly string[];
+  /** The output times. Default: 101, evenly spaced. */
+  times?: readonly Quantity[];
+  /** The probabilities of the quantiles. Default: 0.025, 0.5 and 0.975. */
+  quantiles?: readonly number[];
+  /** How many of the runs to return whole. Default 0. */
+  paths?: number;
+}
+
+/** The forecast of one output, at each time. */
+export interface ForecastSeries {
+  /** Its unit; empty where that is not known. */
+  unit: string;
+  /** The mean of the runs. */
+  mean: number[];
+  /** One list for each probability. */
+  quantiles: number[][];
+  /** The runs that were asked for. The same position is the same run in every output. */
+  paths: number[][];
+}
+
+/** What a model may do, given what is uncertain about it. */
+export interface Forecast {
+  /** The quantity that the times are of. */
+  x: Axis;
+  /** The output times. */
+  times: number[];
+  /** The probabilities of the quantiles. */
+  quantiles: number[];
+  /** The forecast of each output. */
+  outputs: Record<string, ForecastSeries>;
+  /** The names that were drawn. */
+  uncertain: string[];
+  /** The runs that succeeded, which are all that the figures hold. */
+  samples: number;
+  /** The runs that failed. */
+  failed: number;
+  /** What to know before trusting it. */
+  warnings: Warning[];
+}
+
+/** The schema of {@link ForecastOptions}. */
+export const forecastSchema = z.strictObject({
+  of: textsSchema.optional(),
+  times: z.array(quantitySchema).min(1).optional(),
+  quantiles: z.array(z.number().min(0).max(1)).min(1).default([0.025, 0.5, 0.975]),
+  paths: z.int().min(0).default(0),
+  ...uncertainShape,
+});
+
+const MOST_VALUES = 1e8;
+const MOST_CHARTS = 6;
+const MOST_PATHS_DRAWN = 30;
+
+/** Forecasts a scenario, with `drawer` for what a fit or a posterior knows. */
+export async function forecastScenario(
+  scenario: Scenario,
+  drawer: Drawer | undefined,
+  options: z.output<typeof forecastSchema>,
+): Promise<Forecast> {
+  const { of = scenario.outputs, samples, quantiles } = options;
+  const { times, end } = spanOf(scenario, options, "forecast"), width = of.length * times.length;
+  if (samples * width > MOST_VALUES) {
+    throw badOption(
+      "forecast",
+      "samples",
+      `times the outputs and their times must be below ${formatNumber(MOST_VALUES)}`,
+    );
+  }
+  const draws = drawAll(drawer, options, "forecast"), varying = [...draws.columns.keys()];
+  const runs = await sample(scenario, { of, varying, end }, times, rowsOf(draws, samples), options);
+  const good = Array.from({ length: samples }, (_, i) => i * width).filter((at) =>
+    !Number.isNaN(runs.values[at])
+  );
+  // The first runs of a posterior are neighbours in one chain, so paths are taken from all over.
+  const count = Math.min(options.paths, good.length), stride = Math.floor(good.length / count);
+  const shown = Array.from({ length: count }, (_, k) => good[k * stride + k % stride]);
+  const outputs = of.map((name, j): [string, ForecastSeries] => {
+    const series = { mean: [] as number[], quantiles: quantiles.map((): number[] => []) };
+    const column = new Float64Array(good.length), first = j * times.length;
+    for (let i = 0; i < times.length; i++) {
+      good.forEach((at, k) => column[k] = runs.values[at + first + i]);
+      series.mean.push(sum(column.sort()) / column.length);
+      quantiles.forEach((p, q) => series.quantiles[q].push(quantileOfSorted(column, p)));
+    }
+    const paths = shown.map((
+      at,
+    ) => [...runs.values.subarray(at + first, at + first + times.length)]);
+    return [name, { unit: runs.units[j] ?? "", ...series, paths }];
+  });
+  return {
+    x: scenario.axis,
+    times,
+    quantiles,
+    outputs: Object.fromEntries(outputs),
+    uncertain: varying,
+    samples: good.length,
+    failed: runs.failed,
+    warnings: [
+      ...failureWarnings(runs, samples, "and the forecast leaves them out"),
+      ...draws.warnings,
+    ],
+  };
+}
+
+function percent(probability: number): string {
+  return `${formatNumber(100 * probability)}%`;
+}
+
+function layersOf({ times: x, quantiles }: Forecast, series: ForecastSeries): Layer[] {
+  const order = [...quantiles.keys()].sort((a, b) => quantiles[a] - quantiles[b]);
+  const bands = order.slice(0, order.length >> 1).map((low, k): Layer => {
+    const high = order.at(-1 - k)!,
+      name = `${percent(quantiles[low])} to ${percent(quantiles[high])}`;
+    return {
+      kind: "band",
+      name,
+      group: 0,
+      x,
+      low: series.quantiles[low],
+      high: series.quantiles[high],
+    };
+  });
+  const middle = order.length % 2 === 1 ? order[order.length >> 1] : undefined;
+  const name = middle === undefined
+    ? "mean"
+    : quantiles[middle] === 0.5
+    ? "median"
+    : percent(quantiles[middle]);
+  return [
+    ...bands,
+    ...series.paths.slice(0, MOST_PATHS_DRAWN).map((y): Layer => ({
+      kind: "line",
+      style: "faint",
+      group: 0,
+      x,
+      y,
+    })),
+    {
+      kind: "line",
+      name,
+      group: 0,
+      x,
+      y: middle === undefined ? series.mean : series.quantiles[middle],
+    },
+  ];
+}
+
+/** A forecast's bands, and its values as a table. */
+export function forecastReport(forecast: Forecast): Report {
+  const { x, times, quantiles, samples, uncertain, warnings } = forecast;
+  const outputs = Object.entries(forecast.outputs);
+  const titled = (label: string, unit?: string): string => unit ? `${label} (${unit})` : label;
+  const columns = outputs.flatMap(([name, { unit, mean, quantiles: lists, paths }]) => [
+    { title: titled(`${name} mean`, unit), list: mean },
+    ...lists.map((list, q) => ({ title: titled(`${name} ${percent(quantiles[q])}`, unit), list })),
+    ...paths.map((list, k) => ({ title: titled(`${name} path ${k + 1}`, unit), list })),
+  ]);
+  return {
+    title: "Forecast",
+    sections: [
+      { kind: "text", lines: [`${counted(samples, "run")}, with ${listOf(uncertain)} uncertain.`] },
+      { kind: "warnings", warnings },
+      ...outputs.slice(0, times.length > 1 ? MOST_CHARTS : 0).map(([label, series]): Section => ({
+        kind: "chart",
+        chart: {
+          kind: "plot",
+          title: `Forecast of ${label}`,
+          x,
+          y: { label, unit: series.unit },
+          layers: layersOf(forecast, series),
+        },
+      })),
+      {
+        kind: "table",
+        title: "Forecast values",
+        columns: [titled(x.label.toLowerCase(), x.unit), ...columns.map(({ title }) => title)],
+        rows: times.map((t, i) => [t, ...columns.map(({ list }) => list[i])]),
+        data: true,
+      },
+    ],
+  };
+}

@@ -1,0 +1,113 @@
+/** The cheapest values that meet a goal, in force within a window or over the whole run. */
+import { quote } from "../../base/text.ts";
+import type { z } from "../../deps/zod.ts";
+import { evaluate } from "../../expr/evaluate.ts";
+import { namesIn } from "../../expr/tree.ts";
+import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/constrained.ts";
+import { keysOf, numbersOf, readOutput } from "../../reaction/simulation/prepare.ts";
+import { badOption, boundsOf, inequalityOf, spanOf } from "../options.ts";
+import type { ReactionScenario } from "../reaction_scenario.ts";
+import { type cheapestSchema, goalOf, INTERVENTION_ACTION as ACTION } from "./options.ts";
+import { type Choice, type Described, interventionOf } from "./result.ts";
+import { OutOfTime, Trials } from "./trial.ts";
+
+/** A function of the chosen values, from an expression that names only parameters. */
+function formulaOf(
+  { scenario, keys }: Trials,
+  text: string,
+  key: string,
+): (values: number[]) => number {
+  const { system, values: known } = scenario.prepared(keys);
+  // An initial value is no name to the parser, so each chosen one stands in as a parameter.
+  const initial = keys.filter((one) => !system.parameters.some(({ name }) => name === one));
+  const alias = (one: string): string =>
+    initial.includes(one) ? `${one.slice(0, -3)}__initial` : one;
+  const parameters = [...system.parameters, ...initial.map((one) => ({ name: alias(one) }))];
+  const spelt = initial.reduce((all, one) => all.replaceAll(one, alias(one)), text);
+  const extended = { ...system, parameters },
+    { expr } = readOutput(extended, spelt, `evaluate ${quote(text)}`);
+  const other = [...namesIn(expr)].find((name) => !keysOf(extended).has(name));
+  if (other) {
+    throw badOption(
+      ACTION,
+      key,
+      `may name only parameters, found ${quote(other)}, which changes in time`,
+    );
+  }
+  return (values) => {
+    const numbers = numbersOf(
+      extended,
+      new Map([...known, ...keys.map((one, k) => [alias(one), values[k]] as const)]),
+    );
+    return evaluate(expr, (name) => numbers.get(name)!);
+  };
+}
+
+/** See the top of this file. */
+export async function cheapestIn(
+  scenario: ReactionScenario,
+  options: z.output<typeof cheapestSchema>,
+): Promise<Described> {
+  const { end } = spanOf(scenario, { end: options.end }, ACTION);
+  const [from, until] =
+    spanOf(scenario, { times: options.window ?? [scenario.start, end], end }, ACTION, "window")
+      .times;
+  if (!(from < until)) throw badOption(ACTION, "window", "must be [from, until]");
+  const window: Choice["window"] = [from, until],
+    bounds = boundsOf(scenario, options.bounds, ACTION);
+  const span = { end, windowed: from > scenario.start || until < end };
+  const trials = new Trials(scenario, bounds.map(([name]) => name), goalOf(options), span, options);
+  const rules = (options.constraints ?? []).map((text) =>
+    formulaOf(trials, inequalityOf(text, ACTION, "constraints").margin, "constraints")
+  );
+  const { cost: given } = options;
+  const cost = typeof given === "string"
+    ? formulaOf(trials, given, "cost")
+    : (values: number[]): number => {
+      const value = given(
+        Object.fromEntries(trials.keys.map((key, k) => [key, values[k]])),
+        trials.solve(values, window)(),
+      );
+      if (typeof value === "number") return value;
+      throw badOption(ACTION, "cost", `must return a number, found ${quote(String(value))}`);
+    };
+  const valuesAt = (x: Float64Array): number[] =>
+    bounds.map(([, [low, high]], k) =>
+      x[k] === 1
+        ? high
+        : low > 0 && high >= 100 * low
+        ? low * (high / low) ** x[k]
+        : low + x[k] * (high - low)
+    );
+  const judge = (x: Float64Array): Omit<Trial, "x"> => {
+    const values = valuesAt(x), shortfalls = trials.attempt(values, window);
+    if (!shortfalls) return { cost: NaN, constraints: [] };
+    return {
+      cost: cost(values),
+      constraints: [...shortfalls, ...rules.map((margin) => -margin(values))],
+    };
+  };
+  const search = new ConstrainedSearch(judge, bounds.length, {
+    seed: options.seed,
+    pacer: trials.pacer,
+  });
+  let status: Choice["status"] = "converged";
+  try {
+    await search.run();
+  } catch (error) {
+    if (!(error instanceof OutOfTime)) throw error;
+    status = "time-limit";
+  }
+  const best = search.best!;
+  if (!Number.isFinite(best.cost) && trials.failed < trials.runs) {
+    throw badOption(ACTION, "cost", "is not a finite number within the bounds");
+  }
+  const choice = {
+    feasible: isFeasible(best),
+    status,
+    window,
+    cost: best.cost,
+    values: valuesAt(best.x),
+  };
+  return interventionOf(trials, choice, "Cheapest intervention");
+}

@@ -1,0 +1,127 @@
+/** The options that the analyses share. */
+import { InputError } from "../base/errors.ts";
+import { formatNumber, quote } from "../base/text.ts";
+import { z } from "../deps/zod.ts";
+import type { Quantity } from "../expr/quantity.ts";
+import type { Experiment } from "../fit/model.ts";
+import { extent, linspace } from "../numeric/statistics.ts";
+import { type SolverOptions, solverOptionsShape } from "../reaction/simulation/options.ts";
+import { type ModelValues, modelValuesShape } from "../reaction/values.ts";
+import type { Scenario } from "./scenario.ts";
+
+/** How a model is run for an analysis. `initial` and `parameters` replace its values, or a fit's. */
+export interface ScenarioOptions extends ModelValues, SolverOptions {
+  /**
+   * The experiment whose conditions apply, which an extraction model needs. Of a fit's own, give
+   * its name or its number from 1. Default: a fit's only one.
+   */
+  experiment?: Experiment | string | number;
+  /** The time of a reaction model's initial values. Default 0. */
+  start?: Quantity;
+  /** The end of the run. Default: the last time that is asked for, or else that was measured. */
+  end?: Quantity;
+}
+
+/** A number, or text with a unit. */
+export const quantitySchema: z.ZodType<Quantity, Quantity> = z.union([z.number(), z.string()]);
+
+/** One text, or a list of them. */
+export const textsSchema = z.union([
+  z.string().transform((text) => [text]),
+  z.array(z.string()).min(1),
+]);
+
+/** The least and the greatest value of each of some names. */
+export const boundsSchema = z.record(z.string(), z.tuple([quantitySchema, quantitySchema]));
+
+/** The schema's keys for {@link ScenarioOptions}. */
+export const scenarioShape = {
+  experiment: z.custom<Experiment | string | number>(
+    (value) =>
+      typeof value === "string" || Number.isInteger(value) ||
+      typeof (value as Experiment | undefined)?.toSpec === "function",
+    "must be an experiment, or the name or the number of one",
+  ).optional(),
+  start: quantitySchema.optional(),
+  end: quantitySchema.optional(),
+  ...modelValuesShape,
+  ...solverOptionsShape,
+};
+
+/** The error about an option's value. */
+export function badOption(action: string, key: string, cause: string): InputError {
+  return new InputError(`Cannot ${action}: ${quote(key)} ${cause}`, { key });
+}
+
+/**
+ * The end of a run, and the times that are asked for or else 101 of them.
+ *
+ * @param key The option that holds the times.
+ */
+export function spanOf(
+  scenario: Scenario,
+  given: { times?: readonly Quantity[]; end?: Quantity },
+  action: string,
+  key = "times",
+): { times: number[]; end: number } {
+  const { start } = scenario, times = given.times?.map((time) => scenario.time(key, time));
+  const [first, last] = extent(times ?? []);
+  const end = given.end !== undefined
+    ? scenario.time("end", given.end)
+    : times
+    ? last
+    : scenario.end;
+  const found = (value: number, bound: number): string =>
+    `(${formatNumber(bound, 6)}), found ${formatNumber(value, 6)}`;
+  if (end === undefined) throw badOption(action, "end", "is missing; give the time to run to");
+  if (first < start) {
+    throw badOption(action, key, `must not lie before the start ${found(first, start)}`);
+  }
+  if (last > end) throw badOption(action, key, `must not lie after the end ${found(last, end)}`);
+  if (!times && end <= start) {
+    throw badOption(action, "end", `must lie after the start ${found(end, start)}`);
+  }
+  return { times: times ?? linspace(start, end, 101), end };
+}
+
+/** Each name's bounds as numbers. */
+export function boundsOf(
+  scenario: Scenario,
+  bounds: Record<string, readonly [Quantity, Quantity]>,
+  action: string,
+): [string, [number, number]][] {
+  return Object.entries(bounds).map(([name, ends]) => {
+    const [low, high] = ends.map((end) => scenario.value(name, end, `bounds.${name}`));
+    if (low < high) return [name, [low, high]];
+    throw badOption(action, `bounds.${name}`, `must be [low, high], found [${low}, ${high}]`);
+  });
+}
+
+/** An inequality, such as `"I > 700"`. */
+export interface Inequality {
+  text: string;
+  left: string;
+  right: string;
+  /** 1 if the left side is to be the greater, else −1. */
+  sign: 1 | -1;
+  strict: boolean;
+  /** An expression that is positive where it holds. */
+  margin: string;
+}
+
+/** @throws {InputError} If the text has not exactly one of the signs <, ≤, > and ≥. */
+export function inequalityOf(text: string, action: string, key: string): Inequality {
+  let depth = 0;
+  const signs = [...text.matchAll(/[()[\]]|[<>]=?|[≤≥]/g)].filter(([sign]) => {
+    depth += "([".includes(sign) ? 1 : ")]".includes(sign) ? -1 : 0;
+    return depth === 0 && /[<>≤≥]/.test(sign);
+  });
+  const [{ 0: mark = "", index = 0 } = {}] = signs;
+  const [left, right] = [text.slice(0, index).trim(), text.slice(index + mark.length).trim()];
+  if (signs.length !== 1 || !left || !right) {
+    throw badOption(action, key, `must compare two sides, as in "A > 0.5", found ${quote(text)}`);
+  }
+  const sign = /[>≥]/.test(mark) ? 1 : -1;
+  const margin = sign > 0 ? `(${left}) - (${right})` : `(${right}) - (${left})`;
+  return { text, left, right, sign, strict: /^[<>]$/.test(mark), margin };
+}

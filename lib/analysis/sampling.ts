@@ -1,0 +1,119 @@
+/** Runs a scenario for many sets of values, on all cores, and counts the runs that fail. */
+import { SolveError } from "../base/errors.ts";
+import { runBatch } from "../base/pool.ts";
+import type { Warning } from "../base/report.ts";
+import type { RunOptions } from "../base/run_options.ts";
+import { counted } from "../base/text.ts";
+import { QUICK, Scan } from "./scan.ts";
+import type { Process, Request, Scenario } from "./scenario.ts";
+
+/** What is read from each run: every output at some times, each one's extreme, or a function's value. */
+export type Measure = number[] | "maximum" | "minimum" | ((process: Process) => number);
+
+/** What was read from some runs, one after another. A run that failed has NaN throughout. */
+export interface Readings {
+  values: Float64Array;
+  /** Why the first one failed. */
+  cause?: string;
+}
+
+const RUNS_PER_TASK = 128;
+
+function widthOf({ of }: Request, measure: Measure): number {
+  return typeof measure === "function"
+    ? 1
+    : of.length * (Array.isArray(measure) ? measure.length : 1);
+}
+
+/** Returns the function that does the runs for rows of values, here or in a worker. */
+export function samplingRunner(
+  process: Process,
+  request: Request,
+  measure: Measure,
+): (rows: Float64Array) => Readings {
+  const width = widthOf(request, measure), n = request.varying.length;
+  const scan = new Scan(process.track, QUICK);
+  return (rows) => {
+    const readings: Readings = { values: new Float64Array(rows.length / n * width) };
+    for (let i = 0; i * n < rows.length; i++) {
+      const out = readings.values.subarray(i * width, (i + 1) * width);
+      try {
+        process.run(rows.subarray(i * n, (i + 1) * n));
+        if (typeof measure === "function") out[0] = measure(process);
+        else if (Array.isArray(measure)) process.read(measure, out);
+        else {for (let j = 0; j < width; j++) {
+            out[j] = scan.extreme(j, measure === "maximum" ? 1 : -1).value;
+          }}
+        if (!out.every(Number.isFinite)) throw new SolveError("a value is not a finite number");
+      } catch (error) {
+        if (!(error instanceof SolveError)) throw error;
+        readings.cause ??= error.message;
+        out.fill(NaN);
+      }
+    }
+    return readings;
+  };
+}
+
+/** The readings of all the runs, with the outputs' units. */
+export interface Sampled extends Readings {
+  units: Process["units"];
+  failed: number;
+}
+
+/**
+ * Runs the scenario once for each row of values.
+ *
+ * @throws {SolveError} If more than half of the runs fail.
+ */
+export async function sample(
+  scenario: Scenario,
+  request: Request,
+  measure: Measure,
+  rows: Float64Array,
+  { signal, threads, onProgress }: RunOptions,
+): Promise<Sampled> {
+  const process = scenario.open(request), n = request.varying.length, total = rows.length / n;
+  const width = widthOf(request, measure);
+  const all: Sampled = { values: new Float64Array(total * width), units: process.units, failed: 0 };
+  const setup = (): unknown => {
+    const spec = typeof measure === "function" ? undefined : scenario.toSpec();
+    return spec && { spec, request, measure };
+  };
+  await runBatch({
+    tasks: Array.from(
+      { length: Math.ceil(total / RUNS_PER_TASK) },
+      (_, i) => rows.slice(i * RUNS_PER_TASK * n, (i + 1) * RUNS_PER_TASK * n),
+    ),
+    run: samplingRunner(process, request, measure),
+    remote: { job: "sampling", setup },
+    onResult({ values, cause }, index): void {
+      all.values.set(values, index * RUNS_PER_TASK * width);
+      all.cause ??= cause;
+      onProgress?.({
+        stage: "solving",
+        done: index * RUNS_PER_TASK + values.length / width,
+        total,
+      });
+    },
+    signal,
+    threads,
+  });
+  for (let i = 0; i < total; i++) if (Number.isNaN(all.values[i * width])) all.failed++;
+  if (all.failed <= total / 2) return all;
+  throw new SolveError(
+    `Cannot go on: ${all.failed} of ${total} runs failed. The first: ${all.cause}`,
+  );
+}
+
+/** The warning about failed runs, if there were any. `effect` ends its first sentence. */
+export function failureWarnings(
+  { failed, cause }: Sampled,
+  total: number,
+  effect: string,
+): Warning[] {
+  if (failed === 0) return [];
+  const message = `${counted(failed, "run")} of ${total} failed, ${effect}. Narrow the ranges to ` +
+    `where the model has a solution. The first: ${cause}`;
+  return [{ code: "failed-runs", message }];
+}

@@ -1,0 +1,220 @@
+/** Turns a model, a fit or a posterior of any family into what the analyses run. */
+import { CurveScenario } from "../analysis/curve_scenario.ts";
+import { type Drawer, posteriorDrawer } from "../analysis/draws.ts";
+import type { ScenarioOptions } from "../analysis/options.ts";
+import { ReactionScenario } from "../analysis/reaction_scenario.ts";
+import type { Scenario } from "../analysis/scenario.ts";
+import { InputError } from "../base/errors.ts";
+import { quote, suggest } from "../base/text.ts";
+import type { Quantity } from "../expr/quantity.ts";
+import { CONDITION_NAMES, CONDITIONS } from "../extraction/conditions.ts";
+import { extractionCurve, type ExtractionCurveOptions, runOf } from "../extraction/curve.ts";
+import { FITTABLE } from "../extraction/problem.ts";
+import type { Posterior } from "../fit/bayes/posterior.ts";
+import { type Experiment, experimentsOf, type Model } from "../fit/model.ts";
+import type { FitResult, StoredStudy } from "../fit/result.ts";
+import { extent } from "../numeric/statistics.ts";
+import { ownKeys } from "../reaction/fitting/run.ts";
+import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
+import { isReactionModel } from "../reaction/model.ts";
+import { solverOptionsShape } from "../reaction/simulation/options.ts";
+import { isModel } from "./fit.ts";
+import { isFitResult, rebuild, restore, setupOf } from "./rebuild.ts";
+
+/** What an analysis is asked of: a model with its values, or what a fit or a posterior found. */
+export type Source = Model | FitResult | Posterior;
+
+/** A model, one experiment's conditions, and the values that were found for them. */
+export interface Situation {
+  model: Model;
+  experiment?: Experiment;
+  fitted: Record<string, number>;
+  /** The unit of the fit's times, that of this experiment's, and the last of those. */
+  clock?: { unit?: string; own?: string; end?: number };
+  /** The source's key of each fitted value that is not fixed. */
+  keys?: Map<string, string>;
+}
+
+/** Whether a source is a posterior. */
+export function isPosterior(source: Source): source is Posterior {
+  return "sampler" in source;
+}
+
+function positionOf(
+  names: (string | undefined)[],
+  given: string | number | undefined,
+  action: string,
+): number {
+  if (given === undefined && names.length === 1) return 0;
+  const position = typeof given === "number" ? given - 1 : names.indexOf(given ?? "");
+  if (position >= 0 && position < names.length) return position;
+  const hint = typeof given === "string" ? suggest(given, names.flatMap((name) => name ?? [])) : "";
+  const cause = given === undefined
+    ? `there are ${names.length} experiments; choose one with "experiment", by name or number`
+    : `"experiment" must be a name or a number from 1 to ${names.length}, found ${
+      quote(String(given))
+    }${hint}`;
+  throw new InputError(`Cannot ${action}: ${cause}`, { key: "experiment" });
+}
+
+/** The experiment of a list that an option names. */
+export function chosenExperiment(
+  list: readonly Experiment[],
+  given: string | number | undefined,
+  action: string,
+): Experiment {
+  return list[positionOf(list.map(({ name }) => name), given, action)];
+}
+
+/** @throws {InputError} If the source is none, or the choice of an experiment is open or wrong. */
+export function situationOf(
+  source: Source,
+  given: ScenarioOptions["experiment"],
+  action: string,
+): Situation {
+  const other = typeof given === "object" ? given : undefined;
+  if (isModel(source) && (other || given === undefined)) {
+    return { model: source, experiment: other, fitted: {} };
+  }
+  if (!isFitResult(source as unknown)) {
+    const cause = isModel(source)
+      ? '"experiment" must be an experiment itself, since a model has none to choose from'
+      : "expected a model, or the awaited result of a fit or a posterior";
+    throw new InputError(`Cannot ${action}: ${cause}`);
+  }
+  const found = source as FitResult | Posterior;
+  if (!isPosterior(found) && found.status !== "converged") restore(found, action);
+  const { model, experiments, unknowns, problem: { blocks } } = setupOf(found.study);
+  const local = unknowns.find(({ key, name }) => key !== name);
+  const own = other ? ownKeys((other as Partial<ReactionExperiment>).setup ?? {}) : [];
+  if (other && local && !own.includes(local.name)) {
+    throw new InputError(
+      `Cannot ${action}: each experiment of the fit has its own ${
+        quote(local.name)
+      }, so none applies to another`,
+    );
+  }
+  const e = other ? 0 : positionOf(experiments.map(({ name }) => name), given as string, action);
+  const applying = unknowns.filter(({ name, experiments }) =>
+    other ? !own.includes(name) : experiments.includes(e)
+  );
+  const valueOf = (key: string): number =>
+    isPosterior(found)
+      ? found.parameters[key]?.median ?? found.fixed[key]
+      : found.parameters[key].value;
+  const axes = blocks.flatMap(experimentsOf).map(({ x }) => x.unit || undefined);
+  const block = blocks.flatMap((one) => experimentsOf(one).map(() => one))[e];
+  const times = block.kind === "series"
+    ? block.series.flatMap(({ x }) => extent(x))
+    : (found as FitResult).experiments?.[e].matrices?.find(({ x }) => /time/i.test(x.label))?.x
+      .values;
+  return {
+    model,
+    experiment: other ?? experiments[e],
+    fitted: Object.fromEntries(applying.map(({ name, key }) => [name, valueOf(key)])),
+    clock: {
+      unit: axes.find(Boolean),
+      ...!other && { own: axes[e], end: times && extent(times)[1] },
+    },
+    keys: new Map(
+      applying.filter(({ lower, upper }) => lower < upper).map(({ name, key }) => [name, key]),
+    ),
+  };
+}
+
+/** The keys that options give values to. */
+function overridden({ initial, parameters }: ScenarioOptions): string[] {
+  return ownKeys({ initial, parameters });
+}
+
+/** How to draw what a source knows about its values, but for those that the options set. */
+export async function drawerOf(
+  source: Source,
+  { keys }: Situation,
+  options: ScenarioOptions & { distributions: object },
+  action: string,
+): Promise<Drawer | undefined> {
+  if (!keys) return undefined;
+  const taken = [...overridden(options), ...Object.keys(options.distributions)];
+  const left = new Map([...keys].filter(([name]) => !taken.includes(name)));
+  if (isPosterior(source)) return posteriorDrawer(source, left);
+  const { fitDrawer } = await import("../analysis/fit_draws.ts");
+  return fitDrawer(restore(source as FitResult, action), left);
+}
+
+const SOLVER_KEYS = Object.keys(solverOptionsShape);
+
+function pick(from: object, keys: string[]): object {
+  return Object.fromEntries(
+    Object.entries(from).filter(([key, value]) => keys.includes(key) && value !== undefined),
+  );
+}
+
+/** @param varying The names that runs will give values to. */
+export function scenarioOf(
+  situation: Situation,
+  given: ScenarioOptions,
+  varying: string[],
+  action: string,
+): Scenario {
+  const { model, experiment, clock } = situation;
+  const options: ScenarioOptions = pick(given, ["initial", "parameters", "start", ...SOLVER_KEYS]);
+  const fitted = Object.fromEntries(
+    Object.entries(situation.fitted).filter(([key]) => !overridden(options).includes(key)),
+  );
+  const spec = (): unknown => {
+    const study = { model: model.toSpec(), experiments: experiment ? [experiment.toSpec()] : [] };
+    return study.model && { study, fitted, clock, options, varying, action };
+  };
+  if (isReactionModel(model)) {
+    const { setup = {} } = (experiment ?? {}) as Partial<ReactionExperiment>,
+      { system } = setup.model ?? model;
+    const inData = (time: Quantity | undefined): Quantity | undefined =>
+      typeof time === "number" && clock?.own ? `${time} ${clock.own}` : time;
+    const values = {
+      initial: { ...setup.initial, ...options.initial },
+      parameters: { ...setup.parameters, ...options.parameters },
+    };
+    return new ReactionScenario({
+      system,
+      values,
+      fitted,
+      solver: { ...pick(setup, SOLVER_KEYS), ...pick(options, SOLVER_KEYS) },
+      timeUnit: system.units?.time ?? clock?.unit,
+      start: options.start ?? inData(setup.start),
+      end: inData(clock?.end),
+      action,
+      spec,
+    });
+  }
+  const [alien] = Object.keys(options).filter((key) => key !== "parameters");
+  if (alien || !experiment) {
+    const cause = alien
+      ? `${quote(alien)} applies only to reaction models`
+      : '"experiment" is missing; this model takes its conditions from one';
+    throw new InputError(`Cannot ${action}: ${cause}`, { key: alien ?? "experiment" });
+  }
+  const names = runOf(experiment)
+    ? CONDITION_NAMES.filter((name) => !FITTABLE.some((one) => one === name))
+    : [];
+  const stated = experiment.toSpec() as unknown as ExtractionCurveOptions;
+  return new CurveScenario({
+    model,
+    experiment: (changes) =>
+      Object.keys(changes).length > 0 ? extractionCurve({ ...stated, ...changes }) : experiment,
+    conditions: Object.fromEntries(names.map((name) => [name, CONDITIONS[name].unit])),
+    values: { ...fitted, ...options.parameters },
+    action,
+    spec,
+  }, varying);
+}
+
+/** Rebuilds a scenario from what its `toSpec` gave. */
+export function scenarioFromSpec(
+  { study, fitted, clock, options, varying, action }:
+    & Situation
+    & { study: StoredStudy; options: ScenarioOptions; varying: string[]; action: string },
+): Scenario {
+  const { model, experiments: [experiment] } = rebuild(study);
+  return scenarioOf({ model, experiment, fitted, clock }, options, varying, action);
+}
