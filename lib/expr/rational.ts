@@ -1,5 +1,5 @@
 /** Turns equations that are ratios of polynomials into polynomial equations. */
-import { type Fraction, fractionOf, over } from "../numeric/fraction.ts";
+import { type Fraction, fractionOf, logOf, over } from "../numeric/fraction.ts";
 import {
   addScaled,
   constant,
@@ -84,6 +84,27 @@ class Converter {
   };
 }
 
+/**
+ * Where two sums share an unknown and have nearly the same total, as A + C = 1 and B + C = 1 do,
+ * puts their difference in the place of one. It keeps A − B known when both are far below C.
+ */
+function withTotalsCancelled(sums: Polynomial[]): Polynomial[] {
+  sums.forEach((first, k) => {
+    for (let j = k + 1; j < sums.length; j++) {
+      const total = sums[j].get("");
+      for (const [monomial, value] of total ? sums[j] : []) {
+        if (monomial === "" || !first.has(monomial)) continue;
+        const factor = over([-value[0], value[1]], first.get(monomial)!);
+        const difference = addScaled(new Map(sums[j]), factor, first), rest = difference.get("");
+        if (rest && logOf(rest) > logOf(total!) - 5) continue;
+        sums[j] = difference;
+        break;
+      }
+    }
+  });
+  return sums;
+}
+
 /** The product of the degrees, which bounds the number of isolated roots. */
 export function bezoutNumber(polynomials: readonly Polynomial[]): number {
   return polynomials.reduce((count, each) => count * Math.max(1, degreeOf(each)), 1);
@@ -94,7 +115,7 @@ export function bezoutNumber(polynomials: readonly Polynomial[]): number {
  * the reason why there are none.
  *
  * @param equations With every constant worked out. Those in `mixed` are combined to lower their
- * degrees, and those in `kept` stay as they are.
+ * degrees, and those in `kept` are linear, and are not mixed with the rest.
  */
 export function polynomialsOf(
   equations: { mixed: readonly Expr[]; kept: readonly Expr[] },
@@ -106,7 +127,7 @@ export function polynomialsOf(
     const reduced = rowReduced(rows, weightOf, rows.length > MOST_REDUCED ? 2 : 1).map(cleared);
     const plain = rows.map(cleared);
     const lower = bezoutNumber(plain) < bezoutNumber(reduced) && reduced.every(degreeOf);
-    return [...lower ? plain : reduced, ...equations.kept.map(convert).map(cleared)];
+    return [...lower ? plain : reduced, ...withTotalsCancelled(equations.kept.map(convert))];
   } catch (error) {
     if (error instanceof TooLarge) return "the polynomials are too large to write out";
     if (error instanceof NotRational) return `${error.message} is not a ratio of polynomials`;

@@ -28,6 +28,7 @@ export interface Found {
 
 /** The starts that look for a continuum, whose complex points are all that paths show. */
 const EXTRA_STARTS = 24;
+const DEPENDENT = "the equations are not independent";
 
 /** The least and the greatest size among the numbers in some equations, and 1. */
 function spanOf(residuals: Expr[], initial: Float64Array): [number, number] {
@@ -73,26 +74,26 @@ async function search(
   }
 }
 
-/** Polishes the ends of paths that are nearly real, or that may lie on a continuum. */
-function settle(roots: Roots, ends: PathEnd[]): boolean {
+/**
+ * Polishes the ends of paths that are nearly real, or that may lie on a continuum. Says whether
+ * there were any of the latter, and whether one that looks like a state could not be confirmed.
+ */
+function settle(roots: Roots, ends: PathEnd[]): { degenerate: boolean; unsure: boolean } {
   const { signed } = roots.balance.posed, real: Float64Array[] = [];
-  let degenerate = false;
+  let [degenerate, unsure] = [false, false];
   for (const { kind, sizes, angles } of ends) {
     const cosines = angles.map(Math.cos), odd = kind !== "regular" || sizes.includes(0);
     const x = Float64Array.from(sizes, (size, i) => signed[i] && cosines[i] < 0 ? -size : size);
     const offset = Math.max(
       ...cosines.map((cosine, i) => x[i] === 0 ? 0 : 1 - cosine * Math.sign(x[i])),
     );
-    if (offset < BLUR ** 2) real.push(x);
-    if (offset < 0.01 || odd) roots.tryFrom(x);
+    if (offset < BLUR ** 2 && odd) real.push(x);
+    const root = (offset < 0.01 || odd) && roots.tryFrom(x);
     degenerate ||= odd;
+    unsure ||= !root && odd && offset < BLUR ** 2 && !sizes.includes(0);
   }
-  const count = (list: Float64Array[], x: Float64Array): number =>
-    list.filter((other) => relativeGap(x, other) < BLUR).length;
-  for (const root of roots.list) {
-    root.multiple = count(real, root.x) > count(roots.list.map(({ x }) => x), root.x);
-  }
-  return degenerate;
+  roots.noteMultiplicities((x) => real.filter((end) => relativeGap(x, end) < BLUR).length);
+  return { degenerate, unsure };
 }
 
 function polynomialsFor({ posed }: Balance, residuals: Expr[]): Polynomial[] | string {
@@ -125,27 +126,31 @@ export async function findRoots(
       return { roots: [], work };
     }
     const system = scaledSystem(polynomials), paths = bezoutNumber(polynomials);
-    if (polynomials.some(({ size }) => size === 0)) doubt = "the equations are not independent";
+    if (polynomials.some(({ size }) => size === 0)) doubt = DEPENDENT;
     else if (paths > maxPaths) {
       doubt = `homotopy would take ${formatNumber(paths)} paths, and "maxPaths" is ${maxPaths}`;
     } else {
       const { ends, complete } = await allRoots(system, settings);
       roots = new Roots(balance, realEquations(system), system.shifts.map(Math.exp), random);
-      const degenerate = settle(roots, ends);
+      const { degenerate, unsure } = settle(roots, ends);
       work = paths;
-      if (complete) starts = degenerate ? EXTRA_STARTS : 0;
+      if (complete && !unsure) starts = degenerate ? EXTRA_STARTS : 0;
       else doubt = "rounding made some homotopy paths impossible to follow";
     }
   }
   await search(roots, span, starts, doubt ? settings : { signal: settings.signal });
   const end = doubt || roots.list.some(({ isolated }) => !isolated) ? limit?.() : undefined;
   const reached = end && roots.tryFrom(end, Infinity, true);
+  // Dependent equations have no isolated root in the complex space, so a continuum is the answer.
+  if (doubt === DEPENDENT && roots.list.length > 0 && !roots.list.some((root) => root.isolated)) {
+    doubt = undefined;
+  }
   const order = (a: Root, b: Root): number => {
     const i = a.x.findIndex((value, i) => Math.abs(value - b.x[i]) > 1e-9 * Math.abs(value));
     return a.x[i] - b.x[i] || 0;
   };
   if (roots.list.length === 0) requireFinite(balance, roots.typical);
-  return { roots: [...roots.list].sort(order), doubt, work: doubt ? starts : work, reached };
+  return { roots: [...roots.list].sort(order), doubt, work: work || starts, reached };
 }
 
 /** No root is an answer only if the equations can be worked out somewhere. */

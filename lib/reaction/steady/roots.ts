@@ -1,7 +1,6 @@
 /** The distinct steady states that Newton's method reaches from any number of starts. */
 import {
   type Equations,
-  imbalanceOf,
   PositiveNewton,
   relativeGap,
   ROUNDING,
@@ -19,10 +18,14 @@ export interface Root {
 
 /** Points closer than this may be one multiple root, blurred by rounding. */
 export const BLUR = 1e-3;
+const MANY = 5;
+/** Below this share of their typical size, terms of higher order vanish beside the linear ones. */
+const TINY = 1e-9;
 
 export class Roots {
   #found: Root[] = [];
   readonly #newton: PositiveNewton;
+  readonly #direct: PositiveNewton;
 
   /**
    * @param equations The balance itself, or polynomials that have its roots among theirs.
@@ -35,6 +38,7 @@ export class Roots {
     readonly random: Random,
   ) {
     this.#newton = new PositiveNewton(equations, balance.posed.signed);
+    this.#direct = new PositiveNewton(balance, balance.posed.signed);
   }
 
   /** The roots so far. Of continua that lie within one another's span, only the widest is listed. */
@@ -44,33 +48,49 @@ export class Roots {
 
   #solve(start: Float64Array): Float64Array | undefined {
     const x = this.#newton.solve(start);
-    if (!x) return undefined;
-    // Clearing a denominator makes roots of its own zeros.
-    this.balance.evaluate(x);
-    return imbalanceOf(this.balance) <= 1e-7 ? x : undefined;
+    if (!x || this.#direct.imbalance(x) <= 1e3 * ROUNDING) return x;
+    // Clearing a denominator makes roots of its own zeros, and mixing equations blurs exact zeros.
+    return this.#direct.solve(x);
   }
 
-  /** Whether two points are one root: near each other, with no rise of the residual between. */
+  /** Whether two points are one root, as far as rounding lets them be told apart. */
   #same(a: Float64Array, b: Float64Array): boolean {
     const gap = relativeGap(a, b);
-    return gap < 1e-9 ||
-      (gap < BLUR && this.#newton.imbalance(a.map((value, i) => (value + b[i]) / 2)) <= ROUNDING);
+    if (gap < 1e-9 || gap > BLUR) return gap < 1e-9;
+    return [a, b].some((x) =>
+      this.#newton.blur(x).some((shift, i) => 10 * Math.abs(shift) > gap * Math.abs(x[i]))
+    );
   }
 
-  /** Whether small pushes lead to ever new roots nearby, and not back to a few. */
-  #spreads(x: Float64Array): boolean {
+  /** The distinct roots nearby that small pushes lead to. Only a continuum has `MANY`. */
+  #neighbours(x: Float64Array): Float64Array[] {
     const { random, typical } = this, seen = [x];
-    for (let trial = 0; trial < 16 && seen.length < 5; trial++) {
+    for (let trial = 0; trial < (x.includes(0) ? 40 : 10) && seen.length < MANY; trial++) {
       const pushed = x.map((value, i) =>
-        value * (0.9 + 0.2 * random()) || (random() < 0.5 ? 0.01 * random() * typical[i] : 0)
+        value * (0.9 + 0.2 * random()) ||
+        (trial % 3 > 0 && random() < 0.5 ? 0.01 * random() * typical[i] : 0)
       );
       const root = this.#solve(pushed);
       const near = root?.every((value, i) =>
         Math.abs(value - x[i]) <= 0.5 * (Math.abs(x[i]) + typical[i])
       );
-      if (near && seen.every((other) => relativeGap(root!, other) > BLUR)) seen.push(root!);
+      const apart = (other: Float64Array): boolean =>
+        other.some((value, i) =>
+          Math.abs(value - root![i]) > BLUR * Math.abs(value) + TINY * typical[i]
+        );
+      if (near && seen.every(apart)) seen.push(root!);
     }
-    return seen.length === 5;
+    return seen;
+  }
+
+  /** Improves the roots at which so many paths end, and marks them. */
+  noteMultiplicities(countAt: (x: Float64Array) => number): void {
+    for (const root of this.#found) {
+      const near = this.#found.filter(({ x }) => relativeGap(x, root.x) < BLUR);
+      const count = countAt(root.x);
+      root.multiple = count > near.length;
+      if (root.multiple && root.isolated) root.x = this.#newton.sharpened(root.x, count);
+    }
   }
 
   /**
@@ -79,13 +99,19 @@ export class Roots {
    * @param prefer Whether the root should stand for its continuum, if it is on one.
    */
   tryFrom(start: Float64Array, most = Infinity, prefer = false): Root | undefined {
-    const x = this.#solve(start);
+    let x = this.#solve(start);
     if (!x || x.some((value) => Math.abs(value) > most)) return undefined;
+    // Next to a multiple root at zero, any point balances to rounding.
+    const blur = this.#newton.blur(x);
+    const bare = x.map((value, i) =>
+      Math.abs(value) < Math.min(TINY * this.typical[i], Math.abs(blur[i]) / BLUR) ? 0 : value
+    );
+    if (this.#direct.imbalance(bare) <= ROUNDING) x = bare;
     const known = this.#found.find((root) => this.#same(root.x, x));
     if (known) return known;
     const spans = (a: Float64Array, b: Float64Array): boolean =>
       b.every((value, i) => value === 0 || a[i] !== 0);
-    const isolated = this.balance.spectrum(x)?.flat === false || !this.#spreads(x);
+    const isolated = this.balance.spectrum(x)?.flat === false || this.#neighbours(x).length < MANY;
     const root = { x, isolated };
     if (!isolated) {
       const wider = this.#found.find((other) => !other.isolated && spans(other.x, x));

@@ -66,6 +66,18 @@ function hidesFolds(from: Node, to: Node): boolean {
   return a * b > 0 && (3 * mean - a - b) * Math.sign(a) < -0.5 * Math.sqrt(a * b);
 }
 
+/**
+ * The longest next step that cannot carry an eigenvalue across the axis and back: a little more
+ * than it needs to reach the axis at its present pace.
+ */
+function cautionAfter(from: Node, to: Node): number {
+  const [before, now] = [from, to].map(({ spectrum }) =>
+    spectrum.eigenvalues.reduce((least, [re]) => Math.min(least, Math.abs(re) || least), Infinity)
+  );
+  if (!(now < before)) return Infinity;
+  return 3 * SAME + 1.2 * distance(from.y, to.y, from.weights) * now / (before - now);
+}
+
 /** The node about `h` further on, or at the end of the range if that comes first. */
 function stepFrom(curve: Curve, from: Node, h: number): Node | undefined {
   const { last, range: [low, high], axis } = curve, { y, tangent, weights } = from;
@@ -125,7 +137,7 @@ export async function trace(
     if (to.outside) return { items, end: "edge" };
     items.push(to);
     if (closed) return { items, end: "loop" };
-    [from, h] = [to, 1.5 * h];
+    [from, h] = [to, Math.min(1.5 * h, cautionAfter(from, to))];
   }
   return { items, end: "lost" };
 }
