@@ -104,6 +104,7 @@ export type { ScaleUp, ScaleUpOptions } from "./lib/extraction/scale_up.ts";
 export { scaleUp } from "./lib/study/scale_up.ts";
 
 export * from "./lib/data/mod.ts";
+export { createShortcut, type ShortcutOptions } from "./lib/desktop/create_shortcut.ts";
 export * from "./lib/reaction/mod.ts";
 export * from "./lib/reaction/simulation/mod.ts";
 export * from "./lib/report/mod.ts";

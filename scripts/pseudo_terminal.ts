@@ -1,5 +1,6 @@
 /** Runs a program in a real pseudo-terminal, through util-linux's `script`, and types into it. */
 import { stripVTControlCharacters } from "node:util";
+import { posixWord } from "../lib/desktop/launchers.ts";
 
 /** What a program writes to leave the alternate screen. */
 export const LEAVES_SCREEN = "\x1b[?1049l";
@@ -15,7 +16,7 @@ export async function inPseudoTerminal(
   { cwd, env }: { cwd?: string; env?: Record<string, string> },
   dialogue: [string, string][],
 ): Promise<{ output: string; code: number; restored: boolean }> {
-  const words = command.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
+  const words = command.map(posixWord).join(" ");
   const line = `stty rows 24 cols 80; echo "modes=$(stty -g)"; ` +
     `sh -c 'echo "pid=$$;"; exec "$@"' sh ${words}; echo "code=$?"; echo "modes=$(stty -g)"`;
   const child = new Deno.Command("script", {

@@ -17,6 +17,7 @@ const ORDER = [
   "spectra",
   "analysis",
   "report",
+  "desktop",
   "study",
   "tui",
 ];

@@ -2,6 +2,7 @@
 import { type Stats, statSync } from "node:fs";
 import { homedir } from "node:os";
 import process from "node:process";
+import { posixWord } from "../../lib/desktop/launchers.ts";
 
 /** What is at a path, if anything can be seen there. */
 export function statOf(path: string): Stats | undefined {
@@ -25,5 +26,5 @@ export function typedPath(text: string): string {
 export function shellWord(path: string): string {
   if (/^[\p{L}\d_./:][\p{L}\d_./:-]*$/u.test(path)) return path;
   if (process.platform === "win32") return `"${path}"`;
-  return `'${path.replace(/^-/, "./-").replaceAll("'", "'\\''")}'`;
+  return posixWord(path.replace(/^-/, "./-"));
 }

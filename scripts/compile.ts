@@ -1,0 +1,32 @@
+/** Builds the single executable into `release/`: for this system, for the targets named, or for `all`. */
+import { fileURLToPath } from "node:url";
+import { compileArguments, TARGETS } from "./executable.ts";
+
+function fail(message: string): never {
+  console.error(message);
+  Deno.exit(1);
+}
+
+const cwd = fileURLToPath(new URL("..", import.meta.url));
+const targets = Deno.args.length === 0
+  ? [Deno.build.target]
+  : Deno.args.flatMap((name) => name === "all" ? TARGETS : [name]);
+for (const target of targets) {
+  if (![...TARGETS, Deno.build.target].includes(target)) {
+    fail(`Cannot compile for "${target}": expected all, or one of ${TARGETS.join(", ")}`);
+  }
+  const output = `release/kinefit-${target}${target.includes("windows") ? ".exe" : ""}`;
+  const args = compileArguments(target, output);
+  const { success, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd }).output();
+  const log = new TextDecoder().decode(stderr);
+  if (success) console.log(`Built ${output}`);
+  else if (!/denort/.test(log)) fail(log);
+  else {
+    fail(
+      `Cannot compile for ${target}: Deno could not download its runtime, denort. Build where ` +
+        `there is a network, or set DENORT_BIN to a copy of it.\n${
+          /^error.*/m.exec(log)?.[0] ?? ""
+        }`,
+    );
+  }
+}
