@@ -19,6 +19,23 @@ import {
 
 const square = (x: Expr): Expr => pow(x, num(2));
 
+/** An expression as a number in front, and the rest. */
+function split(expr: Expr): [number, Expr] {
+  const [first, rest] = expr.op === "*" ? expr.args : [];
+  return first?.op === "number" ? [first.value, rest] : [1, expr];
+}
+
+/** a·b with the numbers gathered in front, so that the slope of k·X²/2 reads k·X. */
+function product(a: Expr, b: Expr): Expr {
+  const [[m, x], [n, y]] = [split(a), split(b)];
+  return mul(num(m * n), mul(x, y));
+}
+
+function quotient(a: Expr, b: Expr): Expr {
+  const [m, x] = split(a);
+  return b.op === "number" && Number.isInteger(m / b.value) ? mul(num(m / b.value), x) : div(a, b);
+}
+
 /** The derivative of a node, from those of its arguments. Steps and tests count as flat. */
 function chain(node: Operation, [da, db, dc]: Expr[]): Expr {
   const [a, b] = node.args;
@@ -28,10 +45,10 @@ function chain(node: Operation, [da, db, dc]: Expr[]): Expr {
     case "neg":
       return neg(da);
     case "*":
-      return add(mul(da, b), mul(a, db));
+      return add(product(da, b), product(a, db));
     case "/":
       // Dividing twice by b, and not once by b², keeps a large or small b in range.
-      return div(sub(da, mul(node, db)), b);
+      return isNumber(db, 0) ? quotient(da, b) : div(sub(da, mul(node, db)), b);
     case "^": {
       const byBase = mul(mul(b, pow(a, sub(b, ONE))), da);
       return add(byBase, mul(apply("xlogy", node, a), db));

@@ -120,8 +120,16 @@ export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map<string, Callable
   ["arcsin", plain("asin", "x")],
   ["arccos", plain("acos", "x")],
   ["arctan", plain("atan", "x")],
-  ["min", plain("min", "a", "b")],
-  ["max", plain("max", "a", "b")],
+  ["log", {
+    takes: ["base", "x"],
+    optional: 1,
+    build: ([a, x]) => x ? apply("/", apply("log", x), apply("log", a)) : apply("log", a),
+  }],
+  ...(["min", "max"] as const).map((op): [string, Callable] => [op, {
+    takes: ["a", "b", "c", "d", "e", "f"],
+    optional: 4,
+    build: (args) => args.reduce((a, b) => apply(op, a, b)),
+  }]),
   ["mod", plain("mod", "a", "b")],
   ["pow", plain("^", "base", "exponent")],
   ["xlogy", plain("xlogy", "a", "b")],

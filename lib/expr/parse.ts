@@ -22,6 +22,12 @@ const INFIX = new Map<string, number>([
   ["^", BINDING.power],
 ]);
 const MAX_NESTING = 100;
+const REVERSIBLE = '; for a reversible reaction write "(kf, kr), A <--> B"';
+const CURES = new Map([
+  ["?", "; write ifelse(condition, then, otherwise)"],
+  ["<=>", REVERSIBLE],
+  ["<==>", REVERSIBLE],
+]);
 
 /** What a language adds to plain expressions. */
 export interface Dialect {
@@ -37,6 +43,7 @@ export interface Dialect {
 export class Parser {
   readonly #tokens: Token[];
   readonly #oversize = oversizeTest();
+  readonly #defined = new Map<string, Callable>();
   #position = 0;
   #nesting = 0;
   #brackets = 0;
@@ -45,6 +52,29 @@ export class Parser {
 
   constructor(readonly source: Source, readonly dialect: Dialect = {}) {
     this.#tokens = tokenize(source);
+  }
+
+  /** Adds a function for the rest of the text. */
+  define({ text, at }: Token, callable: Callable): void {
+    if (this.#callable(text)) throw this.error(at, `${quote(text)} is a function already`);
+    this.#defined.set(text, callable);
+  }
+
+  #callable(name: string): Callable | undefined {
+    return this.#defined.get(name) ?? this.dialect.functions?.get(name) ?? FUNCTIONS.get(name);
+  }
+
+  /** Reads the next name as `name`, here and in the rest of the text. */
+  renameNext(name: string): void {
+    const { text, at } = this.next();
+    if (text === name) return;
+    for (const token of this.#tokens.filter(({ kind }) => kind === "name")) {
+      if (token.text === name || (token.text === text && token.at < at)) {
+        const cause = token.text === name ? "is reserved" : "is used before it is declared";
+        throw this.error(token.at, `${quote(token.text)} ${cause}`);
+      }
+      if (token.text === text) token.text = name;
+    }
   }
 
   /** The next token, or a later one. Inside brackets a line may break anywhere. */
@@ -93,7 +123,7 @@ export class Parser {
     const operand = (kind?: string): boolean => kind === "name" || kind === "number";
     const missing = (operand(last?.kind) || last?.text === ")") &&
       (operand(token.kind) || token.text === "(");
-    const cure = missing ? '; is an operator such as "*" missing?' : "";
+    const cure = missing ? '; is an operator such as "*" missing?' : CURES.get(token.text) ?? "";
     return this.error(token.at, `expected ${wanted}, found ${describeToken(token)}${cure}`);
   }
 
@@ -182,6 +212,11 @@ export class Parser {
     const { text, at } = this.next();
     const number: Expr = { op: "number", value: Number(text), at };
     if (!Number.isFinite(number.value)) throw this.error(at, `${quote(text)} is too large`);
+    if (this.sees("/") && this.sees("/", 1) && this.peek(2).kind === "number") {
+      // Julia's exact fraction, 1//2.
+      this.#position += 2;
+      return { op: "/", args: [number, this.expression(BINDING.power)], at };
+    }
     const after = this.peek();
     if (after.kind === "string" && this.dialect.quantity && !after.spaced) {
       return this.dialect.quantity(`${text} ${this.next().text}`, at);
@@ -201,9 +236,13 @@ export class Parser {
     this.next();
     const args = this.items(")", () => this.expression());
     const { functions, reactions } = this.dialect;
-    const callable = functions?.get(name) ?? FUNCTIONS.get(name);
+    const callable = this.#callable(name);
     if (!callable) {
-      const near = nearest(name, [...FUNCTIONS.keys(), ...functions?.keys() ?? []]);
+      const near = nearest(name, [
+        ...FUNCTIONS.keys(),
+        ...functions?.keys() ?? [],
+        ...this.#defined.keys(),
+      ]);
       const ofTime = args.length === 1 && args[0].op === "name" && args[0].name === "t";
       const misspelt = name.length > 2 && FUNCTIONS.has(name.toLowerCase());
       if (reactions && ofTime && !misspelt) return { op: "name", name, at };

@@ -22,7 +22,8 @@ export interface Token {
 const MAX_LENGTH = 5_000_000;
 
 // A charge such as ²⁺ belongs to the name; any other superscript is a power. A dot is a subsystem's.
-const PART = String.raw`[\p{L}_](?:[\p{L}\p{Nd}\p{M}_₀-₉₊₋′]|[⁰¹²³⁴-⁹]*[⁺⁻]+(?![⁰¹²³⁴-⁹]))*`;
+const PART = String
+  .raw`[\p{L}\p{EPres}_](?:[\p{L}\p{EPres}\p{Nd}\p{M}_₀-₉₊₋′]|[⁰¹²³⁴-⁹]*[⁺⁻]+(?![⁰¹²³⁴-⁹]))*`;
 const NAME = String.raw`${PART}(?:\.${PART})*`;
 const KINDS = ["break", "number", "string", "name", "option", "power", "mark"] as const;
 const TOKEN = new RegExp(
@@ -33,7 +34,7 @@ const TOKEN = new RegExp(
     NAME,
     String.raw`@\w+`,
     String.raw`⁻?[⁰¹²³⁴-⁹]+`,
-    String.raw`<-->|-->|<--|<->|<=>|->|=>|[<>=!]=|&&|\|\||\*\*|::|[^]`,
+    String.raw`<-->|-->|<--|<->|<==?>|[-–—]>|=>|[<>=!]=|&&|\|\||\*\*|::|[^]`,
   ].map((pattern) => `(${pattern})`).join("|"),
   "uy",
 );
@@ -41,6 +42,9 @@ const SPACE = /(?:[^\S\r\n]+|#=[^]*?(?:=#|$)|#[^\r\n]*|\$)/y;
 const SAME: Record<string, string> = {
   "−": "-",
   "–": "-",
+  // Word processors make a dash of two hyphens.
+  "–>": "-->",
+  "—>": "-->",
   "·": "*",
   "⋅": "*",
   "×": "*",

@@ -1,7 +1,7 @@
 /** What expressions in a reaction model have beyond arithmetic: `D`, steps and units. */
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/text.ts";
-import type { Callable } from "../../expr/functions.ts";
+import { type Callable, FUNCTIONS } from "../../expr/functions.ts";
 import type { Dialect, Parser } from "../../expr/parse.ts";
 import { toText } from "../../expr/print.ts";
 import { splitQuantity } from "../../expr/quantity.ts";
@@ -34,6 +34,19 @@ const RESERVED = new Set([
   "true",
   "false",
 ]);
+
+/** The other names that Catalyst and DiffEqBiological have for the saturation laws. */
+const ALIASES = [
+  ...["mm", "mmr", "hill", "hillr", "hillar"].map((name) => [`Catalyst₊${name}`, name]),
+  ["MM", "mm"],
+  ["michaelis_menten", "mm"],
+  ["mmR", "mmr"],
+  ["Hill", "hill"],
+  ["hillR", "hillr"],
+].map(([alias, name]) => [alias, FUNCTIONS.get(name)!] as const);
+
+/** An event's right sides mean the values before it anyway. */
+const PRE: Callable = { takes: ["value"], build: ([value]) => value };
 
 /** Whether a model may give this name to something. */
 export function isFreeName(name: string): boolean {
@@ -72,7 +85,13 @@ export function dialectFor(source: Source, onBreak?: (time: Expr, at: number) =>
   };
   return {
     reactions: true,
-    functions: new Map([["D", derivative], ["on", step(true)], ["off", step(false)]]),
+    functions: new Map([
+      ["D", derivative],
+      ["on", step(true)],
+      ["off", step(false)],
+      ["Pre", PRE],
+      ...ALIASES,
+    ]),
     quantity: (text, at) =>
       placed(source, at, () => {
         const { value, unit } = splitQuantity(text);

@@ -2,7 +2,14 @@ import { quote, suggest } from "../../base/text.ts";
 import type { Parser } from "../../expr/parse.ts";
 
 /** Keys that Catalyst knows, and that change nothing here. */
-const IGNORED = ["description", "misc", "irreducible", "tunable", "state_priority"];
+const IGNORED = [
+  "description",
+  "misc",
+  "irreducible",
+  "tunable",
+  "state_priority",
+  "physical_scale",
+];
 
 function skipValue(parser: Parser): void {
   if (parser.peek().kind === "string") parser.next();

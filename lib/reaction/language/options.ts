@@ -2,7 +2,7 @@
 import { quote, suggest } from "../../base/text.ts";
 import { evaluate } from "../../expr/evaluate.ts";
 import type { Parser } from "../../expr/parse.ts";
-import { type Expr, sub } from "../../expr/tree.ts";
+import { type Expr, sub, substitute } from "../../expr/tree.ts";
 import { parseUnit } from "../../expr/units.ts";
 import { checkBaseUnit, DEFAULT_UNITS } from "../base_units.ts";
 import type { BaseUnits } from "../system.ts";
@@ -110,15 +110,43 @@ function readTimes(parser: Parser): { times: Expr[]; listed: boolean } {
 }
 
 const compounds: Reader = (parser, { statements }) => {
+  const bracketed = parser.accept("(");
   statements.push(readDeclaration(parser, "species"));
+  if (bracketed) parser.expect(")");
   parser.expect("~");
   parser.expression();
+};
+
+/** Reads `name(a, b) = expression`. Each call is written out where it stands. */
+const functions: Reader = (parser) => {
+  const token = parser.peek();
+  if (token.kind !== "name") throw parser.unexpected("a function such as f(x) = x^2");
+  parser.next();
+  parser.expect("(");
+  const takes = parser.items(")", () => parser.accept("t") ? "t" : readName(parser).name);
+  if (new Set(takes).size < takes.length) {
+    throw parser.error(token.at, "an argument is named twice");
+  }
+  parser.expect("=");
+  const body = value(parser);
+  parser.define(token, {
+    takes,
+    build: (args) => substitute(body, new Map(takes.map((name, i) => [name, args[i]]))),
+  });
+};
+
+const differentials: Reader = (parser) => {
+  const token = parser.peek();
+  readName(parser);
+  for (const word of ["=", "Differential", "(", "t", ")"]) parser.expect(word);
+  if (token.text !== "D") parser.define(token, parser.dialect.functions!.get("D")!);
 };
 
 /** The readers, by option. */
 export const OPTIONS: Record<string, Reader> = {
   "@species": declarations("species"),
   "@parameters": declarations("parameter"),
+  "@discretes": declarations("parameter"),
   "@variables": declarations("variable"),
   "@compound": compounds,
   "@compounds": compounds,
@@ -138,7 +166,15 @@ export const OPTIONS: Record<string, Reader> = {
   "@combinatoric_ratelaws": (parser, into) => into.combinatoric = readFlag(parser),
   "@default_noise_scaling": (parser, into) => into.noise = value(parser),
   "@require_declaration": (_, into) => into.requireDeclaration = true,
-  "@ivs": (parser) => parser.expect("t", '"t", the only independent variable'),
+  "@ivs": (parser) => {
+    if (parser.peek().kind !== "name") throw parser.unexpected("the name of time");
+    parser.renameNext("t");
+    if (parser.peek().kind === "name") {
+      throw parser.error(undefined, "expected time alone, not space");
+    }
+  },
+  "@differentials": differentials,
+  "@reaction_func": functions,
   "@volume": (parser, { statements }, spot) => {
     let dilution = true;
     const made = readDeclaration(parser, "variable", {

@@ -2,14 +2,19 @@
 import { quote, suggest } from "../../base/text.ts";
 import { Parser } from "../../expr/parse.ts";
 import type { Source } from "../../expr/tokens.ts";
-import { namesIn } from "../../expr/tree.ts";
-import { asName, dialectFor, single } from "./dialect.ts";
+import { type Expr, namesIn } from "../../expr/tree.ts";
+import { asName, dialectFor, isFreeName, readName, single } from "./dialect.ts";
 import { acceptEquals, OPTIONS } from "./options.ts";
 import { ARROWS, readReactions } from "./reaction_line.ts";
-import { type Definition, derivativeIn, quantityIn } from "./statements.ts";
+import { type Definition, derivativeIn, derivativeName, quantityIn } from "./statements.ts";
 
 const MAX_STATEMENTS = 200_000;
-const WRAPPERS = ["@reaction_network", "@network_component", "@min_reaction_network"];
+const WRAPPERS = [
+  "@reaction_network",
+  "@network_component",
+  "@min_reaction_network",
+  "@empty_reaction_network",
+];
 
 /** Reads entries, one on each line, up to `end` or the end of the text. */
 function readLines(parser: Parser, closed: boolean, readOne: () => void): void {
@@ -28,7 +33,10 @@ function readLines(parser: Parser, closed: boolean, readOne: () => void): void {
 function readOption(parser: Parser, into: Definition): void {
   const { text, at } = parser.next();
   if (!Object.hasOwn(OPTIONS, text)) {
-    throw parser.error(at, `unknown option ${quote(text)}${suggest(text, Object.keys(OPTIONS))}`);
+    const cure = text.startsWith("@add_constraint")
+      ? '; give totals as the "constraints" of a search for steady states'
+      : suggest(text, Object.keys(OPTIONS));
+    throw parser.error(at, `unknown option ${quote(text)}${cure}`);
   }
   const readOne = (): void =>
     OPTIONS[text](parser, into, { source: parser.source, at: parser.peek().at });
@@ -36,8 +44,39 @@ function readOption(parser: Parser, into: Definition): void {
   else readOne();
 }
 
+/** Takes `dA/dt` for `D(A)`, so that printed equations can be read back. */
+function withDerivative(left: Expr): Expr {
+  const [top, bottom] = left.op === "/"
+    ? left.args.map((arg) => arg.op === "name" ? arg.name : "")
+    : [];
+  return bottom === "dt" && top[0] === "d" && isFreeName(top.slice(1))
+    ? { op: "name", name: derivativeName(top.slice(1)), at: left.at }
+    : left;
+}
+
+/** Takes one of some macros if it comes next, alone or after `name =`. */
+function acceptMacro(parser: Parser, macros: string[]): boolean {
+  const ahead = parser.peek().kind === "name" && parser.sees("=", 1) ? 2 : 0;
+  if (!macros.some((macro) => parser.sees(macro, ahead))) return false;
+  for (let i = 0; i <= ahead; i++) parser.next();
+  return true;
+}
+
+/** Reads what follows a macro that holds a whole network. */
+function readWrapped(parser: Parser, into: Definition): void {
+  const named = (): boolean => parser.peek().kind === "name" && !parser.sees("begin");
+  if (named()) parser.next();
+  // DiffEqBiological names the parameter that scales the noise here, and lists them all at the end.
+  if (named()) into.noise = readName(parser);
+  if (parser.peek().kind === "break" || parser.peek().kind === "end") return;
+  parser.expect("begin");
+  readLines(parser, true, () => readStatement(parser, into));
+  if (named()) OPTIONS["@parameters"](parser, into, { source: into.source, at: 0 });
+}
+
 function readStatement(parser: Parser, into: Definition): void {
   const { source, statements } = into;
+  acceptMacro(parser, ["@reaction"]);
   const { kind, at } = parser.peek();
   if (statements.length > MAX_STATEMENTS) {
     throw parser.error(at, `expected at most ${MAX_STATEMENTS} reactions and other statements`);
@@ -53,7 +92,10 @@ function readStatement(parser: Parser, into: Definition): void {
   }
   const assigns = parser.sees("=");
   if (!acceptEquals(parser)) throw parser.unexpected('"," after a rate, or "~" in an equation');
-  const [left, right] = [single(parser, first), single(parser, parser.expression())];
+  const [left, right] = [
+    withDerivative(single(parser, first)),
+    single(parser, parser.expression()),
+  ];
   const constant = [...namesIn(right)].every((name) => quantityIn(name) !== undefined);
   if (assigns && constant && left.op === "name" && derivativeIn(left.name) === undefined) {
     const name = asName(parser, left, "a name");
@@ -75,21 +117,12 @@ export function parseModel(source: Source): Definition {
       (time, at) => definition.statements.push({ type: "break", source, at, time }),
     ),
   );
-  const readOne = (): void => readStatement(parser, definition);
-  parser.skipBreaks();
-  if (parser.sees("=", 1) && WRAPPERS.includes(parser.peek(2).text)) {
+  for (parser.skipBreaks(); parser.sees("using") && parser.peek(1).kind === "name";) {
     parser.next();
-    parser.next();
+    do readName(parser); while (parser.accept(","));
+    parser.skipBreaks();
   }
-  if (WRAPPERS.some((wrapper) => parser.accept(wrapper))) {
-    if (!parser.sees("begin")) parser.next();
-    parser.expect("begin");
-    readLines(parser, true, readOne);
-    // DiffEqBiological lists the parameters here.
-    if (parser.peek().kind === "name") {
-      OPTIONS["@parameters"](parser, definition, { source, at: 0 });
-    }
-  }
-  readLines(parser, false, readOne);
+  if (acceptMacro(parser, WRAPPERS)) readWrapped(parser, definition);
+  readLines(parser, false, () => readStatement(parser, definition));
   return definition;
 }
