@@ -31,10 +31,16 @@ function checkedRows(rows: unknown[], width: number): number[][] | string {
       const found = Array.isArray(row) ? `${row.length}` : "no list";
       return `must have ${width} values in each row, found ${found} in row ${i + 1}`;
     }
-    const copy = Array.from(row, (cell) => cell ?? NaN);
-    const j = copy.findIndex((cell) => typeof cell !== "number" || Math.abs(cell) === Infinity);
-    if (j >= 0) {
-      const found = typeof copy[j] === "number" ? copy[j] : JSON.stringify(String(copy[j]));
+    // Filled in a plain loop, the copy holds bare doubles and not an object for each.
+    const copy = new Array<number>(width).fill(NaN);
+    for (let j = 0; j < width; j++) {
+      const cell = row[j];
+      if (cell === null || cell === undefined) continue;
+      if (typeof cell === "number" && Math.abs(cell) !== Infinity) {
+        copy[j] = cell;
+        continue;
+      }
+      const found = typeof cell === "number" ? cell : JSON.stringify(String(cell));
       return `must hold finite numbers, found ${found} in row ${i + 1}, column ${j + 1}`;
     }
     checked.push(copy);
@@ -67,5 +73,10 @@ export const tableSchema: z.ZodType<Table, TableInput> = z.custom<TableInput>().
 export function storedTable(
   { columns, rows }: Table,
 ): { columns: string[]; rows: (number | null)[][] } {
-  return { columns, rows: rows.map((row) => row.map((cell) => Number.isNaN(cell) ? null : cell)) };
+  return { columns, rows: rows.map(storedRow) };
+}
+
+/** A copy of a row, with `null` for an empty cell. */
+export function storedRow(row: number[]): (number | null)[] {
+  return row.includes(NaN) ? row.map((cell) => Number.isNaN(cell) ? null : cell) : row.slice();
 }

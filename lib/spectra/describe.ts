@@ -1,4 +1,5 @@
 /** What a result holds about an experiment's spectra. */
+import { storedRow } from "../data/table.ts";
 import type { Estimate, ExperimentResult, MatrixResult } from "../fit/result.ts";
 import { extent } from "../numeric/statistics.ts";
 import { UNWANTED } from "./member.ts";
@@ -29,11 +30,11 @@ export function residualsOf({ factors, layout }: Resolution, e: number): (number
   const all: (number | null)[][] = new Array(rows.length);
   for (const panel of panels.filter(({ run }) => run === e)) {
     panel.compare(size, profiles.values, spectra.values, 1, unused, (n, residuals) => {
-      const i = panel.rows[n] - first, row: (number | null)[] = rows[i].slice();
+      const i = panel.rows[n] - first, row = rows[i].slice();
       for (let l = 0, m = 0; l < row.length; l++) {
-        row[l] = Number.isNaN(row[l]) ? null : residuals[m++];
+        if (!Number.isNaN(row[l])) row[l] = residuals[m++];
       }
-      all[i] = row;
+      all[i] = residuals.length < row.length ? storedRow(row) : row;
     });
   }
   return all;
@@ -98,9 +99,7 @@ export function describeRun(
       matrices.push({ name: "unwantedProfile", value, x: time, ...common, rows });
     }
   }
-  const measured = experiment.spectra.rows.map((row) =>
-    row.includes(NaN) ? row.map((value) => Number.isNaN(value) ? null : value) : row.slice()
-  );
+  const measured = experiment.spectra.rows.map(storedRow);
   const grid = { x: time, columns: axis };
   matrices.push({ name: "spectra", value: signal, ...grid, rows: measured, picture: "rows" }, {
     name: "residuals",

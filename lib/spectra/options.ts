@@ -42,7 +42,7 @@ export interface SpectraOptions {
   knownSpectra?: TableInput;
   /** Bounds on the pure spectra. Default: at least 0, or none after a derivative or SNV. */
   spectraBounds?: MatrixBounds | MatrixBounds[];
-  /** Bounds on the concentrations that model variances let stray from the model. Default: at least 0. */
+  /** Bounds on the concentrations that model variances let stray from the model. Default: none. */
   concentrationBounds?: MatrixBounds | MatrixBounds[];
   /** One more spectrum that is no species': of `"constant"` size, or `"varying"` in time. */
   unwanted?: "constant" | "varying";

@@ -99,6 +99,8 @@ export function poseSpectra(
     ],
     ...resolutions.some(({ isLoose }) => isLoose) &&
       { refine: () => resolutions.map((one) => one.complete()).includes(true) },
+    // Each look at a drift is a fit of its own, and the constants that remain have wide valleys.
+    ...members.some(({ experiment }) => experiment.parts.unwanted === "varying") && { effort: 0.5 },
     review: () => blocks.flatMap(({ warnings }) => warnings),
   };
 }

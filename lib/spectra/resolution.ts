@@ -2,7 +2,7 @@
 import { InputError } from "../base/errors.ts";
 import { clamp } from "../numeric/least_squares.ts";
 import { columnOf, type Layout, type Place } from "./layout.ts";
-import { eachBound, refuseOption } from "./member.ts";
+import { eachBound, refuseOption, UNWANTED } from "./member.ts";
 import { Curvature } from "./solver/curvature.ts";
 import { Factors } from "./solver/factors.ts";
 import type { Panel } from "./solver/panel.ts";
@@ -14,7 +14,7 @@ import { dot } from "./solver/vectors.ts";
 const MOST_COUPLED = 1000;
 
 /** How closely free profiles are fitted: while the search looks about, and in the end. */
-const ROUGH = { tolerance: 1e-6, steps: 12 };
+const ROUGH = { tolerance: 1e-6, steps: 8 };
 const FINE = { tolerance: 1e-12, steps: undefined };
 
 /** One experiment's device variance, and the model variance of each name that absorbs. */
@@ -50,7 +50,7 @@ export class Resolution {
     }));
     this.totals = places.map(() => 0);
     for (const { run, readings } of panels) this.totals[run] += dot(readings, readings);
-    this.lower = new Float64Array(times * size);
+    this.lower = new Float64Array(times * size).fill(-Infinity);
     this.upper = new Float64Array(times * size).fill(Infinity);
     for (const place of places) this.#boundProfiles(place);
     if (this.isLoose) this.#checkSize();
@@ -186,8 +186,11 @@ export class Resolution {
 
   #boundProfiles(place: Place): void {
     const { member, first } = place, { lower, upper, factors: { size } } = this;
-    const key = "concentrationBounds";
-    eachBound(member, key, member.experiment.spectra.times, (name, i, { min, max }) => {
+    const key = "concentrationBounds", { times } = member.experiment.spectra;
+    if (isDrifting(place)) {
+      times.forEach((_, i) => lower[(first + i) * size + columnOf(place, UNWANTED)] = 0);
+    }
+    eachBound(member, key, times, (name, i, { min, max }) => {
       const at = (first + i) * size + columnOf(place, name);
       if (min !== undefined) lower[at] = min ?? -Infinity;
       if (max !== undefined) upper[at] = max ?? Infinity;

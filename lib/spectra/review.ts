@@ -6,7 +6,8 @@ import { sum } from "../numeric/statistics.ts";
 import { columnOf } from "./layout.ts";
 import { eachBound, UNWANTED } from "./member.ts";
 import { isDrifting, type Resolution } from "./resolution.ts";
-import { addCross, addProduct, Gram } from "./solver/bounded_rows.ts";
+import { addProduct, Gram } from "./solver/bounded_rows.ts";
+import { kernelsFor } from "./solver/kernels.ts";
 import { dot } from "./solver/vectors.ts";
 
 /** Profiles depend on each other if less than this share of one's squared norm is its own. */
@@ -18,7 +19,7 @@ const EXACT = 1e-6;
 function dependentColumns({ factors, layout }: Resolution): number[] {
   const { size, model, panels, spectra: { lower, upper } } = factors;
   const gram = new Float64Array(size * size), tied = new Set<number>();
-  for (const { rows } of panels) addCross(size, model, model, rows, gram);
+  for (const { rows } of panels) kernelsFor(size).addCross(model, model, rows, gram, 1);
   const drifts = layout.places.filter(isDrifting).map(({ columns }) => columns.at(-1));
   const active = layout.names.map((_, k) =>
     !drifts.includes(k) && lower.some((value, at) => at % size === k && value < upper[at])
@@ -87,7 +88,7 @@ function excessAlongSpectra({ factors }: Resolution): number {
   let [along, directions, readings] = [0, 0, 0];
   for (const { rows, wavelengths, columns } of panels) {
     const gram = new Gram(size);
-    addCross(size, values, values, wavelengths, gram.matrix);
+    kernelsFor(size).addCross(values, values, wavelengths, gram.matrix, 1);
     const inverse = gram.inverse(sum(columns.map((k) => 2 ** k)));
     for (const i of rows) {
       addProduct(size, inverse, dataSlope, i * size, image.fill(0), 0);
@@ -119,7 +120,9 @@ function courseWarnings(
     const { member, first } = place, { times } = member.experiment.spectra, found: Warning[] = [];
     eachBound(member, "concentrationBounds", times, (name, i) => {
       const at = (first + i) * size + columnOf(place, name), value = profiles.values[at];
-      if (found.length > 0 || !(value > upper[at] || (value < lower[at] && lower[at] > 0))) return;
+      if (found.length > 0 || !(value > upper[at] || (value < lower[at] && lower[at] !== 0))) {
+        return;
+      }
       const message = `${quote(name)} of ${member.run.title} is ${formatNumber(value)} at time ` +
         `${formatNumber(times[i])}, outside its bounds. They hold only a species that has a ` +
         "model variance; bound the parameters instead.";

@@ -41,7 +41,7 @@ function squaredSpectra(
   );
 }
 
-/** For each species, the mean of a function of its concentration and the model's. */
+/** For each species and time, a function of its concentration and the model's. */
 function overTimes(
   { resolution: { factors: { size, profiles, model }, layout }, e }: Subject,
   of: (value: number, modelled: number) => number,
@@ -123,20 +123,23 @@ export async function alternateVariances(subject: Subject, refit: Refit): Promis
   return found;
 }
 
-/** The default floor of {@link directVariances}, which follows the unit of concentration. */
-export function defaultFloor(subject: Subject): number {
-  return 1e-8 * extent(overTimes(subject, (_, modelled) => modelled ** 2).flat())[1] || 1e-8;
+/** The square of the largest concentration, which gives variances their scale. */
+export function largestSquare(subject: Subject): number {
+  return extent(overTimes(subject, (_, modelled) => modelled ** 2).flat())[1] || 1;
 }
 
 /**
  * Direct sigmas: for given device variances, minimises ‖D − CSᵀ‖²/(2δ²) + (n/2) Σₖ ln(vₖ + floor),
- * where vₖ is the mean of (cₖ − zₖ)². Each fit with σₖ² = vₖ + floor lowers that objective.
+ * where vₖ is the mean of (cₖ − zₖ)². Each fit with σₖ² = vₖ + floor lowers that objective. It
+ * always has a minimum near the floor, so the rounds come from above to find any that the data hold.
  */
 export async function directVariances(
   subjects: (Subject & { device: number; floor: number })[],
   refit: Refit,
 ): Promise<{ noises: Noise[]; objective: number; settled: boolean }> {
-  let strays = subjects.map(({ resolution, e }) => resolution.noise[e].model.map(() => 0));
+  let strays = subjects.map((one) =>
+    one.resolution.noise[one.e].model.map(() => 0.01 * largestSquare(one))
+  );
   let settled = false;
   for (let round = 0; round < MOST_ROUNDS && !settled; round++) {
     const before = strays;

@@ -17,8 +17,8 @@ import { methodSchema, type VarianceMethod, type VarianceRequest } from "./optio
 import type { Noise } from "./resolution.ts";
 import {
   alternateVariances,
-  defaultFloor,
   directVariances,
+  largestSquare,
   LEAST_DEVICE_SHARE,
   meanSquare,
   type Refit,
@@ -184,7 +184,7 @@ export async function estimateRequested(
   for (const one of asked) {
     if (one.method === "chen") noises.set(one, regressVariances(one, one.device));
   }
-  const floors = asked.map((one) => one.floor ?? defaultFloor(one));
+  const floors = asked.map((one) => one.floor ?? 1e-8 * largestSquare(one));
   // Without a device variance, the direct method starts from that of the alternate one.
   for (const one of asked.filter(({ method, device }) => method !== "chen" && !device)) {
     noises.set(one, await alternateVariances(one, refit));

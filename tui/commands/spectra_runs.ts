@@ -119,7 +119,10 @@ export async function runSpectra(file: string, flags: Flags): Promise<void> {
 }
 
 export async function runVariances(file: string, flags: Flags): Promise<void> {
-  const given = { ...flagsFor(varianceSchema, flags), ...flagsFor(fitSettingsSchema, flags) };
+  const given = {
+    ...flagsFor(varianceSchema, flags),
+    ...flagsFor(fitSettingsSchema.pick({ search: true }), flags),
+  };
   if (!isStudyFile(file)) {
     throw new InputError(`Cannot use ${quote(file)}: expected a study file (.toml), with a model`);
   }

@@ -49,24 +49,6 @@ export function addProduct(
   }
 }
 
-/** `out += factor · Σ aᵢ bᵢᵀ` over some rows of two matrices with `size` columns. */
-export function addCross(
-  size: number,
-  a: Float64Array,
-  b: Float64Array,
-  rows: Int32Array,
-  out: Float64Array,
-  factor = 1,
-): void {
-  for (let k = 0; k < size; k++) {
-    for (let j = 0; j < size; j++) {
-      let total = 0;
-      for (let n = 0; n < rows.length; n++) total += a[rows[n] * size + k] * b[rows[n] * size + j];
-      out[k * size + j] += factor * total;
-    }
-  }
-}
-
 /** A matrix within bounds, row by row: the spectra by wavelength, or the profiles by time. */
 export class BoundedRows {
   readonly values: Float64Array;

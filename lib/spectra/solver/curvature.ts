@@ -11,12 +11,13 @@
  * system, of K² unknowns for each set. Values that are held simply drop out of their blocks.
  */
 import { DenseLU } from "../../numeric/dense_lu.ts";
-import { addCross, addProduct, Gram } from "./bounded_rows.ts";
+import { addProduct, Gram } from "./bounded_rows.ts";
 import type { Factors } from "./factors.ts";
+import { type Kernels, kernelsFor } from "./kernels.ts";
 import type { Panel } from "./panel.ts";
 
-/** A drift can be traded against the spectra at no cost; this share of each Aᵢ settles the trade. */
-const DAMPING = 1e-10;
+/** A drift can be traded against the spectra at no cost; this much damping settles the trade. */
+export const LEAST_DAMPING = 1e-10;
 
 /** A change of the profiles and of the spectra, or a slope by them. */
 export interface Move {
@@ -24,9 +25,12 @@ export interface Move {
   s: Float64Array;
 }
 
+type Group = [inverse: Float64Array, rows: Int32Array];
+
 /** The panels that have the same wavelengths. */
 interface Pattern {
   wavelengths: Int32Array;
+  has: Set<number>;
   panels: Panel[];
   /** SᵀS on those wavelengths, X, Y and Q. */
   overlap: Float64Array;
@@ -39,22 +43,34 @@ export class Curvature {
   /** For each time and for each wavelength, the columns that {@link solve} may move. */
   readonly freeC: Int32Array;
   readonly freeS: Int32Array;
+  /** What λ and the damping add to the matrix of Φ's first term, for each value of C. */
+  readonly diagonal: Float64Array;
   readonly #patterns: Pattern[] = [];
   readonly #blocks = new Map<Panel, Gram>();
   readonly #work: Move;
+  readonly #kernels: Kernels;
+  readonly #turned: Float64Array;
+  /** The wavelengths by their block Gₗ. */
+  readonly #covers: [Gram, Int32Array][];
+  /** The times of each panel, and the wavelengths, by the inverse of their block's free part. */
+  readonly #timeGroups = new Map<Panel, Group[]>();
+  #wavelengthGroups: Group[] = [];
   #dense?: { lu: DenseLU; t: Float64Array; scale: Float64Array; right: Float64Array };
   #coupled = false;
 
   constructor(readonly factors: Factors) {
     const { size, profiles, spectra, panels } = factors;
     [this.freeC, this.freeS] = [new Int32Array(profiles.count), new Int32Array(spectra.count)];
-    this.#work = this.move();
+    [this.#work, this.diagonal] = [this.move(), this.move().c];
+    this.#kernels = kernelsFor(size);
+    this.#covers = grouped(this.freeS.map((_, l) => l), (l) => factors.grams[l]);
     const square = (): Float64Array => new Float64Array(size * size);
     for (const wavelengths of new Set(panels.map((panel) => panel.wavelengths))) {
       const own = panels.filter((panel) => panel.wavelengths === wavelengths);
       const parts = { overlap: square(), x: square(), y: square(), q: new Float64Array(0) };
-      this.#patterns.push({ wavelengths, panels: own, ...parts });
+      this.#patterns.push({ wavelengths, has: new Set(wavelengths), panels: own, ...parts });
     }
+    this.#turned = square();
     for (const panel of panels) this.#blocks.set(panel, new Gram(size));
   }
 
@@ -72,17 +88,24 @@ export class Curvature {
     return this.#blocks.get(panel)!;
   }
 
-  /** Takes up the present factors, with the values that are off their bounds as the free ones. */
-  update(): void {
+  /**
+   * Takes up the present factors, with the values that are off their bounds as the free ones.
+   *
+   * @param damping The share of its diagonal that is added to each w SᵀS.
+   */
+  update(damping = LEAST_DAMPING): void {
     const { size, profiles, spectra, weights, stiffness } = this.factors;
     for (const { wavelengths, panels, overlap } of this.#patterns) {
-      addCross(size, spectra.values, spectra.values, wavelengths, overlap.fill(0));
+      this.#kernels.addCross(spectra.values, spectra.values, wavelengths, overlap.fill(0), 1);
       for (const panel of panels) {
         const block = this.blockOf(panel);
         overlap.forEach((value, a) => block.matrix[a] = weights[panel.run] * value);
         for (let k = 0; k < size; k++) {
-          block.matrix[k * size + k] *= 1 + DAMPING;
-          block.matrix[k * size + k] += stiffness[panel.rows[0] * size + k];
+          const added = damping * block.matrix[k * size + k] + stiffness[panel.rows[0] * size + k];
+          block.matrix[k * size + k] += added;
+          for (let n = 0; n < panel.rows.length; n++) {
+            this.diagonal[panel.rows[n] * size + k] = added;
+          }
         }
         block.forget();
       }
@@ -94,26 +117,30 @@ export class Curvature {
 
   /** Writes the product of a move with the matrix of Φ's first term. */
   multiply(move: Move, out: Move): void {
-    const { size, spectra, weights, grams } = this.factors;
+    const { weights } = this.factors, { addProducts } = this.#kernels;
     out.c.fill(0);
     out.s.fill(0);
     this.#gather(move);
     for (const { panels, overlap } of this.#patterns) {
-      for (const { rows, run } of panels) {
-        for (let n = 0; n < rows.length; n++) {
-          addProduct(size, overlap, move.c, rows[n] * size, out.c, rows[n] * size, weights[run]);
-        }
-      }
+      for (const { rows, run } of panels) addProducts(overlap, move.c, rows, out.c, weights[run]);
     }
-    for (let l = 0; l < spectra.count; l++) {
-      addProduct(size, grams[l].matrix, move.s, l * size, out.s, l * size);
-    }
+    for (const [{ matrix }, rows] of this.#covers) addProducts(matrix, move.s, rows, out.s, 1);
     this.#spreadY(out.c, 1);
     this.#spreadX(out.s, 1);
   }
 
   /** Prepares {@link solve} for the present {@link freeC} and {@link freeS}. */
   factor(): void {
+    const byInverse = (gram: Gram, rows: Int32Array, free: Int32Array): Group[] =>
+      grouped(rows, (i) => free[i]).flatMap(([mask, own]): Group[] =>
+        mask ? [[gram.inverse(mask), own]] : []
+      );
+    for (const [panel, block] of this.#blocks) {
+      this.#timeGroups.set(panel, byInverse(block, panel.rows, this.freeC));
+    }
+    this.#wavelengthGroups = this.#covers.flatMap(([gram, rows]) =>
+      byInverse(gram, rows, this.freeS)
+    );
     this.#coupled = this.freeC.some((mask) => mask !== 0);
     if (!this.#coupled) return;
     const area = this.factors.size ** 2, n = area * this.#patterns.length;
@@ -156,28 +183,24 @@ export class Curvature {
   }
 
   #solveBlocks(right: Move, out: Move, sign: number): void {
-    const { size, panels, grams } = this.factors, { freeC, freeS } = this;
-    for (const panel of panels) {
-      const { rows } = panel, block = this.blockOf(panel);
-      for (let n = 0, mask = 0, inverse = block.matrix; n < rows.length; n++) {
-        const i = rows[n];
-        if (freeC[i] === 0) continue;
-        if (freeC[i] !== mask) inverse = block.inverse(mask = freeC[i]);
-        addProduct(size, inverse, right.c, i * size, out.c, i * size, sign);
-      }
+    const { addProducts } = this.#kernels;
+    for (const groups of this.#timeGroups.values()) {
+      for (const [inverse, rows] of groups) addProducts(inverse, right.c, rows, out.c, sign);
     }
-    for (let l = 0; l < grams.length; l++) {
-      addProduct(size, grams[l].inverse(freeS[l]), right.s, l * size, out.s, l * size, sign);
+    for (const [inverse, rows] of this.#wavelengthGroups) {
+      addProducts(inverse, right.s, rows, out.s, sign);
     }
   }
 
   /** Finds X and Y of a move. */
   #gather({ c, s }: Move): void {
-    const { size, profiles, spectra, weights } = this.factors;
+    const { profiles, spectra, weights } = this.factors;
     for (const { wavelengths, panels, x, y } of this.#patterns) {
-      addCross(size, spectra.values, s, wavelengths, y.fill(0));
+      this.#kernels.addCross(spectra.values, s, wavelengths, y.fill(0), 1);
       x.fill(0);
-      for (const { rows, run } of panels) addCross(size, c, profiles.values, rows, x, weights[run]);
+      for (const { rows, run } of panels) {
+        this.#kernels.addCross(c, profiles.values, rows, x, weights[run]);
+      }
     }
   }
 
@@ -201,27 +224,20 @@ export class Curvature {
 
   /** Adds ± w Y cᵢ to each time. */
   #spreadY(out: Float64Array, sign: number): void {
-    const { size, profiles: { values }, weights } = this.factors;
+    const { profiles: { values }, weights } = this.factors, { addProducts } = this.#kernels;
     for (const { panels, y } of this.#patterns) {
-      for (const { rows, run } of panels) {
-        for (let n = 0; n < rows.length; n++) {
-          addProduct(size, y, values, rows[n] * size, out, rows[n] * size, sign * weights[run]);
-        }
-      }
+      for (const { rows, run } of panels) addProducts(y, values, rows, out, sign * weights[run]);
     }
   }
 
   /** Adds ± Xᵀ sₗ to each wavelength. */
   #spreadX(out: Float64Array, sign: number): void {
-    const { size, spectra: { values } } = this.factors;
+    const { size, spectra: { values } } = this.factors, turned = this.#turned;
     for (const { wavelengths, x } of this.#patterns) {
-      for (let n = 0; n < wavelengths.length; n++) {
-        const at = wavelengths[n] * size;
-        for (let k = 0; k < size; k++) {
-          const value = sign * values[at + k];
-          for (let j = 0; j < size; j++) out[at + j] += value * x[k * size + j];
-        }
+      for (let k = 0; k < size; k++) {
+        for (let j = 0; j < size; j++) turned[j * size + k] = x[k * size + j];
       }
+      this.#kernels.addProducts(turned, values, wavelengths, out, sign);
     }
   }
 
@@ -231,9 +247,9 @@ export class Curvature {
     if (pattern.q.length === 0) pattern.q = new Float64Array(area * area);
     const q = pattern.q.fill(0), moments = new Float64Array(area);
     for (const panel of pattern.panels) {
-      for (const [mask, rows] of grouped(panel.rows, (i) => this.freeC[i])) {
-        addCross(size, values, values, rows, moments.fill(0), weights[panel.run] ** 2);
-        addKronecker(size, this.blockOf(panel).inverse(mask), moments, q, 0, area);
+      for (const [inverse, rows] of this.#timeGroups.get(panel)!) {
+        this.#kernels.addCross(values, values, rows, moments.fill(0), weights[panel.run] ** 2);
+        addKronecker(size, inverse, moments, q, 0, area);
       }
     }
     return q;
@@ -241,25 +257,25 @@ export class Curvature {
 
   /** T = Σ sₗsₗᵀ ⊗ Gₗ⁻¹, for each two patterns over the wavelengths that both have. */
   #formT(t: Float64Array): void {
-    const { size, spectra: { values }, grams } = this.factors, area = size * size;
-    const patterns = this.#patterns, n = area * patterns.length;
-    const moments = new Float64Array(area),
-      inverses = grams.map((g, l) => g.inverse(this.freeS[l]));
+    const { size, spectra: { values } } = this.factors, area = size * size;
+    const patterns = this.#patterns, n = area * patterns.length, moments = new Float64Array(area);
     t.fill(0);
-    patterns.forEach((one, p) => {
-      const held = patterns.length > 1 ? new Set(one.wavelengths) : undefined;
-      patterns.forEach(({ wavelengths }, r) => {
-        const common = held ? wavelengths.filter((l) => held.has(l)) : wavelengths;
-        for (const [inverse, rows] of grouped(common, (l) => inverses[l])) {
-          addCross(size, values, values, rows, moments.fill(0));
-          addKronecker(size, moments, inverse, t, (p * n + r) * area, n);
-        }
-      });
-    });
+    for (const [inverse, rows] of this.#wavelengthGroups) {
+      // The same panels cover all the wavelengths of a group.
+      const having = [...patterns.keys()].filter((p) => patterns[p].has.has(rows[0]));
+      this.#kernels.addCross(values, values, rows, moments.fill(0), 1);
+      for (const p of having) {
+        for (const r of having) addKronecker(size, moments, inverse, t, (p * n + r) * area, n);
+      }
+    }
   }
 }
 
 function grouped<Key>(rows: Int32Array, keyOf: (row: number) => Key): [Key, Int32Array][] {
+  const first = keyOf(rows[0]);
+  let alike = 1;
+  while (alike < rows.length && keyOf(rows[alike]) === first) alike++;
+  if (alike === rows.length) return [[first, rows]];
   const groups = new Map<Key, number[]>();
   for (let n = 0; n < rows.length; n++) {
     const key = keyOf(rows[n]);

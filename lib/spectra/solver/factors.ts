@@ -7,7 +7,8 @@
  * over an experiment's device variance, and λ is one over a species' model variance. A column
  * without model variance is held at Z, and an unwanted drift is a column with λ = 0.
  */
-import { addCross, BoundedRows, Gram } from "./bounded_rows.ts";
+import { BoundedRows, Gram } from "./bounded_rows.ts";
+import { kernelsFor } from "./kernels.ts";
 import type { Panel } from "./panel.ts";
 
 /** Profiles and spectra, with the spectra always the best for the profiles. */
@@ -57,7 +58,7 @@ export class Factors {
     const { size, profiles, spectra, panels, weights, squares, dataSlope } = this;
     const right = this.#right.fill(0), c = profiles.values;
     panels.forEach((panel, p) => {
-      addCross(size, c, c, panel.rows, this.#products[p].fill(0), weights[panel.run]);
+      kernelsFor(size).addCross(c, c, panel.rows, this.#products[p].fill(0), weights[panel.run]);
       panel.project(size, c, weights[panel.run], right);
     });
     for (const { gram, panels } of this.#covers) {

@@ -8,12 +8,13 @@
  */
 import { clamp } from "../../numeric/least_squares.ts";
 import { addProduct, type BoundedRows } from "./bounded_rows.ts";
-import type { Curvature, Move } from "./curvature.ts";
+import { type Curvature, LEAST_DAMPING, type Move } from "./curvature.ts";
 import { addScaled, dot } from "./vectors.ts";
 
 const MOST_STEPS = 300;
 const MOST_ACTIVE_SETS = 8;
-const MOST_HALVINGS = 12;
+const MOST_CUTS = 3;
+const FIRST_DAMPING = 1e-3;
 const MEMORY = 8;
 
 /**
@@ -64,15 +65,22 @@ export class Relaxation {
   run(tolerance: number, floor: number, steps = MOST_STEPS): void {
     const { curvature } = this, { factors } = curvature, { values, gradient } = factors.profiles;
     this.#pairs = [];
-    for (let round = 0; round < steps; round++) {
+    for (let round = 0, damping = FIRST_DAMPING; round < steps; round++) {
       const { cost } = factors, enough = tolerance * cost + floor;
       this.#before.set(values);
       this.#gradient.set(gradient);
-      curvature.update();
+      curvature.update(damping);
       const settled = this.#newtonStep();
-      if (settled && Math.abs(dot(gradient, this.#step.c)) <= enough) return;
+      if (settled && Math.abs(dot(gradient, this.#step.c)) <= enough) {
+        // A small gain proves nothing while the damping holds the step back.
+        if (damping <= FIRST_DAMPING / 100) return;
+        damping /= 100;
+        continue;
+      }
       if (settled) this.#correct();
-      if (!this.#search(cost)) {
+      const share = this.#search(cost);
+      damping = share === 1 ? Math.max(damping / 4, LEAST_DAMPING) : damping * 10;
+      if (share === 0) {
         this.#pairs = [];
         if (!(this.#sweep() < cost - enough)) return;
       } else if (cost - factors.cost <= enough / 10) return;
@@ -84,10 +92,10 @@ export class Relaxation {
 
   /** The slope of the quadratic model after the step. */
   #slopeAfter(): void {
-    const { profiles, spectra, stiffness } = this.curvature.factors;
+    const { diagonal, factors: { profiles, spectra } } = this.curvature;
     const step = this.#step, { c, s } = this.#slope;
     this.curvature.multiply(step, this.#slope);
-    for (let a = 0; a < c.length; a++) c[a] += profiles.gradient[a] + stiffness[a] * step.c[a];
+    for (let a = 0; a < c.length; a++) c[a] += profiles.gradient[a] + diagonal[a] * step.c[a];
     addScaled(s, 1, spectra.gradient);
   }
 
@@ -138,21 +146,21 @@ export class Relaxation {
     }
   }
 
-  /** Takes as much of the step as lowers the cost, or else stays. */
-  #search(cost: number): boolean {
+  /** Takes as much of the step as lowers the cost, and returns that share. */
+  #search(cost: number): number {
     const { factors } = this.curvature, { values, lower, upper } = factors.profiles;
     const before = this.#before, { c } = this.#step;
-    if (!(dot(this.#gradient, c) < 0)) return false;
-    for (let round = 0, share = 1; round < MOST_HALVINGS; round++, share /= 3) {
+    if (!(dot(this.#gradient, c) < 0)) return 0;
+    for (let round = 0, share = 1; round < MOST_CUTS; round++, share /= 3) {
       for (let a = 0; a < c.length; a++) {
         const onBound = share === 1 && c[a] === lower[a] - before[a];
         values[a] = onBound ? lower[a] : clamp(before[a] + share * c[a], lower[a], upper[a]);
       }
-      if (factors.evaluate() < cost) return true;
+      if (factors.evaluate() < cost) return share;
     }
     values.set(before);
     factors.evaluate();
-    return false;
+    return 0;
   }
 
   /** The best profiles for the present spectra: a step that is slow, but never uphill. */

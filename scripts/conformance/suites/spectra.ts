@@ -37,6 +37,7 @@ async function posed(
       initial: model.initial,
       absorbing: one.absorbing,
       spectraBounds: { min, max },
+      concentrationBounds: { min: 0 },
       knownSpectra: await knownOf(folder, one.known_spectra),
       unwanted: UNWANTED[unwanted as keyof typeof UNWANTED],
       variances,
@@ -85,7 +86,7 @@ async function checkFit(folder: string, one: Json): Promise<void> {
     assert.equal(result.statistics.degreesOfFreedom, expected.degrees_of_freedom);
   }
   if (expected.without_C_bound) {
-    const open = await posed(folder, one, { concentrationBounds: { min: null } });
+    const open = await posed(folder, one, { concentrationBounds: undefined });
     assertFit(await fit(...open), expected.without_C_bound, tolerance);
   }
   if (expected.regression_variances) {
