@@ -2,7 +2,7 @@
 import type { Axis, Layer } from "../base/chart.ts";
 import { InputError, SolveError } from "../base/errors.ts";
 import type { Report, Section, Warning } from "../base/report.ts";
-import { formatNumber, listOf, quote } from "../base/text.ts";
+import { formatNumber, listOf, quote, titled } from "../base/text.ts";
 import type { z } from "../deps/zod.ts";
 import { Matrix, SingularValueDecomposition } from "../deps/matrix.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
@@ -222,8 +222,7 @@ function blendReport(
   { members, score, x, times, outputs, warnings }: Blend,
   { series, curves }: SeriesBlock,
 ): Report {
-  const entries = Object.entries(outputs),
-    titled = (label: string, unit?: string): string => unit ? `${label} (${unit})` : label;
+  const entries = Object.entries(outputs);
   const charts = entries.flatMap(([label, { unit, values, members: lists }]): Section[] => {
     const measured = series.filter(({ curve }) => curves?.names[curve ?? -1]?.name === label);
     const layers: Layer[] = [

@@ -2,7 +2,7 @@
 import type { Axis, Layer, Plot } from "../base/chart.ts";
 import { InputError } from "../base/errors.ts";
 import { type Report, withReport } from "../base/report.ts";
-import { formatNumber } from "../base/text.ts";
+import { formatNumber, titled } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
 import type { Quantity } from "../expr/quantity.ts";
@@ -11,7 +11,7 @@ import { readOutput } from "../reaction/simulation/prepare.ts";
 import { drawingTimes } from "../reaction/simulation/report.ts";
 import { type Run, runOf, type Solution } from "../reaction/simulation/solution.ts";
 import { quantitySchema } from "./options.ts";
-import { trackOf } from "./reaction_scenario.ts";
+import { trackOf, unitIn } from "./reaction_scenario.ts";
 import { type Extremum, Scan, THOROUGH } from "./scan.ts";
 
 /** The two extremes of a quantity. */
@@ -66,7 +66,7 @@ export function coursePlot(
     .sort((a, b) => a.t - b.t).map(({ row }) => row);
   const [x, y] = pair.map((text, k): Axis => ({
     label: text === "t" ? "Time" : text,
-    unit: outputs[k].unit,
+    unit: unitIn(solution, text, outputs[k]),
   }));
   const layers: Layer[] = [
     { kind: "line", x: rows.map((row) => row[0]), y: rows.map((row) => row[1]) },
@@ -87,14 +87,13 @@ function extremaReport(
     coursePlot(solution, `Course of ${of}`, ["t", of], marks),
     ...phase ? [coursePlot(solution, `Extremes of ${of} in the phase plane`, phase, marks)] : [],
   ];
-  const titled = (label: string, { unit }: Axis): string => unit ? `${label} (${unit})` : label;
   return {
     title: `Extremes of ${of}`,
     sections: [
       {
         kind: "table",
         title: `Between ${formatNumber(solution.start, 6)} and ${formatNumber(solution.end, 6)}`,
-        columns: ["Extreme", titled("Time", plots[0].x), titled("Value", plots[0].y)],
+        columns: ["Extreme", titled("Time", plots[0].x.unit), titled("Value", plots[0].y.unit)],
         digits: [0, 6, 7],
         rows: entries.map(([name, { time, value }]) => [name, time, value]),
       },
@@ -162,7 +161,7 @@ export function crossingOf(solution: Solution, of: string, threshold: Quantity):
     );
     chart.layers.push({ kind: "rule", name: "threshold", axis: "y", value });
     const at = (t: number): string => `t = ${formatNumber(t, 7)} ${chart.x.unit ?? ""}`.trim();
-    const level = `${formatNumber(value, 7)} ${unit ?? ""}`.trim();
+    const level = `${formatNumber(value, 7)} ${chart.y.unit ?? ""}`.trim();
     const line = time === null
       ? `${of} never reaches ${level} up to ${at(solution.end)}.`
       : `${of} first reaches ${level} at ${at(time)}.`;

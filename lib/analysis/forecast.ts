@@ -1,7 +1,7 @@
 /** Paths and quantile bands of a model whose parameters are uncertain. */
 import type { Axis, Layer } from "../base/chart.ts";
 import type { Report, Section, Warning } from "../base/report.ts";
-import { counted, formatNumber, listOf } from "../base/text.ts";
+import { counted, formatNumber, listOf, titled } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import type { Quantity } from "../expr/quantity.ts";
 import { quantileOfSorted, sum } from "../numeric/statistics.ts";
@@ -166,7 +166,6 @@ function layersOf({ times: x, quantiles }: Forecast, series: ForecastSeries): La
 export function forecastReport(forecast: Forecast): Report {
   const { x, times, quantiles, samples, uncertain, warnings } = forecast;
   const outputs = Object.entries(forecast.outputs);
-  const titled = (label: string, unit?: string): string => unit ? `${label} (${unit})` : label;
   const columns = outputs.flatMap(([name, { unit, mean, quantiles: lists, paths }]) => [
     { title: titled(`${name} mean`, unit), list: mean },
     ...lists.map((list, q) => ({ title: titled(`${name} ${percent(quantiles[q])}`, unit), list })),

@@ -6,7 +6,13 @@ import { type Expr, forEachNode } from "../expr/tree.ts";
 import { linspace } from "../numeric/statistics.ts";
 import type { Course } from "../reaction/simulation/course.ts";
 import { numberIn, type SolverOptions } from "../reaction/simulation/options.ts";
-import { keysOf, prepare, readOutput, suggestKey } from "../reaction/simulation/prepare.ts";
+import {
+  keysOf,
+  type Output,
+  prepare,
+  readOutput,
+  suggestKey,
+} from "../reaction/simulation/prepare.ts";
 import { Simulator } from "../reaction/simulation/simulator.ts";
 import { type Solution, solutionOf } from "../reaction/simulation/solution.ts";
 import type { System } from "../reaction/system.ts";
@@ -22,6 +28,8 @@ export interface ReactionSetting {
   solver: SolverOptions;
   /** The unit of time: the model's, or else that of its data. */
   timeUnit?: string;
+  /** The unit of its species, where only its data state one. */
+  speciesUnit?: string;
   start?: Quantity;
   /** The last time that was measured. */
   end?: Quantity;
@@ -51,6 +59,18 @@ export function trackOf(course: Course, exprs: Expr[], names: readonly string[])
     sharp: exprs.some(isSharp),
     names,
   };
+}
+
+const SETTINGS = new WeakMap<Solution, ReactionSetting>();
+
+/** The unit of an output of a solution: the model's, or else that of the data that it was fitted to. */
+export function unitIn(
+  solution: Solution,
+  text: string,
+  { unit, species }: Output,
+): string | undefined {
+  const { timeUnit, speciesUnit } = SETTINGS.get(solution) ?? {};
+  return unit ?? (text === "t" ? timeUnit : species ? speciesUnit : undefined);
 }
 
 /** See the top of this file. */
@@ -116,7 +136,9 @@ export class ReactionScenario implements Scenario {
     };
     const shown = { times: linspace(start, end, 201), names: this.outputs };
     return {
-      units: outputs.map(({ unit }) => unit),
+      units: outputs.map(({ unit, species }) =>
+        unit ?? (species ? this.setting.speciesUnit : undefined)
+      ),
       track: trackOf(simulator.course, exprs, of),
       run: (values) => simulator.run(start, end, last = values as typeof last),
       read(times, out): void {
@@ -125,7 +147,11 @@ export class ReactionScenario implements Scenario {
           for (let j = 0; j < row.length; j++) out[j * times.length + i] = row[j];
         }
       },
-      solution: () => solutionOf({ system, simulator }, shown, solveBy),
+      solution: (): Solution => {
+        const solution = solutionOf({ system, simulator }, shown, solveBy);
+        SETTINGS.set(solution, this.setting);
+        return solution;
+      },
     };
   }
 

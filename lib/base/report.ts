@@ -26,6 +26,7 @@ export type Section =
   & { detail?: boolean }
   & (
     | TableSection
+    | { kind: "heading"; title: string }
     | { kind: "text"; title?: string; lines: string[]; verbatim?: boolean }
     | { kind: "warnings"; warnings: Warning[] }
     | { kind: "chart"; chart: Chart }

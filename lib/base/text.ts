@@ -75,6 +75,11 @@ export function formatNumber(value: number, digits = 4): string {
   return rounded.toExponential().replace("e+", "e");
 }
 
+/** A heading with its unit in brackets, if it has one. */
+export function titled(label: string, unit?: string): string {
+  return unit ? `${label} (${unit})` : label;
+}
+
 /** `flowRate` as `flow_rate`, or with `"-"` as `flow-rate`. */
 export function snakeCase(name: string, joint = "_"): string {
   return name.replace(/[A-Z]/g, (letter) => joint + letter.toLowerCase());

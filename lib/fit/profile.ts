@@ -38,7 +38,7 @@ function pathOf(
   const half = covariance.factor * covariance.errorOf([j], [1]);
   if (value > 0 && lower >= 0 && (range?.log ?? true)) {
     const length = Math.min(Math.abs(Math.log(bound / value)), Math.log(FAR));
-    const end = bound < Infinity ? bound : value * FAR;
+    const end = length < Math.log(FAR) ? bound : value * FAR ** direction;
     return {
       at: (distance) => distance >= length ? end : value * Math.exp(direction * distance),
       first: STRIDE * Math.min(half / value || 0.1, 1),
@@ -97,8 +97,6 @@ export async function walkProfile(anchor: Anchor, task: ProfileTask): Promise<Pr
     const distance = Math.min(last.distance + step, path.length);
     const next = await visit(distance, [along(before, last, distance), last.x, x]);
     if (next.cost === Infinity) {
-      // A model is often undefined just at zero, after a walk that came as close as matters.
-      if (distance === path.length && step >= 1 && path.at(distance) === 0) break;
       step = (distance - last.distance) / 4;
       if (step < 1e-3 * path.first) return { points: stations.slice(1), blocked: true };
       continue;

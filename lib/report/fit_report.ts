@@ -1,5 +1,5 @@
 import type { Report, Section, TableSection } from "../base/report.ts";
-import { counted, formatNumber, snakeCase } from "../base/text.ts";
+import { counted, formatNumber, snakeCase, titled } from "../base/text.ts";
 import { estimateTable } from "../fit/estimate_table.ts";
 import type { FitResult } from "../fit/result.ts";
 import { dataPlots, matrixChart, profilePlots, residualPlots } from "./fit_charts.ts";
@@ -81,7 +81,6 @@ function correlationSections({ correlation: { names, matrix } }: FitResult): Sec
 
 function dataLines({ experiments }: FitResult): string[] {
   return experiments.filter(({ series }) => series.length > 0).map(({ name, x, series }) => {
-    const titled = (label: string, unit?: string): string => unit ? `${label} (${unit})` : label;
     return `${name}: ${series.map((one) => titled(one.name, one.unit)).join(", ")} against ${
       titled(x.label, x.unit)
     }`;

@@ -12,6 +12,7 @@ const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 64rem;
   margin: 0 auto; padding: 1.5rem 1rem 3rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; line-height: 1.25; margin: 0 0 .75rem; }
+h1.part { font-size: 1.35rem; margin-top: 2.5rem; padding-top: 1rem; border-top: 2px solid #999; }
 h2, summary { font-size: 1.1rem; font-weight: 600; margin: 1.75rem 0 .4rem; }
 summary { cursor: pointer; }
 p { margin: .25rem 0; }
@@ -34,7 +35,16 @@ footer { margin-top: 2.5rem; }
 figure { margin: 0; max-width: 36rem; break-inside: avoid; }
 figcaption { font-weight: 600; }
 figure > svg { display: block; width: 100%; height: auto; }
-@media (max-width: 40rem) { body { font-size: 14px; } th, td { padding: .25rem .4rem; } }
+@media screen and (max-width: 40rem) {
+  body { font-size: 14px; }
+  th, td { padding: .25rem .4rem; }
+  .cards, .cards tbody { display: block; }
+  .cards thead, .cards td:empty { display: none; }
+  .cards tr { display: flex; flex-wrap: wrap; padding: .3rem 0; }
+  .cards td { padding: 0 .4rem; }
+  .cards td:first-child { width: 100%; font-weight: 600; }
+  .cards td + td:not(.prose)::before { content: attr(data-label) " "; color: #595959; }
+}
 @media print { body { font-size: 10pt; padding: 0; } .figures { grid-template-columns: 1fr 1fr; }
   h2 { break-after: avoid; } }
 `;
@@ -50,11 +60,21 @@ function tableHtml(table: TableSection): string[] {
     if (shown.some((row) => typeof row[j] === "number")) return "number";
     return shown.some((row) => String(row[j]).length > 30) ? "prose" : undefined;
   });
+  // On a narrow screen a wide table of estimates becomes one labelled card for each row.
+  const isCards = !table.data && columns.length > 5 && styles.at(-1) !== "number";
   const line = (name: string, cells: string[]): string =>
-    element("tr", {}, cells.map((text, j) => tag(name, text, styles[j])).join(""));
+    element(
+      "tr",
+      {},
+      cells.map((text, j) => {
+        const attributes = { class: styles[j], "data-label": isCards ? columns[j] : undefined };
+        return element(name, attributes, escapeMarkup(text));
+      }).join(""),
+    );
   const body = shown.map((row) => line("td", row.map((cell, j) => cellText(table, cell, j))));
   const parts = [element("thead", {}, line("th", columns)), element("tbody", {}, body)];
-  const html = [element("div", { class: "scroll" }, element("table", {}, parts))];
+  const grid = element("table", { class: isCards ? "cards" : undefined }, parts);
+  const html = [element("div", { class: "scroll" }, grid)];
   if (stride > 1) {
     const note = `${shown.length} of ${rows.length} rows; a CSV or a workbook holds all.`;
     html.push(tag("p", note, "note"));
@@ -68,6 +88,8 @@ function sectionHtml(section: Section): string[] {
   switch (section.kind) {
     case "table":
       return section.rows.length > 0 ? tableHtml(section) : [];
+    case "heading":
+      return [tag("h1", section.title, "part")];
     case "chart": {
       const { chart } = section;
       return [element("figure", {}, [tag("figcaption", chart.title), chartSvg(chart)])];

@@ -41,7 +41,7 @@ function stroke(layer: Layer, group: number, dashes: boolean, d: string): string
   if (layer.kind === "band") return element("path", { d, fill: colour, "fill-opacity": 0.2 });
   if (layer.kind === "rule") {
     const ink = layer.group === undefined ? "#666666" : colour;
-    const dash = layer.name ? dashOf(1 + group % 5) : undefined;
+    const dash = layer.name || layer.group !== undefined ? dashOf(1 + group % 5) : undefined;
     return element("path", { d, stroke: ink, "stroke-width": 0.8, "stroke-dasharray": dash });
   }
   const style = layer.kind === "line" ? layer.style : undefined;

@@ -92,6 +92,8 @@ function sectionLines(section: Section, options: TextOptions, paint: Painter): s
       return section.rows.length > 0
         ? [...heading(section.title), ...tableLines(section, options)]
         : [];
+    case "heading":
+      return heading(`== ${section.title} ==`);
     case "chart":
       return charts
         ? [

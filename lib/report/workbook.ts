@@ -42,6 +42,8 @@ function tableRows({ columns, rows }: TableSection): Cell[][] {
 
 function sectionRows(section: Section): Cell[][] {
   switch (section.kind) {
+    case "heading":
+      return [[section.title]];
     case "table":
       return section.data ? [] : [[section.title], ...tableRows(section)];
     case "text":

@@ -5,7 +5,7 @@ import { isPlainObject, replaceSlots, respell } from "../base/schema_walk.ts";
 import { quote } from "../base/text.ts";
 import { quotePath } from "../data/place.ts";
 import { validate } from "../base/validate.ts";
-import { decodeText, readSource } from "../data/files.ts";
+import { readDocument } from "../data/files.ts";
 import {
   type ReadOptions,
   readOptionsSchema,
@@ -55,7 +55,9 @@ export interface Overrides {
 
 function parseToml(text: string, file: string): unknown {
   try {
-    return parse(text);
+    // Text copied from a web page has no-break spaces, which TOML allows only inside quotes.
+    const quoted = /("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|\u00a0/g;
+    return parse(text.includes("\u00a0") ? text.replace(quoted, (_, own) => own ?? " ") : text);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const { line: row, column } = error;
@@ -79,6 +81,17 @@ function parseToml(text: string, file: string): unknown {
   }
 }
 
+/** Where a path leads that is written in a file, or in the document at a URL. */
+export function pathFrom(file: string, path: string): string {
+  const remote = (text: string): boolean => /^(https?|file):\/\//i.test(text);
+  const portable = path.replaceAll("\\", "/");
+  return remote(file)
+    ? new URL(portable, file).href
+    : remote(path) || isAbsolute(path)
+    ? path
+    : join(dirname(file), portable);
+}
+
 /** Builds the parts of one study, and keeps the list of the files that it reads. */
 class Loader {
   readonly inputs: string[];
@@ -89,13 +102,7 @@ class Loader {
 
   /** A path in the study, which is relative to the study's file or URL. */
   locate(path: string): string {
-    const remote = (text: string): boolean => /^(https?|file):\/\//i.test(text);
-    const portable = path.replaceAll("\\", "/");
-    const located = remote(this.file)
-      ? new URL(portable, this.file).href
-      : remote(path) || isAbsolute(path)
-      ? path
-      : join(dirname(this.file), portable);
+    const located = pathFrom(this.file, path);
     this.inputs.push(located);
     return located;
   }
@@ -143,7 +150,7 @@ class Loader {
       file: z.string().refine(() => !("reactions" in rest), 'cannot stand beside "reactions"'),
     });
     const file = this.locate(this.check(schema, { file: path }, ["model"]).file);
-    return { spec: { ...rest, reactions: decodeText(await readSource(file)) }, file };
+    return { spec: { ...rest, reactions: await readDocument(file) }, file };
   }
 
   async model(given: Spec): Promise<{ model: Model; spec: Spec }> {
@@ -199,7 +206,7 @@ class Loader {
 /** Loads a study file, with some of its parts replaced. */
 export async function loadStudyWith(source: string | URL, overrides: Overrides): Promise<Study> {
   const file = String(source);
-  const text = overrides.texts?.[file] ?? decodeText(await readSource(source));
+  const text = overrides.texts?.[file] ?? await readDocument(source);
   const raw = parseToml(text, file) as Spec;
   checkFormat(raw.format, file);
   const loader = new Loader(file, overrides.texts);

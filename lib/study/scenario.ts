@@ -31,6 +31,8 @@ export interface Situation {
   fitted: Record<string, number>;
   /** The unit of the fit's times, that of this experiment's, and the last of those. */
   clock?: { unit?: string; own?: string; end?: number };
+  /** The unit of the first curve of the fit, and its name. */
+  curve?: { name: string; unit: string };
   /** The source's key of each fitted value that is not fixed. */
   keys?: Map<string, string>;
 }
@@ -116,6 +118,7 @@ export function situationOf(
       unit: axes.find(Boolean),
       ...!other && { own: axes[e], end: times && extent(times)[1] },
     },
+    curve: blocks[0].kind === "series" ? blocks[0].curves?.names[0] : undefined,
     keys: new Map(
       applying.filter(({ lower, upper }) => lower < upper).map(({ name, key }) => [name, key]),
     ),
@@ -157,7 +160,7 @@ export function scenarioOf(
   varying: string[],
   action: string,
 ): Scenario {
-  const { model, experiment, clock } = situation;
+  const { model, experiment, clock, curve } = situation;
   const options: ScenarioOptions = pick(given, ["initial", "parameters", "start", ...SOLVER_KEYS]);
   const fitted = Object.fromEntries(
     Object.entries(situation.fitted).filter(([key]) => !overridden(options).includes(key)),
@@ -181,6 +184,10 @@ export function scenarioOf(
       fitted,
       solver: { ...pick(setup, SOLVER_KEYS), ...pick(options, SOLVER_KEYS) },
       timeUnit: system.units?.time ?? clock?.unit,
+      speciesUnit: !system.units && system.states.some(({ name, kind }) =>
+            kind === "species" && name === curve?.name
+          ) &&
+          curve?.unit || undefined,
       start: options.start ?? inData(setup.start),
       end: inData(clock?.end),
       action,

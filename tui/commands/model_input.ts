@@ -66,7 +66,13 @@ export async function modelFrom(
 }
 
 /** These flags are repeated, once for each item. */
-const SINGULAR: Record<string, string> = { parameters: "--parameter", constraints: "--constraint" };
+const SINGULAR: Record<string, string> = {
+  parameters: "--parameter",
+  constraints: "--constraint",
+  distributions: "--distribution",
+  thresholds: "--probability",
+  within: "--window",
+};
 
 /**
  * A message with options named as the user would write them: as a study's keys, or else as flags.

@@ -3,6 +3,7 @@ import { InputError, messageOf, SolveError } from "../../lib/base/errors.ts";
 import { printable } from "../../lib/base/text.ts";
 import { VERSION } from "../../lib/base/version.ts";
 import { Command, CommanderError } from "./commander.ts";
+import { addAnalyze } from "./analyze.ts";
 import { addCompare } from "./compare.ts";
 import { addFit } from "./fit.ts";
 import { addInit } from "./init.ts";
@@ -36,6 +37,7 @@ export function createProgram(): Command {
       addPosterior,
       addEstimability,
       addScaleUp,
+      addAnalyze,
       addInit,
       addModels,
       ...networks,

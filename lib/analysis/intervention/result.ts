@@ -124,8 +124,9 @@ function interventionReport(trials: Trials, result: Intervention, title: string)
     ...reach.map(({ text }) => `reaches ${text}`),
   ]);
   const span = `from ${from} to ${until}${unit ? ` ${unit}` : ""}`;
+  const measure = cost === window[1] - window[0] ? "The window's length is" : "The cost is";
   const line = feasible
-    ? `Changing ${listOf(Object.keys(parameters))} ${span} ${goal}, at a cost of ${
+    ? `Changing ${listOf(Object.keys(parameters))} ${span} ${goal}. ${measure} ${
       formatNumber(cost, 6)
     }.`
     : `Nothing feasible was found: no change that was tried ${goal}. The nearest runs ${span}.`;

@@ -5,14 +5,13 @@ import type { RunOptions } from "../../base/run_options.ts";
 import { listOf, quote, suggest } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import type { z } from "../../deps/zod.ts";
-import { holding, type Point } from "../../numeric/sum_of_squares.ts";
+import type { Point } from "../../numeric/sum_of_squares.ts";
 import { tanglesOf } from "../combinations.ts";
 import { finiteOrNull, tangleWarning } from "../estimates.ts";
 import { Stop } from "../meter.ts";
 import { minimize } from "../minimize.ts";
 import type { Experiment, Model } from "../model.ts";
 import { fitSettingsSchema } from "../options.ts";
-import { polish } from "../polish.ts";
 import { anchorAt } from "../restore.ts";
 import { Setup } from "../setup.ts";
 import {
@@ -22,6 +21,7 @@ import {
 } from "./options.ts";
 import { countWithin, rankByAxes, relativeAxes, selectByHessian } from "./reduced_hessian.ts";
 import { pivotedOrder, sensitivitiesAt } from "./sensitivities.ts";
+import { fitSubset } from "./subset.ts";
 
 /** One parameter's place in the ranking, and the fit of it and all above it. */
 export interface EstimabilityRank {
@@ -107,10 +107,9 @@ async function nestedFits(
 ): Promise<Point[]> {
   const fits: Point[] = [];
   for (let count = 1; count <= ranked.length; count++) {
-    const box = holding(setup.box, setup.start, ranked.slice(count));
     const tries = [];
     for (const start of new Set([setup.start, fits.at(-1)?.x ?? setup.start, best.x])) {
-      tries.push(await polish(setup, start, box));
+      tries.push(await fitSubset(setup, ranked.slice(count), start));
     }
     fits.push(tries.reduce((a, b) => b.cost < a.cost * (1 - 1e-9) ? b : a));
     tick();

@@ -2,10 +2,9 @@
  * Chooses the parameters to fit from the reduced Hessian, after Chen and Biegler (2020): as many as
  * can all be had to within a share η of their values. The user's bounds apply to every fit.
  */
-import { holding } from "../../numeric/sum_of_squares.ts";
-import { polish } from "../polish.ts";
 import type { Setup } from "../setup.ts";
 import { axesOf, sensitivitiesAt } from "./sensitivities.ts";
+import { fitSubset } from "./subset.ts";
 
 /** The unknowns that are kept, their fit, and their standard errors as shares of their values. */
 export interface Selection {
@@ -60,8 +59,7 @@ export async function selectByHessian(
 ): Promise<Selection> {
   const attempt = async (kept: number[], from: Float64Array): Promise<Selection> => {
     const held = ranked.filter((j) => !kept.includes(j));
-    const start = from.map((value, j) => held.includes(j) ? setup.start[j] : value);
-    const { x } = await polish(setup, start, holding(setup.box, start, held));
+    const { x } = await fitSubset(setup, held, from);
     const axes = relativeAxes(setup, x, kept, noise);
     const errors = kept.map((j, c) =>
       x[j] === 0
