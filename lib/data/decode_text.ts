@@ -32,6 +32,26 @@ export function isEncoding(name: string): boolean {
   }
 }
 
+/** UTF-8 into which another program wrote a few bytes of Windows-1252, if the text is that. */
+function decodeMixed(bytes: Uint8Array): string | undefined {
+  const [utf8, western] = [new TextDecoder(), new TextDecoder("windows-1252")];
+  const parts: string[] = [];
+  let [from, lead] = [0, 0];
+  for (let i = 0; i < bytes.length; i++) {
+    if (bytes[i] < 0x80) continue;
+    let end = i;
+    while (bytes[end] >= 0x80) end++;
+    const run = bytes.subarray(i, end), valid = isUtf8(run);
+    lead += valid ? 1 : -1;
+    if (!valid) {
+      parts.push(utf8.decode(bytes.subarray(from, i)), western.decode(run));
+      from = end;
+    }
+    i = end;
+  }
+  return lead > 0 ? parts.join("") + utf8.decode(bytes.subarray(from)) : undefined;
+}
+
 /** A text, and whether its encoding was only the most likely of the old code pages. */
 export function decodeGuessing(
   bytes: Uint8Array,
@@ -44,11 +64,13 @@ export function decodeGuessing(
     return { text: new TextDecoder(encoding).decode(bytes), guessed: false };
   }
   const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  const text = new TextDecoder("windows-1252").decode(marked ? bytes.subarray(3) : bytes);
-  return { text, guessed: true };
+  const rest = marked ? bytes.subarray(3) : bytes;
+  const mixed = decodeMixed(rest);
+  return { text: mixed ?? new TextDecoder("windows-1252").decode(rest), guessed: !mixed };
 }
 
-/** The text of a file: UTF-8, UTF-16 or UTF-32 if it is that, otherwise Windows-1252. */
-export function decodeText(bytes: Uint8Array): string {
-  return decodeGuessing(bytes).text;
+/** Whether a text that was guessed to be Windows-1252 is more likely in another alphabet. */
+export function looksGarbled(text: string): boolean {
+  // Western words have an accent here and there; another alphabet comes out as nothing else.
+  return /[\x80-\uffff]{3}/.test(text);
 }

@@ -1,13 +1,12 @@
 /** Reading and writing whole files, with errors that a user can act on. */
 import { InputError, messageOf } from "../base/errors.ts";
 import { suggest } from "../base/text.ts";
+import { decodeGuessing, looksGarbled } from "./decode_text.ts";
 import { checkLimit, LIMITS } from "./limits.ts";
 import { quotePath } from "./place.ts";
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-
-export { decodeText } from "./decode_text.ts";
 
 /** A path, `"-"` for standard input, a URL, or a file's contents. */
 export type FileSource = string | URL | Uint8Array;
@@ -120,7 +119,26 @@ export async function readSource(source: FileSource): Promise<Uint8Array> {
   }
 }
 
-function statOf(path: string): fs.Stats | undefined {
+/**
+ * The text of a study, a model or a saved result, with plain line ends and without the Markdown
+ * fence that it may have been copied with.
+ *
+ * @throws {InputError} If it cannot be read, or is in an old code page of another alphabet.
+ */
+export async function readDocument(source: FileSource): Promise<string> {
+  const { text, guessed } = decodeGuessing(await readSource(source));
+  const lines = text.split(/\r\n?|\n/);
+  const row = guessed ? lines.findIndex((line) => looksGarbled(line.split("#")[0])) + 1 : 0;
+  if (row === 0) return lines.join("\n").replace(/^(\s*)```\w*(\n[^]*\n)```\s*$/, "$1$2");
+  const file = sourceName(source);
+  throw new InputError(
+    `Cannot read ${quotePath(file)} line ${row}: its encoding is not known; save it as UTF-8`,
+    { file, row },
+  );
+}
+
+/** What is at a path, if anything can be seen there. */
+export function statOf(path: string): fs.Stats | undefined {
   try {
     return fs.statSync(path);
   } catch {

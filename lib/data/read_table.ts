@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { countValues, isBlank, type Row } from "./cells.ts";
-import { decodeGuessing } from "./decode_text.ts";
+import { decodeGuessing, looksGarbled } from "./decode_text.ts";
 import { type FileSource, readSource, sourceName } from "./files.ts";
 import { quotePath, refusal, type Source } from "./place.ts";
 import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
@@ -42,8 +42,7 @@ function fromText(bytes: Uint8Array, source: Source, options: ReadOptions): Tabl
     : splitText(text, options, source.file);
   const table = tableFromRows(rows, source, options, separator);
   if (!table) throw noTable(source, rows, options);
-  // Western words have an accent here and there; another alphabet comes out as nothing else.
-  const garbled = guessed && table.columns.find((name) => /[\x80-\uffff]{3}/.test(name));
+  const garbled = guessed && table.columns.find(looksGarbled);
   if (garbled) {
     table.warnings?.push({
       code: "encoding",

@@ -1,7 +1,8 @@
 /** The content of each kind of export. */
 import type { Chart } from "../base/chart.ts";
 import { InputError } from "../base/errors.ts";
-import type { Report, TableSection } from "../base/report.ts";
+import type { Report, Section, TableSection } from "../base/report.ts";
+import { printable } from "../base/text.ts";
 import { alignedText, separatedText } from "../data/write_table.ts";
 import type { FitResult } from "../fit/result.ts";
 import { dataPlots } from "./fit_charts.ts";
@@ -9,6 +10,8 @@ import { joinedSeriesTable, matrixTables, seriesTable } from "./fit_tables.ts";
 import { reportHtml } from "./html.ts";
 import { figureSvg } from "./svg.ts";
 import { reportText } from "./text.ts";
+
+const FEW_CHARTS = 8;
 
 /** What is exported: a result, its report, and the result again if it is that of a fit. */
 export interface Exported {
@@ -47,7 +50,9 @@ function text(exported: Exported): string {
   if (!isNumbers || (!fit && data.length > 1)) return `${reportText(report, options)}\n`;
   const sections = report.sections.filter((section) => section !== table);
   const lines = reportText({ ...report, sections }, options).split("\n");
-  return [...lines, "", table.title].map((line) => `${`# ${line}`.trimEnd()}\n`).join("") +
+  return [...lines, "", printable(table.title)].map((line) => `${`# ${line}`.trimEnd()}\n`).join(
+    "",
+  ) +
     alignedText(table.columns, table.rows);
 }
 
@@ -63,12 +68,22 @@ function svg({ report, fit }: Exported): string {
   return figureSvg(report.title, plots);
 }
 
+/** A page is read from the top, so warnings and a few charts come right after the first table. */
+function inPageOrder(sections: Section[]): Section[] {
+  const first = sections.findIndex(({ kind }) => kind === "table");
+  const charts = sections.filter(({ kind }) => kind === "chart").length;
+  const rank = ({ kind }: Section, i: number): number =>
+    i <= first ? 0 : kind === "warnings" ? 1 : kind === "chart" && charts <= FEW_CHARTS ? 2 : 3;
+  return [0, 1, 2, 3].flatMap((own) => sections.filter((part, i) => rank(part, i) === own));
+}
+
 function html({ report, fit }: Exported): string {
   const values = fit?.experiments.flatMap((experiment) => {
     const table = seriesTable(experiment);
     return table ? [{ ...table, title: `Measured and calculated values: ${table.title}` }] : [];
   });
-  return reportHtml({ ...report, sections: [...report.sections, ...values ?? []] });
+  const sections = fit ? inPageOrder(report.sections) : report.sections;
+  return reportHtml({ ...report, sections: [...sections, ...values ?? []] });
 }
 
 async function workbook({ report, fit }: Exported, type: "xlsx" | "ods"): Promise<Uint8Array> {

@@ -2,7 +2,7 @@ import { InputError, messageOf } from "../base/errors.ts";
 import { withInputs } from "../base/report.ts";
 import { quotePath } from "../data/place.ts";
 import { validate } from "../base/validate.ts";
-import { decodeText, readSource } from "../data/files.ts";
+import { readDocument } from "../data/files.ts";
 import { z } from "../deps/zod.ts";
 import { fitSettingsSchema } from "../fit/options.ts";
 import type { FitResult } from "../fit/result.ts";
@@ -84,7 +84,7 @@ const resultSchema = z.object({
  */
 export async function loadResult(source: string | URL): Promise<FitResult> {
   const file = String(source);
-  const text = decodeText(await readSource(source));
+  const text = await readDocument(source);
   const refuse = (cause: string): never => {
     throw new InputError(`Cannot read ${quotePath(file)}: ${cause}`, { file });
   };

@@ -2,7 +2,7 @@
 import { InputError } from "../base/errors.ts";
 import { withInputs } from "../base/report.ts";
 import { quote, suggest } from "../base/text.ts";
-import { decodeText, readSource } from "../data/files.ts";
+import { readDocument } from "../data/files.ts";
 import { quotePath } from "../data/place.ts";
 import type { Quantity } from "../expr/quantity.ts";
 import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
@@ -23,7 +23,7 @@ export async function loadModelFile(file: string): Promise<Study> {
     const cause = "expected a study (.toml), or a text file of reactions";
     throw new InputError(`Cannot use ${quotePath(file)}: ${cause}`, { file });
   }
-  const reactions = decodeText(await readSource(file));
+  const reactions = await readDocument(file);
   return withInputs({ model: modelFromSpec({ reactions }, file), experiments: [] }, [file]);
 }
 

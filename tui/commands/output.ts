@@ -3,7 +3,7 @@ import process from "node:process";
 import { inputsOf, reportOf, withInputs } from "../../lib/base/report.ts";
 import type { Progress } from "../../lib/base/run_options.ts";
 import { printable } from "../../lib/base/text.ts";
-import { checkOutputPath } from "../../lib/data/files.ts";
+import { checkExportPath, exportResults } from "../../lib/report/export_results.ts";
 import { reportText, type TextOptions } from "../../lib/report/text.ts";
 import type { Command } from "./commander.ts";
 
@@ -41,7 +41,7 @@ export function textOptions(): TextOptions {
 
 /** Finds a bad `--out` before the work starts. `source` is what the inputs were loaded into. */
 export function checkOutputs({ out = [] }: OutputFlags, source: object): void {
-  for (const path of out) checkOutputPath(path, inputsOf(source));
+  for (const path of out) checkExportPath(path, inputsOf(source));
 }
 
 /** Prints a result that has a report, then writes its exports. */
@@ -51,8 +51,6 @@ export async function deliver(
   source: object = {},
 ): Promise<void> {
   console.log("%s", json ? JSON.stringify(result) : reportText(reportOf(result)!, textOptions()));
-  if (out.length === 0) return;
-  const { exportResults } = await import("../../lib/report/export_results.ts");
   for (const path of out) {
     await exportResults(path, withInputs(result, inputsOf(source)));
     console.error("%s", `Saved ${printable(path)}`);

@@ -1,17 +1,8 @@
 /** Paths as people type, paste and drop them. */
-import { type Stats, statSync } from "node:fs";
 import { homedir } from "node:os";
 import process from "node:process";
+import { statOf } from "../../lib/data/files.ts";
 import { posixWord } from "../../lib/desktop/launchers.ts";
-
-/** What is at a path, if anything can be seen there. */
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
 
 /** A typed path without the quotes or backslashes that a terminal adds, and with `~` spelt out. */
 export function typedPath(text: string): string {
