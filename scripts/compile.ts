@@ -25,7 +25,7 @@ for (const target of targets) {
     fail(
       `Cannot compile for ${target}: Deno could not download its runtime, denort. Build where ` +
         `there is a network, or set DENORT_BIN to a copy of it.\n${
-          /^error.*/m.exec(log)?.[0] ?? ""
+          /^.*denort.*/m.exec(log)?.[0] ?? ""
         }`,
     );
   }
