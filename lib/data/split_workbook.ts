@@ -23,13 +23,25 @@ const ERRORS: Record<number, string> = {
   0x2a: "#N/A",
 };
 
+function percentage(rough: number): Cell {
+  const value = Number(rough.toPrecision(15));
+  return { kind: "digits", text: `${value}%`, value, unit: "%" };
+}
+
+/**
+ * A cell of an OpenDocument file that shows a percentage. SheetJS drops a format that is set for a
+ * whole column, so only the shown text says whether the sign stands for a factor of 100.
+ */
+function shownPercentage(value: number, shown: string): Cell {
+  const [, whole = "", decimals = ""] = /(\d+)(?:[.,](\d+))?\s*%/.exec(shown) ?? [];
+  const miss = Math.abs(Number(`${whole}.${decimals}`) - 100 * Math.abs(value));
+  return percentage(miss <= 0.51 / 10 ** decimals.length ? 100 * value : value);
+}
+
 /** A number as its format shows it: times and dates are stored in days, percentages as fractions. */
 function formatted(value: number, format: string): Cell {
   const codes = format.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]/gi, "");
-  if (codes.includes("%")) {
-    const percent = Number((value * 100).toPrecision(15));
-    return { kind: "digits", text: `${percent}%`, value: percent, unit: "%" };
-  }
+  if (codes.includes("%")) return percentage(value * 100);
   if (!SSF.is_date(format)) return value;
   // A day's fraction is not exact in binary; no clock in a lab resolves less than 0.1 ms.
   const minutes = Math.round(value * 864e6) / 6e5;
@@ -47,6 +59,7 @@ function cellOf(cell: CellObject | undefined): Cell {
   if (cell.t === "e") return readCell(ERRORS[cell.v as number] ?? "#ERROR!");
   if (typeof cell.v !== "number") return readCell(String(cell.v));
   if (!Number.isFinite(cell.v)) return { kind: "text", text: String(cell.v) };
+  if (cell.w?.endsWith("%")) return shownPercentage(cell.v, cell.w);
   return typeof cell.z === "string" && cell.z !== "General" ? formatted(cell.v, cell.z) : cell.v;
 }
 
@@ -69,6 +82,10 @@ function rowsOf(sheet: WorkSheet, file: string): Row[] {
   return rows;
 }
 
+function isOpenDocument(bytes: Uint8Array): boolean {
+  return /opendocument[.:]/.test(String.fromCharCode(...bytes.subarray(0, 1024)));
+}
+
 /**
  * The sheets of an `.xlsx`, `.xls` or `.ods` file.
  *
@@ -84,7 +101,7 @@ export function splitWorkbook(bytes: Uint8Array, file: string): Sheet[] {
       type: "array",
       dense: true,
       cellNF: true,
-      cellText: false,
+      cellText: isOpenDocument(bytes),
       cellHTML: false,
       sheetStubs: true,
     });
