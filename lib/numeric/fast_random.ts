@@ -1,9 +1,8 @@
 /**
- * Random numbers in bulk, for loops that draw one every few nanoseconds. The generator is
- * xoshiro128++ of Blackman and Vigna, seeded from a stream of `createRandom`. Exponential numbers
- * come from the ziggurat of Marsaglia and Tsang, which seldom needs a logarithm.
+ * Samplers in bulk on a stream of `random.ts`, for loops that draw every few nanoseconds. Exponential
+ * numbers come from the ziggurat of Marsaglia and Tsang, which seldom needs a logarithm.
  */
-import type { Random } from "./random.ts";
+import { type Bits, createBits, uniformFrom } from "./random.ts";
 
 /** How many pairs are drawn at a time. */
 export const BLOCK = 256;
@@ -34,50 +33,31 @@ export class FastRandom {
   readonly shares: Float64Array = new Float64Array(BLOCK);
   /** The next pair that has not been used. */
   position: number = BLOCK;
-  readonly #state = new Int32Array(4);
-  #slow: Random = () => 0;
+  #bits: Bits = createBits(0);
   #spare = NaN;
 
-  /** Starts afresh from a stream. */
-  reset(random: Random): void {
-    for (let i = 0; i < 4; i++) this.#state[i] = random() * 2 ** 32 | (i === 0 ? 1 : 0);
-    [this.#slow, this.position, this.#spare] = [random, BLOCK, NaN];
+  /** Starts afresh on one stream of a seed. */
+  reset(seed: number, stream: number): void {
+    [this.#bits, this.position, this.#spare] = [createBits(seed, stream), BLOCK, NaN];
   }
 
   /** Draws the next block. The caller sets `position` to 0. */
   refill(): void {
-    const { waits, shares } = this, state = this.#state;
-    let a = state[0], b = state[1], c = state[2], d = state[3];
+    const { waits, shares } = this, bits = this.#bits;
     for (let i = 0; i < BLOCK; i++) {
       // Three words make a pair: 53 bits of share, 8 bits of layer, and 32 bits of wait.
-      let first = 0, second = 0, third = 0;
-      for (let k = 0; k < 3; k++) {
-        const sum = a + d | 0, shifted = b << 9;
-        first = second;
-        second = third;
-        third = (sum << 7 | sum >>> 25) + a | 0;
-        c ^= a;
-        d ^= b;
-        b ^= c;
-        a ^= d;
-        c ^= shifted;
-        d = d << 11 | d >>> 21;
-      }
-      shares[i] = (first >>> 0) * 2 ** -32 + (second >>> 11) * 2 ** -53;
-      const layer = second & 255, wait = ((third >>> 0) + 0.5) * 2 ** -32 * EDGES[layer];
+      const first = bits.next(), second = bits.next(), third = bits.next();
+      shares[i] = (first >>> 0) * 2 ** -32 + (second & 0x1fffff) * 2 ** -53;
+      const layer = second >>> 24, wait = ((third >>> 0) + 0.5) * 2 ** -32 * EDGES[layer];
       waits[i] = wait < EDGES[layer + 1] ? wait : this.#overhang(layer, wait);
     }
-    state[0] = a;
-    state[1] = b;
-    state[2] = c;
-    state[3] = d;
   }
 
   /** A point past its layer's core is kept if it lies under the curve; else any fresh draw will do. */
   #overhang(layer: number, wait: number): number {
-    const height = HEIGHTS[layer] + this.#slow() * (HEIGHTS[layer + 1] - HEIGHTS[layer]);
+    const height = HEIGHTS[layer] + uniformFrom(this.#bits) * (HEIGHTS[layer + 1] - HEIGHTS[layer]);
     if (layer > 0 && height < Math.exp(-wait)) return wait;
-    return (layer === 0 ? TAIL : 0) - Math.log(1 - this.#slow());
+    return (layer === 0 ? TAIL : 0) - Math.log(1 - uniformFrom(this.#bits));
   }
 
   #take(): number {

@@ -17,17 +17,30 @@ function mix(value: number): number {
   return value ^ (value >>> 16);
 }
 
+/** Draws 32 random bits at a time. */
+export interface Bits {
+  next(): number;
+}
+
 /**
  * Returns the generator for one stream of a seed. Give each task its own stream, numbered by the
  * task and not by the thread, and the results do not depend on the number of cores.
  */
-export function createRandom(seed: number, stream = 0): Random {
+export function createBits(seed: number, stream = 0): Bits {
   // The generator's own seeding starts all small seeds near 1, and jumping to a stream takes time
   // in proportion to its number. Hashing both into the state has neither fault.
   const state = [seed | 0, (seed / 2 ** 32) | 0, stream | 0, 0x2545f491];
   for (let i = 0; i < 12; i++) state[i & 3] ^= mix(state[(i + 3) & 3] + 0x9e3779b9 * (i + 1) | 0);
-  const generator = xoroshiro128plusFromState(state);
-  return () => uniformFloat64(generator);
+  return xoroshiro128plusFromState(state);
+}
+
+/** A number in [0, 1) from 53 of a generator's bits. */
+export const uniformFrom = uniformFloat64 as unknown as (bits: Bits) => number;
+
+/** Returns one stream of a seed, as {@link createBits} does, as numbers in [0, 1). */
+export function createRandom(seed: number, stream = 0): Random {
+  const bits = createBits(seed, stream);
+  return () => uniformFrom(bits);
 }
 
 /** Returns a sampler of the standard normal distribution. */

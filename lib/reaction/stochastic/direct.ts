@@ -1,12 +1,16 @@
 /**
  * Gillespie's direct method for small networks, as one generated loop. Counts and propensities live
  * in local variables, and each reaction's branch works out only the propensities that it changes.
+ * The smallest networks do without branches.
  */
 import { Emitter, slotsOf } from "../../expr/compile.ts";
 import { type Expr, namesIn } from "../../expr/tree.ts";
 import { BLOCK } from "../../numeric/fast_random.ts";
 import { dependencyGraphsOf } from "../inspect/structure.ts";
 import type { Stepper, Walker } from "./walker.ts";
+
+/** Up to this many reactions, working all propensities out again costs less than one wrong guess. */
+const FEW = 12;
 
 /** The stepper for propensities that do not depend on time. */
 export function directStepper(walker: Walker, propensities: readonly Expr[]): Stepper {
@@ -40,6 +44,19 @@ export function directStepper(walker: Walker, propensities: readonly Expr[]): St
     return `if (share < s${middle}) { ${choose(from, middle)} } else { ${choose(middle + 1, to)} }`;
   };
   const last = propensities.length - 1;
+  // Without a branch: count the partial sums below the share, and look the changes up in a table.
+  const moved = layout.x.flatMap((_, i) =>
+    changes.some((list) => list.some(({ species }) => species === i)) ? [i] : []
+  );
+  const table = Float64Array.from(
+    changes.flatMap((list) => moved.map((i) => list.find(({ species }) => species === i)?.by ?? 0)),
+  );
+  const lookUp = (): string =>
+    `const j = 0 ${each(propensities.slice(1), (j) => `+ (share >= s${j})`)};` +
+    moved.map((i, k) => `x${i} += table[j * ${moved.length} + ${k}];`).join("\n") +
+    moved.map((i) =>
+      `if (x${i} < 0 || x${i} > ${maxPopulation}) { reaction = j; species = ${i}; break run; }`
+    ).join("\n") + update(propensities.map((_, j) => j));
   const used = [...namesIn([...propensities, ...alarm ? [alarm] : []])].map(slots).filter((slot) =>
     slot[0] === "p"
   );
@@ -59,7 +76,7 @@ export function directStepper(walker: Walker, propensities: readonly Expr[]): St
           if (!(next <= to && s${last} > 0)) { t = to; break; }
           t = next;
           done++;
-          ${choose(0, last)}
+          ${propensities.length <= FEW ? lookUp() : choose(0, last)}
           ${alarm ? `${assign([["alarm", alarm]])} if (alarm !== 0) break;` : ""}
         }
       }
@@ -71,5 +88,5 @@ export function directStepper(walker: Walker, propensities: readonly Expr[]): St
       if (reaction >= 0) throw walker.badRate(reaction, rate);
       return alarm !== 0;
     };`;
-  return { refresh: () => {}, advance: new Function("walker", code)(walker) };
+  return { refresh: () => {}, advance: new Function("walker", "table", code)(walker, table) };
 }

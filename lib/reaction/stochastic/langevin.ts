@@ -4,9 +4,19 @@
  * straight-line extension through the middle. Means and variances are of second order in the step.
  */
 import { compile, type Kernel } from "../../expr/compile.ts";
-import { apply, mul, num, pow } from "../../expr/tree.ts";
+import { apply, type Expr, mul, num, ONE, pow, rewriter, ZERO } from "../../expr/tree.ts";
 import { Pace, type PaceLimits } from "./pace.ts";
 import type { Stepper, Walker } from "./walker.ts";
+
+/** Noise takes small amounts below zero, where a root or a fractional power counts them as zero. */
+function definedBelowZero(): (expr: Expr) => Expr {
+  return rewriter((node) => {
+    if (node.op !== "sqrt" && node.op !== "^") return undefined;
+    const [base, exponent = num(0.5)] = node.args, clipped = apply("max", base, ZERO);
+    if (exponent.op === "number" && Number.isInteger(exponent.value)) return undefined;
+    return apply("^", apply("ifelse", apply("mod", exponent, ONE), clipped, base), exponent);
+  });
+}
 
 export class LangevinStepper implements Stepper {
   /** Writes the drifts, then each reaction's variance η²|v|, then each η². */
@@ -21,15 +31,17 @@ export class LangevinStepper implements Stepper {
     const squares = reactions.map(({ noiseScaling }) => pow(noiseScaling, num(2)));
     const variances = reactions.map(({ law }, j) => mul(squares[j], apply("abs", law)));
     const terms = [...states.map(({ rhs }) => rhs), ...variances, ...squares];
-    this.#terms = compile(terms, walker.layout);
+    this.#terms = compile(terms.map(definedBelowZero()), walker.layout);
     this.#pace = new Pace(walker, limits);
     this.#first = new Float64Array(terms.length);
     this.#second = new Float64Array(terms.length);
   }
 
-  refresh(): void {}
+  refresh(): void {
+    this.#pace.reset();
+  }
 
-  #length(): number {
+  #length(room: number): number {
     const { x, changes } = this.walker,
       { drift, variance } = this.#pace,
       terms = this.#first,
@@ -45,7 +57,7 @@ export class LangevinStepper implements Stepper {
       for (const { species, by } of changes[j]) variance[species] += by * by * terms[n + j];
     }
     // Noise scaled by η is that of molecules of size η². Without noise, the states set the scale.
-    return this.#pace.next(Math.max(grain, 1e-6 * largest, 1e-30));
+    return this.#pace.next(Math.max(grain, 1e-6 * largest, 1e-30), room);
   }
 
   #move(terms: Float64Array, time: number): void {
@@ -68,8 +80,7 @@ export class LangevinStepper implements Stepper {
       const { t } = walker;
       walker.setInputs(t);
       this.#terms(t, x, p, first);
-      // A length of NaN takes the whole step, so that the state which is to blame shows it.
-      const allowed = this.#length(), length = allowed < to - t ? allowed : to - t;
+      const length = this.#length(to - t);
       this.#move(first, length / 2);
       walker.setInputs(t + length / 2);
       this.#terms(t + length / 2, x, p, second);

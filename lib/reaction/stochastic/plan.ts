@@ -1,7 +1,7 @@
 /** A stochastic simulation as plain data, and the checks that it makes sense. */
 import { InputError } from "../../base/errors.ts";
 import { formatNumber, quote } from "../../base/text.ts";
-import type { Expr } from "../../expr/tree.ts";
+import { type Expr, namesIn } from "../../expr/tree.ts";
 import { coefficientNames } from "../inspect/structure.ts";
 import type { System } from "../system.ts";
 import type { Change } from "./walker.ts";
@@ -62,7 +62,10 @@ export function checkedChanges(
   if (doses.length > 0) {
     refuse(`a dose dilutes counts to fractions; write it as an event, or ${instead}`);
   }
-  const crossing = events.find(({ trigger }) => trigger.kind === "crossing");
+  const counts = new Set(states.map(({ name }) => name));
+  const crossing = events.find(({ trigger }) =>
+    trigger.kind === "crossing" && [...namesIn(trigger.roots)].some((name) => counts.has(name))
+  );
   if (crossing) {
     refuse(
       `counts jump past the level of ${

@@ -3,7 +3,6 @@ import { Pacer } from "../../base/run_options.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { compile, type Kernel } from "../../expr/compile.ts";
 import { type Expr, mul, num } from "../../expr/tree.ts";
-import { createRandom } from "../../numeric/random.ts";
 import { propensityExprs } from "../inspect/symbolic.ts";
 import { readOutput } from "../simulation/prepare.ts";
 import type { System } from "../system.ts";
@@ -72,7 +71,7 @@ export class PathRunner {
     ]);
     const limits = {
       maxChange,
-      maxStep: maxStep ?? (timed ? (times.at(-1)! - start) / 1000 : Infinity),
+      maxStep: maxStep ?? (timed ? (times.at(-1)! - start) / 100 : Infinity),
     };
     if (method === "langevin") {
       return new LangevinStepper(walker, limits, () => this.#schedule.crossed());
@@ -111,7 +110,7 @@ export class PathRunner {
     const { plan } = this, { times } = plan, row = this.#row;
     const walker = this.#walker, schedule = this.#schedule, stepper = this.#stepper;
     const values = new Float64Array(runs * times.length * row.length);
-    walker.random.reset(createRandom(plan.seed, stream));
+    walker.random.reset(plan.seed, stream);
     let steps = 0;
     for (let run = 0, at = 0; run < runs; run++) {
       [walker.t, walker.steps] = [plan.start, 0];
@@ -124,10 +123,11 @@ export class PathRunner {
       for (let k = 0, look = BUDGET / 16; k < times.length; k++, at += row.length) {
         while (walker.t < times[k]) {
           if (schedule.keep(true)) stepper.refresh();
+          const stop = Math.min(times[k], schedule.next()), turn = schedule.turnBefore(stop);
           const alarmed = stepper.advance(
-            Math.min(times[k], schedule.next()),
-            Math.min(BUDGET, plan.maxSteps - walker.steps),
-          );
+            turn ?? stop,
+            Math.min(schedule.restless ? 1 : BUDGET, plan.maxSteps - walker.steps),
+          ) || walker.t === turn;
           if (alarmed) schedule.fire();
           if (schedule.keep(false) || alarmed) stepper.refresh();
           if (walker.t < times[k]) this.#checkSteps();

@@ -1,7 +1,7 @@
 /** The events, doses, steps and input corners along one random path. */
 import { formatNumber, quote } from "../../base/text.ts";
 import { compile, compileScalar } from "../../expr/compile.ts";
-import type { Expr } from "../../expr/tree.ts";
+import { apply, type Expr, namesIn, ZERO } from "../../expr/tree.ts";
 import { slack } from "../simulation/calendar.ts";
 import type { Assignment } from "../system.ts";
 import type { Walker } from "./walker.ts";
@@ -14,6 +14,8 @@ interface Appointment {
   act(): void;
 }
 
+const MOST_LOOKS = 1000;
+
 /** Keeps a walker's appointments, and fires its events. */
 export class Schedule {
   /** Those with one time, in order. */
@@ -22,6 +24,10 @@ export class Schedule {
   readonly #conditional: { holds(): boolean; act(): void }[] = [];
   readonly #roots: { value(): number; sign: number; act(): void }[] = [];
   readonly #rounds: number[] = [];
+  /** Bounds on the triggers that time alone can turn, each as 0 or 1. */
+  readonly #clocked: ReturnType<Walker["bounder"]>[];
+  /** Whether one of those also depends on the states, and so must be looked at after every step. */
+  readonly restless: boolean;
   #position = 0;
 
   /**
@@ -70,6 +76,15 @@ export class Schedule {
     for (const { text, time, assignments } of doses) {
       at(valueOf(time), this.#effect(text, assignments), true);
     }
+    const clocked = events.flatMap(({ trigger }) =>
+      trigger.kind === "crossing"
+        ? trigger.roots.flatMap((root) => [apply(">", root, ZERO), apply("<", root, ZERO)])
+        : trigger.kind === "condition"
+        ? [apply("!=", trigger.condition, ZERO)]
+        : []
+    ).filter((test) => walker.isTimed(test));
+    this.#clocked = clocked.map((test) => walker.bounder(test));
+    this.restless = [...namesIn(clocked)].some((name) => layout.x.includes(name));
     this.#once = this.#once.filter(({ time }) => time >= start - slack(start)).sort((a, b) =>
       a.time - b.time || +a.dose - +b.dose
     );
@@ -116,6 +131,26 @@ export class Schedule {
     let next = this.#once[this.#position]?.time ?? Infinity;
     for (const { time } of this.#periodic) next = Math.min(next, time);
     return next;
+  }
+
+  /** The first time up to `stop` at which a trigger turns, if the states stay as they are. */
+  turnBefore(stop: number): number | undefined {
+    const { t } = this.walker;
+    let turn: number | undefined;
+    for (const bound of this.#clocked) {
+      const [now] = bound(t, t);
+      // Loose bounds could keep the search going for ever. It then stops early, which does no harm.
+      let looks = MOST_LOOKS;
+      const search = (from: number, to: number): number | undefined => {
+        const [low, high] = bound(from, to), middle = (from + to) / 2;
+        if (low === now && high === now) return undefined;
+        if (to - from <= slack(to) + 1e-100) return bound(to, to)[0] !== now ? to : undefined;
+        if (--looks < 0 && from > t) return to;
+        return search(from, middle) ?? search(middle, to);
+      };
+      turn = search(t, turn ?? stop) ?? turn;
+    }
+    return turn;
   }
 
   /** Keeps the appointments that are due, with or without the doses, and says if there were any. */

@@ -33,7 +33,7 @@ export interface StochasticOptions extends ModelValues, RunOptions {
   noiseScaling?: number;
   /** For `"tau"` and `"langevin"`: the share by which a state may change in a step. Default 0.03. */
   maxChange?: number;
-  /** For those two: the longest step. Default: a thousandth of the run if rates depend on time. */
+  /** For those two: the longest step. Default: a hundredth of the run if rates depend on time. */
   maxStep?: number;
   /** The jumps or steps after which a run is given up. Default 1e8, and 1e7 for `"langevin"`. */
   maxSteps?: number;

@@ -33,6 +33,7 @@ export class TauStepper implements Stepper {
   }
 
   refresh(): void {
+    this.#pace.reset();
     this.#stale = true;
   }
 
@@ -90,7 +91,7 @@ export class TauStepper implements Stepper {
     const { walker } = this, worthwhile = 5 + 2 * this.#first.length;
     for (const limit = walker.steps + budget / 16; walker.t < to && walker.steps < limit;) {
       const total = this.#survey();
-      let length = Math.min(this.#pace.next(1), to - walker.t);
+      let length = this.#pace.next(1, to - walker.t);
       while (length * total >= worthwhile && !this.#leap(length)) length /= 2;
       if (length * total >= worthwhile) {
         walker.t = length === to - walker.t ? to : walker.t + length;
@@ -101,7 +102,7 @@ export class TauStepper implements Stepper {
       }
       if (this.#stale) this.exact.refresh();
       this.#stale = false;
-      if (this.exact.advance(to, EXACT_JUMPS + worthwhile)) return true;
+      if (this.exact.advance(to, Math.min(budget, EXACT_JUMPS + worthwhile))) return true;
     }
     return false;
   }

@@ -4,9 +4,7 @@
  * rate/bound. The window only affects the speed, so no pulse is too narrow to be seen.
  */
 import { compileScalar } from "../../expr/compile.ts";
-import { bounder, type Interval } from "../../expr/interval.ts";
 import type { Expr } from "../../expr/tree.ts";
-import { inputAt } from "../signals.ts";
 import { SparseStepper, type Thinner } from "./sparse.ts";
 import type { Stepper, Walker } from "./walker.ts";
 
@@ -14,7 +12,7 @@ export class ThinningStepper implements Stepper, Thinner {
   readonly #inner: SparseStepper;
   readonly #timed = new Map<
     number,
-    { bound: () => Interval; rate: ReturnType<typeof compileScalar> }
+    { bound: ReturnType<Walker["bounder"]>; rate: ReturnType<typeof compileScalar> }
   >();
   readonly #reactions: number[];
   #until = 0;
@@ -25,28 +23,12 @@ export class ThinningStepper implements Stepper, Thinner {
   #unbounded = -1;
 
   constructor(readonly walker: Walker, propensities: readonly Expr[]) {
-    const { layout, system, x, p } = walker;
-    const places = new Map([
-      ...layout.p.map((name, i) => [name, [p, i]] as const),
-      ...layout.x.map((name, i) => [name, [x, i]] as const),
-    ]);
-    const rangeOf = (name: string): () => Interval => {
-      if (name === "t") return () => [walker.t, this.#until];
-      const input = system.inputs.find((each) => each.name === name);
-      // The schedule stops at every corner, so an input is a straight line within a window.
-      if (input) {
-        return () =>
-          [inputAt(input, walker.t), inputAt(input, this.#until)].sort((a, b) => a - b) as [
-            number,
-            number,
-          ];
-      }
-      const [values, i] = places.get(name)!;
-      return () => [values[i], values[i]];
-    };
     propensities.forEach((expr, j) => {
       if (walker.isTimed(expr)) {
-        this.#timed.set(j, { bound: bounder(expr, rangeOf), rate: compileScalar(expr, layout) });
+        this.#timed.set(j, {
+          bound: walker.bounder(expr),
+          rate: compileScalar(expr, walker.layout),
+        });
       }
     });
     this.#reactions = [...this.#timed.keys()];
@@ -56,7 +38,7 @@ export class ThinningStepper implements Stepper, Thinner {
   boundOf(reaction: number): (() => number) | undefined {
     const timed = this.#timed.get(reaction);
     return timed && (() => {
-      const [, high] = timed.bound();
+      const [, high] = timed.bound(this.walker.t, this.#until);
       if (high < Infinity) return Math.max(high, 0);
       this.#unbounded = reaction;
       return 0;

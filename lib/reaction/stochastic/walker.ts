@@ -2,6 +2,7 @@
 import { SolveError } from "../../base/errors.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { compileScalar, type Layout } from "../../expr/compile.ts";
+import { bounder, type Interval } from "../../expr/interval.ts";
 import { apply, type Expr, namesIn, sumOf, ZERO } from "../../expr/tree.ts";
 import { FastRandom } from "../../numeric/fast_random.ts";
 import { inputAt, layoutOf } from "../signals.ts";
@@ -63,6 +64,27 @@ export class Walker {
     return names.has("t") || this.system.inputs.some(({ name }) => names.has(name));
   }
 
+  /** A function that bounds an expression over a span of time in which nothing else changes. */
+  bounder(expr: Expr): (from: number, to: number) => Interval {
+    const { layout, system, x, p } = this;
+    let span: Interval = [0, 0];
+    const bound = bounder(expr, (name) => {
+      if (name === "t") return () => span;
+      const input = system.inputs.find((each) => each.name === name);
+      // The schedule stops at every corner, so an input is a straight line within a span.
+      if (input) {
+        return () => {
+          const [a, b] = [inputAt(input, span[0]), inputAt(input, span[1])];
+          return a < b ? [a, b] : [b, a];
+        };
+      }
+      const state = layout.x.indexOf(name);
+      const [values, i] = state >= 0 ? [x, state] : [p, layout.p.indexOf(name)];
+      return () => [values[i], values[i]];
+    });
+    return (from, to) => (span = [from, to], bound());
+  }
+
   /** Gives the inputs their values at a time. */
   setInputs(t: number): void {
     const { inputs } = this.system, first = this.p.length - inputs.length;
@@ -96,6 +118,11 @@ export class Walker {
     const [name, value] = [quote(this.system.states[species].name), this.x[species]];
     if (Number.isNaN(value)) {
       return this.failure(`${name} is not a number; a rate may be undefined below 0`);
+    }
+    if (value < 0 && reaction === undefined) {
+      return this.failure(
+        `${name} ran away below 0; counts this small need the method "ssa" or "tau"`,
+      );
     }
     if (value >= 0 || reaction === undefined) {
       const limit = formatNumber(this.maxPopulation);
