@@ -59,6 +59,17 @@ export function bareEstimate(
   };
 }
 
+/** `moved` has unknown `j` changed. The others follow it over decades, if that fits better. */
+function bestStart(covariance: Covariance, moved: Float64Array, j: number): Float64Array {
+  const { x, setup: { box: { lower, upper }, objective } } = covariance;
+  const along = moved.map((value, i) => {
+    const power = covariance.between(i, j) / covariance.between(j, j) * x[j] / x[i];
+    const followed = value * (moved[j] / x[j]) ** power;
+    return i === j || !Number.isFinite(followed) ? value : clamp(followed, lower[i], upper[i]);
+  });
+  return objective.cost(along) < objective.cost(moved) ? along : moved;
+}
+
 /** Whether the data would accept unknown `j` at another value, once the others have adapted. */
 async function accepts(covariance: Covariance, j: number, value: number): Promise<boolean> {
   const { setup, threshold } = covariance;
@@ -67,8 +78,14 @@ async function accepts(covariance: Covariance, j: number, value: number): Promis
   const { coarse } = setup.precision;
   const [block, ...more] = setup.unknowns[j].blocks;
   if (more.length > 0 || setup.terms.length <= 4) {
-    const { cost } = await setup.solver.descend(x, holding(setup.box, x, [j]), coarse);
-    return cost <= covariance.cost + threshold;
+    // A rough descent usually ends clearly on one side of the limit.
+    const box = holding(setup.box, x, [j]), limit = covariance.cost + threshold;
+    const rough = await setup.solver.descend(bestStart(covariance, x, j), box, {
+      ...coarse,
+      tolerance: 1e-2,
+    });
+    if (rough.cost <= limit || rough.cost > 1.25 * limit) return rough.cost <= limit;
+    return (await setup.solver.descend(rough.x, box, coarse)).cost <= limit;
   }
   // Many experiments hold the shared values firm, so this one alone is refitted.
   const term = setup.terms[block];

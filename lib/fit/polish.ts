@@ -31,7 +31,12 @@ function reachBounds(setup: Setup, minimum: Minimum, box: Box): Minimum {
   if (unknowns.length > FEW) return minimum;
   objective.linearize(minimum.x, box);
   const slopes = objective.gradient.slice();
+  const { values, offset } = objective.hessian;
   slopes.forEach((slope, j) => {
+    // One whose own size moves the cost this much lies in a valley, and not on an asymptote.
+    if (minimum.end === "converged" && values[offset[j] + j] * minimum.x[j] ** 2 > minimum.cost) {
+      return;
+    }
     const bound = slope > 0 ? box.lower[j] : box.upper[j];
     if (slope === 0 || bound === minimum.x[j] || !Number.isFinite(bound)) return;
     const x = minimum.x.slice();
@@ -71,7 +76,8 @@ export function tidied(setup: Setup, { x, cost }: Minimum): Float64Array {
 
 /** Descends from `x` as far as the model's accuracy allows. */
 export async function polish(setup: Setup, x: Float64Array, box = setup.box): Promise<Minimum> {
-  let minimum = await setup.solver.descend(x, box, setup.precision.fine);
+  const close = setup.problem.accuracy ? { damping: 1e-7 } : {};
+  let minimum = await setup.solver.descend(x, box, { ...setup.precision.fine, ...close });
   if (minimum.end === "undefined") return minimum;
   const { roughness } = setup.problem;
   if (roughness) {

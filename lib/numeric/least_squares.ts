@@ -22,6 +22,8 @@ export interface Precision {
   /** The relative error of the cost itself. */
   noise: number;
   maxIterations: number;
+  /** The first λ. Default 1e-3; a start that is known to be close needs far less. */
+  damping?: number;
 }
 
 /** Where a descent ended, and why. */
@@ -60,7 +62,7 @@ export class LeastSquares {
   async descend(start: Float64Array, box: Box, precision: Precision): Promise<Minimum> {
     const x = this.#x = start.map((value, j) => clamp(value, box.lower[j], box.upper[j]));
     this.#scale.fill(0);
-    this.#damping = 1e-3;
+    this.#damping = precision.damping ?? 1e-3;
     this.#lastGain = Infinity;
     this.#cost = this.#linearizeAtStart(box);
     let end: Minimum["end"] | undefined = this.#cost < Infinity ? undefined : "undefined";

@@ -1,4 +1,5 @@
 import type { Elimination } from "./elimination.ts";
+import { type WrittenSolve, writtenSolve } from "./written_solves.ts";
 
 /** Solves (σM − J)x = b for one real or complex shift σ, a diagonal M and many right-hand sides. */
 export interface ShiftedSolver {
@@ -18,12 +19,14 @@ export class SparseLU implements ShiftedSolver {
   readonly #im: Float64Array;
   readonly #rowRe: Float64Array;
   readonly #rowIm: Float64Array;
+  readonly #written: WrittenSolve | undefined;
 
   constructor(readonly plan: Elimination, readonly complex: boolean) {
     this.#re = new Float64Array(plan.columns.length);
     this.#im = new Float64Array(complex ? plan.columns.length : 0);
     this.#rowRe = new Float64Array(plan.order.length);
     this.#rowIm = new Float64Array(plan.order.length);
+    this.#written = writtenSolve(plan, complex);
   }
 
   factor(entries: Float64Array, re: number, im: number): boolean {
@@ -34,7 +37,8 @@ export class SparseLU implements ShiftedSolver {
   }
 
   solve(b: Float64Array, re: number, im: number): void {
-    if (this.complex) this.#solveComplex(b, re, im);
+    if (this.#written) this.#written(this.#re, this.#im, b, re, im);
+    else if (this.complex) this.#solveComplex(b, re, im);
     else this.#solveReal(b, re);
   }
 

@@ -82,13 +82,18 @@ export function interpolate(
   out: Float64Array,
 ): void {
   const last = nodes.length - 1;
-  for (let i = 0; i < width; i++) {
-    let at = from + last * width + i, value = coefficients[at];
-    for (let k = last - 1; k >= 0; k--) {
-      value = value * (theta - nodes[k]) + coefficients[at -= width];
+  for (let i = 0, at = from + last * width; i < width; i++) out[i] = coefficients[at + i];
+  // Two nodes at a time, and the values innermost, where no product waits for another.
+  let k = last - 1;
+  for (; k > 0; k -= 2) {
+    const a = theta - nodes[k], b = theta - nodes[k - 1], at = from + k * width;
+    for (let i = 0; i < width; i++) {
+      out[i] = (out[i] * a + coefficients[at + i]) * b + coefficients[at - width + i];
     }
-    out[i] = value;
   }
+  if (k < 0) return;
+  const a = theta - nodes[0];
+  for (let i = 0; i < width; i++) out[i] = out[i] * a + coefficients[from + i];
 }
 
 /** The derivative by θ of what {@link interpolate} gives, for coefficients that start at 0. */

@@ -37,20 +37,27 @@ const NEWTON_SHARE = 0.02;
 
 /** Multiplies the five stages of values `from` to `to` by a matrix. `out` may be `stages`. */
 function transform(
-  matrix: Float64Array,
+  m: Float64Array,
   stages: Float64Array,
   out: Float64Array,
   from: number,
   to: number,
 ): void {
   const width = stages.length / STAGES | 0;
+  // Read once: the compiler cannot know that writing to `out` leaves the matrix alone.
+  const a0 = m[0], b0 = m[1], c0 = m[2], d0 = m[3], e0 = m[4];
+  const a1 = m[5], b1 = m[6], c1 = m[7], d1 = m[8], e1 = m[9];
+  const a2 = m[10], b2 = m[11], c2 = m[12], d2 = m[13], e2 = m[14];
+  const a3 = m[15], b3 = m[16], c3 = m[17], d3 = m[18], e3 = m[19];
+  const a4 = m[20], b4 = m[21], c4 = m[22], d4 = m[23], e4 = m[24];
   for (let i = from; i < to; i++) {
     const a = stages[i], b = stages[width + i], c = stages[2 * width + i];
     const d = stages[3 * width + i], e = stages[4 * width + i];
-    for (let m = 0, at = i; m < STAGES * STAGES; m += STAGES, at += width) {
-      out[at] = matrix[m] * a + matrix[m + 1] * b + matrix[m + 2] * c + matrix[m + 3] * d +
-        matrix[m + 4] * e;
-    }
+    out[i] = a0 * a + b0 * b + c0 * c + d0 * d + e0 * e;
+    out[width + i] = a1 * a + b1 * b + c1 * c + d1 * d + e1 * e;
+    out[2 * width + i] = a2 * a + b2 * b + c2 * c + d2 * d + e2 * e;
+    out[3 * width + i] = a3 * a + b3 * b + c3 * c + d3 * d + e3 * e;
+    out[4 * width + i] = a4 * a + b4 * b + c4 * c + d4 * d + e4 * e;
   }
 }
 
@@ -245,7 +252,7 @@ export class Radau implements Method {
   #fitPolynomial(y: Float64Array): void {
     const c = this.#trial, z = this.#z, width = y.length;
     for (let i = 0; i < width; i++) c[i] = 0;
-    for (let i = 0; i < z.length; i++) c[width + i] = z[i];
+    c.set(z, width);
     for (let order = 1; order <= STAGES; order++) {
       for (let j = STAGES; j >= order; j--) {
         const inverse = 1 / (NODES[j] - NODES[j - order]), end = (j + 1) * width;

@@ -71,7 +71,7 @@ export class Trajectory {
       this.#used = 0;
     }
     const page = this.#homes[piece] = this.#pages[this.#page];
-    for (let i = 0, at = this.#used; i < coefficients.length; i++) page[at++] = coefficients[i];
+    page.set(coefficients, this.#used);
     this.starts[piece] = start;
     this.#lengths[piece] = length;
     this.#nodes[piece] = nodes;
