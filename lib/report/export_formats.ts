@@ -61,9 +61,11 @@ function svg({ report, fit }: Exported): string {
   const main = all.filter(({ detail }) => !detail);
   const charts = (main.length > 0 ? main : all).map(({ chart }) => chart);
   // The terminal shows only the first few experiments of a fit; a figure has them all.
-  const plots: Chart[] = fit?.experiments.every(({ matrices }) => !matrices?.length)
-    ? fit.experiments.flatMap(dataPlots)
-    : charts;
+  const plots: Chart[] = !fit
+    ? charts
+    : fit.experiments.some(({ matrices }) => matrices?.length)
+    ? all.map(({ chart }) => chart)
+    : fit.experiments.flatMap(dataPlots);
   if (plots.length === 0) throw new InputError("the result has no chart; choose another format");
   return figureSvg(report.title, plots);
 }

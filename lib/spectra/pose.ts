@@ -8,6 +8,7 @@ import type { SpectraExperiment } from "./experiment.ts";
 import { layOutSpectra } from "./layout.ts";
 import { type Member, memberOf } from "./member.ts";
 import { Resolution } from "./resolution.ts";
+import { stepText } from "./steps.ts";
 
 /** Those that share their spectra form one group, and each of the others its own. */
 function groupsOf(members: Member[]): Member[][] {
@@ -69,6 +70,17 @@ function weightWarnings(members: Member[], mixed: boolean): Warning[] {
   return [{ code: "mixed-units", message }];
 }
 
+/** The law of Beer and Lambert for one experiment, and what was done to its readings. */
+function equationsOf({ absorbing, experiment: { parts }, run }: Member): string[] {
+  const terms = absorbing.map((name) => `${name}(t) s_${name}(λ)`);
+  if (parts.unwanted) terms.push(parts.unwanted === "constant" ? "g(λ)" : "q(t) g(λ)");
+  const steps = parts.preprocess?.map(stepText) ?? [];
+  return [
+    `absorbance(t, λ) = ${terms.join(" + ")}`,
+    ...steps.length > 0 ? [`spectra of ${run.title} after ${steps.join("; ")}`] : [],
+  ];
+}
+
 /**
  * Poses the fit to all the experiments that have spectra.
  *
@@ -87,11 +99,7 @@ export function poseSpectra(
   const resolutions = blocks.map(({ resolution }) => resolution);
   return {
     blocks,
-    equations: members.map(({ absorbing, experiment: { parts: { unwanted } } }) => {
-      const terms = absorbing.map((name) => `${name}(t) s_${name}(λ)`);
-      if (unwanted) terms.push(unwanted === "constant" ? "g(λ)" : "q(t) g(λ)");
-      return `absorbance(t, λ) = ${terms.join(" + ")}`;
-    }),
+    equations: members.flatMap(equationsOf),
     warnings: [
       ...members.flatMap(({ warnings }) => warnings),
       ...resolutions.flatMap(({ layout }) => layout.warnings),

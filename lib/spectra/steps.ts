@@ -1,4 +1,5 @@
 /** The steps of preprocessing, as plain data. */
+import { formatNumber } from "../base/text.ts";
 import { type TableInput, tableSchema } from "../data/table.ts";
 import { z } from "../deps/zod.ts";
 
@@ -76,3 +77,13 @@ export const stepsSchema = z.array(z.discriminatedUnion("step", [
 
 /** A step that has passed the schema. */
 export type Step = z.output<typeof stepsSchema>[number];
+
+/** A step in a few words. */
+export function stepText({ step, ...settings }: Step): string {
+  const words = Object.entries(settings).map(([key, value]) => {
+    if (!Array.isArray(value)) return typeof value === "number" ? `${key} ${value}` : key;
+    if (step === "select") return `${value.length} ${key}`;
+    return `${key} ${value.map((end) => formatNumber(end, 6)).join(" to ")}`;
+  });
+  return words.length > 0 ? `${step} (${words.join(", ")})` : step;
+}

@@ -1,6 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { validate } from "../base/validate.ts";
-import { type TableInput, tableSchema } from "../data/table.ts";
+import { isTimeUnit, withUnit } from "../data/header.ts";
+import { type Table, type TableInput, tableSchema } from "../data/table.ts";
 import { z } from "../deps/zod.ts";
 import type { Experiment, Spec } from "../fit/model.ts";
 import { Measurements } from "../reaction/fitting/measurements.ts";
@@ -42,6 +43,8 @@ export interface ExperimentOptions extends ExperimentSetup, SpectraOptions {
    * them.
    */
   variances?: number | Record<string, number> | VarianceMethod | VarianceRequest;
+  /** The unit of the times, in the place of any in their header. */
+  timeUnit?: string;
   /** Steps that are applied in turn to the spectra, or without any, to `data`. */
   preprocess?: readonly PreprocessStep[];
 }
@@ -52,6 +55,7 @@ const shape = {
   // What is allowed depends on whether there are spectra.
   variances: z.unknown().optional(),
   columns: z.record(z.string(), z.union([z.string(), z.literal(false)])).optional(),
+  timeUnit: z.string().refine(isTimeUnit, 'must be a unit of time, such as "s" or "h"').optional(),
   preprocess: stepsSchema.optional(),
   ...spectraShape,
 };
@@ -72,6 +76,11 @@ const ACTION = "use the experiment";
 
 const isSpectral = (key: string): boolean => Object.hasOwn(spectraShape, key);
 
+function timed(table: Table, unit: string | undefined): Table {
+  const [time, ...rest] = table.columns;
+  return unit ? { ...table, columns: [withUnit(time || "time", unit), ...rest] } : table;
+}
+
 function needs(key: string, table: string): never {
   throw new InputError(`Cannot ${ACTION}: "${key}" applies only to one with "${table}"`, { key });
 }
@@ -83,7 +92,7 @@ function needs(key: string, table: string): never {
  * @throws {InputError} If an option is wrong. Columns are matched to a model when it is fitted.
  */
 export function experiment(options: ExperimentOptions): Experiment {
-  const { data, variances, columns, preprocess, ...rest } = validate(
+  const { data: table, timeUnit, variances, columns, preprocess, ...rest } = validate(
     optionsSchema,
     options,
     ACTION,
@@ -91,7 +100,8 @@ export function experiment(options: ExperimentOptions): Experiment {
   const entries = Object.entries(rest).filter(([, value]) => value !== undefined);
   const setup: ExperimentSetup = Object.fromEntries(entries.filter(([key]) => !isSpectral(key)));
   const own: CheckedOptions = Object.fromEntries(entries.filter(([key]) => isSpectral(key)));
-  const { spectra, dataVariances } = own;
+  const [data, spectra] = [table, own.spectra].map((one) => one && timed(one, timeUnit));
+  const { dataVariances } = own;
   if (spectra) {
     if (!data && (columns ?? dataVariances)) needs(columns ? "columns" : "dataVariances", "data");
     return new SpectraExperiment(
