@@ -52,9 +52,10 @@ export function isSettingsColumn(rows: readonly Row[], j: number): boolean {
 function keyColumn(rows: readonly Row[], run: readonly Row[]): number {
   // The run's first row may be a header of numbers.
   const body = (run.length > 1 ? run.slice(1) : run).slice(0, 200);
-  const counts: number[] = [];
+  const counts = new Int32Array(Math.max(...body.map(({ cells }) => cells.length)));
   for (const { cells } of body) {
-    for (let j = 0; j < cells.length; j++) counts[j] = (counts[j] ?? 0) + Number(isValue(cells[j]));
+    const plain = !Array.isArray(cells);
+    for (let j = 0; j < cells.length; j++) if (plain || isValue(cells[j])) counts[j]++;
   }
   // Labels such as "Mean" may follow the last time.
   for (const [j, count] of counts.entries()) {

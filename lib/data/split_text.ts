@@ -83,8 +83,13 @@ export function splitText(
   options: ReadOptions,
   file: string,
 ): { rows: Row[]; separator: string } {
-  // deno-lint-ignore no-control-regex
-  let text = source.replace(/\r+\n|[\r\x85\u2028\u2029]/g, "\n").replace(/[\x00\x1a]/g, "");
+  // Looking for one character is many times faster than a pattern, and most files have none.
+  const holds = (characters: string): boolean =>
+    [...characters].some((one) => source.includes(one));
+  let text = holds("\r\x85\u2028\u2029")
+    ? source.replace(/\r+\n|[\r\x85\u2028\u2029]/g, "\n")
+    : source;
+  if (holds("\0\x1a")) text = text.replaceAll("\0", "").replaceAll("\x1a", "");
   if (/^\s*[│┃║]/m.test(text.slice(0, 2000))) text = text.replace(/[│┃║]/g, "|");
   const declared = /^\ufeff?"?sep=(.)"?[,;\t]*(?=\n)/i.exec(text);
   if (declared) text = text.slice(declared[0].length);
