@@ -117,7 +117,9 @@ export async function applyProfiles(
 
 function percentiles(values: ArrayLike<number>): [number, number] {
   const sorted = Float64Array.from(values).sort();
-  return [quantileOfSorted(sorted, 0.025), quantileOfSorted(sorted, 0.975)];
+  // On average a share k/(n + 1) of a distribution lies below the k-th of n values from it.
+  const tail = Math.max(0, (0.025 * (sorted.length + 1) - 1) / (sorted.length - 1));
+  return [quantileOfSorted(sorted, tail), quantileOfSorted(sorted, 1 - tail)];
 }
 
 /** Percentile intervals for the derived quantities that have a linear one. */

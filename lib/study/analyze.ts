@@ -154,10 +154,9 @@ async function blendStudy(
 
 // The options have passed their question's schema.
 // deno-lint-ignore no-explicit-any
-const ASK: Record<
-  Exclude<Question, "blend">,
-  (source: Source, options: any) => object | Promise<object>
-> = {
+type Ask = (source: Source, options: any) => object | Promise<object>;
+
+const ASK: Record<Exclude<Question, "blend">, Ask> = {
   extrema: (source, options) =>
     extrema(solve(source, options), options.of, { phase: options.phase }),
   threshold: (source, options) => crossingOf(solve(source, options), options.of, options.value),
