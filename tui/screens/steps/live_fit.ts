@@ -64,11 +64,12 @@ export function liveFitScreen(session: Session): Screen {
     ending = endingOf(outcome);
     session.finished = { outcome, study, saved: false };
     session.redraw();
-  }, (error) =>
+  }).catch((error) =>
     session.act(() => {
       session.go("Parameters");
       if (error?.name !== "AbortError") throw error;
-    }));
+    })
+  );
 
   const stop: Binding = {
     keys: ["escape"],

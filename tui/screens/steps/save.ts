@@ -24,8 +24,8 @@ const FORMATS = [
 ];
 
 /** A path without its extension: beside the data, if they are on this computer. */
-function stemOf({ datasets, file }: Draft): string {
-  const path = file ?? datasets[0].source?.path;
+function stemOf({ datasets, inputs }: Draft): string {
+  const path = inputs[0] ?? datasets[0].source?.path;
   if (path === undefined) return "example-fit";
   const stem = `${basename(path, extname(path)).replace(/-fit$/, "")}-fit`;
   return statOf(path) ? join(dirname(path), stem) : stem;
