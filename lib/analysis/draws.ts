@@ -1,5 +1,6 @@
 /** Draws the values of uncertain parameters: from distributions or from a posterior. */
 import type { Warning } from "../base/report.ts";
+import type { RunOptions } from "../base/run_options.ts";
 import type { Posterior } from "../fit/bayes/posterior.ts";
 import { parseDistribution } from "../numeric/distribution.ts";
 import { createRandom } from "../numeric/random.ts";
@@ -12,7 +13,7 @@ export interface Draws {
 }
 
 /** Draws so many values of what a fit or a posterior knows. */
-export type Drawer = (count: number, seed: number) => Draws;
+export type Drawer = (count: number, run: RunOptions & { seed: number }) => Draws | Promise<Draws>;
 
 /** Independent draws, on a low-discrepancy design, in the place of any of the same names. */
 export function withDistributions(

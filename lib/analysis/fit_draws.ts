@@ -1,76 +1,86 @@
-import { formatNumber, listOf } from "../base/text.ts";
+/**
+ * Draws the parameters of a fit. Draws from its covariance are put to the data first: as they are,
+ * and with positive parameters as logarithms, which suits constants that make up for each other in
+ * ratios. If neither misses the data by what the covariance predicts, the valley of the fit is
+ * curved, and bootstrap refits are taken instead.
+ */
+import { listOf } from "../base/text.ts";
+import { bootstrapRefits } from "../fit/bootstrap.ts";
 import type { Restored } from "../fit/restore.ts";
 import { normalQuantile } from "../numeric/distribution.ts";
 import { clamp } from "../numeric/least_squares.ts";
 import { matrixRoot } from "../numeric/matrix_root.ts";
 import { createRandom, distributions } from "../numeric/random.ts";
 import { sobolPoints } from "../numeric/sobol_sequence.ts";
-import { median } from "../numeric/statistics.ts";
+import { sum } from "../numeric/statistics.ts";
 import type { Drawer } from "./draws.ts";
 
-/** How many draws from a fit are put to the data, to see whether they fit as well as they should. */
 const PROBES = 32;
+/** The probes may together miss the predicted rise in cost by this share of it. */
+const MOST_MISFIT = 0.25;
+/** Further runs use the same refits again. */
+const MOST_REFITS = 2000;
+/** The fit's warnings that also cast doubt on draws from it. */
+const DOUBTS = ["correlated-residuals", "second-minimum", "variance-mismatch"];
 
-/**
- * Draws from a fit's covariance, with Student's tails where the noise was estimated. Positive
- * parameters are drawn as logarithms if the data accept those draws better, as they do where
- * constants make up for each other in ratios.
- *
- * @param keys The key in the result of each name to draw.
- */
-export function fitDrawer(
+/** Draws from the covariance, with Student's tails where the noise was estimated; if they hold. */
+function linearDraws(
   { result, setup, x, covariance }: Restored,
-  keys: Map<string, string>,
-): Drawer {
+  count: number,
+  seed: number,
+): Float64Array[] | undefined {
   const { unknowns, objective, weighted } = setup, { names, matrix } = result.covariance;
   const places = names.map((key) => unknowns.findIndex((unknown) => unknown.key === key));
-  const root = matrixRoot(matrix), n = names.length;
-  return (count, seed) => {
-    const cube = sobolPoints(Math.max(count, PROBES), n, seed),
-      freedom = covariance.degreesOfFreedom;
-    const chiSquare = distributions.randomGamma.source(createRandom(seed, 2))(freedom / 2, 2);
-    const shifts = Array.from({ length: Math.max(count, PROBES) }, (_, i) => {
-      const z = cube.subarray(i * n, (i + 1) * n).map(normalQuantile);
-      const tail = weighted || n === 0 ? 1 : Math.sqrt(freedom / chiSquare());
-      return root.map((row) => tail * row.reduce((total, r, k) => total + r * z[k], 0));
+  const root = matrixRoot(matrix), n = names.length, total = Math.max(count, PROBES);
+  const cube = sobolPoints(total, n, seed), freedom = covariance.degreesOfFreedom;
+  const chiSquare = distributions.randomGamma.source(createRandom(seed, 2))(freedom / 2, 2);
+  const scores = Array.from({ length: total }, (_, i) => {
+    const tail = weighted || n === 0 ? 1 : Math.sqrt(freedom / chiSquare());
+    return cube.subarray(i * n, (i + 1) * n).map((share) => tail * normalQuantile(share));
+  });
+  const pointOf = (z: Float64Array, ratios: boolean): Float64Array => {
+    const point = x.slice();
+    places.forEach((j, k) => {
+      const { lower, limits: [least, most] } = unknowns[j],
+        shift = sum(z.map((value, m) => root[k][m] * value));
+      const value = ratios && lower >= 0 ? x[j] * Math.exp(shift / x[j]) : x[j] + shift;
+      point[j] = clamp(value, lower === 0 ? Math.max(0, least) : least, most);
     });
-    const pointOf = (shift: number[], ratios: boolean): Float64Array => {
-      const point = x.slice();
-      places.forEach((j, k) => {
-        const { lower, limits: [least, most] } = unknowns[j];
-        const value = ratios && lower >= 0 ? x[j] * Math.exp(shift[k] / x[j]) : x[j] + shift[k];
-        point[j] = clamp(value, lower === 0 ? Math.max(0, least) : least, most);
-      });
-      return point;
-    };
-    const [plain, logarithmic] = [false, true].map((ratios) =>
-      median(
-        shifts.slice(0, PROBES).map((shift) =>
-          objective.cost(pointOf(shift, ratios)) - covariance.cost
-        ),
-      )
-    );
-    const points = shifts.slice(0, count).map((shift) => pointOf(shift, logarithmic < plain));
-    const excess = Math.min(plain, logarithmic) / (n * covariance.noiseVariance);
-    const doubtful = [...keys.values()].filter((key) => result.parameters[key].state !== "fitted");
-    const message = doubtful.length > 0
-      ? `The fit gives no reliable interval for ${listOf(doubtful.slice(0, 8))}, so this ` +
-        "uncertainty is understated. Use a posterior, or give a distribution."
-      : excess > 3 &&
-        `Draws from the fit's covariance miss the data by ${formatNumber(excess, 2)} ` +
-          "times what they should, so this uncertainty is only rough. Use a posterior.";
+    return point;
+  };
+  if (!(covariance.threshold > 0)) return scores.slice(0, count).map(() => x);
+  const probes = scores.slice(0, PROBES);
+  const rises = probes.map((z) => covariance.noiseVariance * sum(z.map((value) => value ** 2)));
+  const [plain, logarithmic] = [false, true].map((ratios) =>
+    sum(
+      probes.map((z, i) =>
+        Math.abs(objective.cost(pointOf(z, ratios)) - covariance.cost - rises[i])
+      ),
+    )
+  );
+  if (Math.min(plain, logarithmic) > MOST_MISFIT * sum(rises)) return undefined;
+  return scores.slice(0, count).map((z) => pointOf(z, logarithmic < plain));
+}
+
+/** @param keys The key in the result of each name to draw. */
+export function fitDrawer(restored: Restored, keys: Map<string, string>): Drawer {
+  const { result: { parameters, warnings }, setup: { unknowns } } = restored;
+  const doubtful = [...keys.values()].filter((key) =>
+    parameters[key].state !== "fitted" || !parameters[key].interval
+  );
+  const message = `The fit gives no reliable interval for ${listOf(doubtful.slice(0, 8))}, so ` +
+    "this uncertainty may be understated. Use a posterior, or give a distribution.";
+  return async (count, run) => {
+    const points = keys.size === 0 ? [] : linearDraws(restored, count, run.seed) ??
+      await bootstrapRefits(restored, Math.min(count, MOST_REFITS), run);
     return {
-      columns: new Map([...keys].flatMap(([name, key]) => {
-        const j = places[names.indexOf(key)];
-        return j === undefined
-          ? []
-          : [[name, Float64Array.from(points, (point) => point[j])] as const];
+      columns: new Map([...keys].map(([name, key]) => {
+        const j = unknowns.findIndex((unknown) => unknown.key === key);
+        return [name, new Float64Array(count).map((_, i) => points[i % points.length][j])];
       })),
       warnings: [
-        ...message ? [{ code: "rough-uncertainty", message }] : [],
-        ...result.warnings.filter(({ code }) =>
-          /^(correlated-residuals|second-minimum|variance-mismatch)$/.test(code)
-        ),
+        ...doubtful.length > 0 ? [{ code: "rough-uncertainty", message }] : [],
+        ...warnings.filter(({ code }) => DOUBTS.includes(code)),
       ],
     };
   };

@@ -83,7 +83,7 @@ export async function forecastScenario(
       `times the outputs and their times must be below ${formatNumber(MOST_VALUES)}`,
     );
   }
-  const draws = drawAll(drawer, options, "forecast"), varying = [...draws.columns.keys()];
+  const draws = await drawAll(drawer, options, "forecast"), varying = [...draws.columns.keys()];
   const runs = await sample(scenario, { of, varying, end }, times, rowsOf(draws, samples), options);
   const good = Array.from({ length: samples }, (_, i) => i * width).filter((at) =>
     !Number.isNaN(runs.values[at])

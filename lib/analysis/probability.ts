@@ -62,7 +62,8 @@ export async function violationIn(
   const tests = options.thresholds.map((text) =>
     inequalityOf(text, VIOLATION_ACTION, "thresholds")
   );
-  const draws = drawAll(drawer, options, VIOLATION_ACTION), varying = [...draws.columns.keys()];
+  const draws = await drawAll(drawer, options, VIOLATION_ACTION),
+    varying = [...draws.columns.keys()];
   // A mistake is then reported in the user's own words.
   scenario.open({ of: tests.flatMap(({ left, right }) => [left, right]), varying, end });
   const request = { of: tests.map(({ margin }) => margin), varying, end };

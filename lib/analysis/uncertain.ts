@@ -25,16 +25,13 @@ export const uncertainShape = {
 };
 
 /** @throws {InputError} If nothing is uncertain. */
-export function drawAll(
+export async function drawAll(
   drawer: Drawer | undefined,
-  { distributions, samples, seed }: {
-    distributions: Record<string, string>;
-    samples: number;
-    seed: number;
-  },
+  options: RunOptions & { distributions: Record<string, string>; samples: number; seed: number },
   action: string,
-): Draws {
-  const known = drawer?.(samples, seed) ?? { columns: new Map(), warnings: [] };
+): Promise<Draws> {
+  const { distributions, samples, seed } = options;
+  const known = await drawer?.(samples, options) ?? { columns: new Map(), warnings: [] };
   const draws = withDistributions(known, distributions, samples, seed);
   if (draws.columns.size > 0) return draws;
   throw badOption(action, "distributions", 'is missing; give one, as in k = "uniform(0.5, 1.5)"');

@@ -6,12 +6,15 @@
  * out of the residuals and carries the doubt about their size, so that for a linear model the
  * percentiles are Student's interval; plain percentiles are too narrow with few points.
  */
+import { SolveError } from "../base/errors.ts";
+import { runBatch } from "../base/pool.ts";
+import type { RunOptions } from "../base/run_options.ts";
 import { LeastSquares } from "../numeric/least_squares.ts";
 import { createRandom, distributions, normalSampler, type Random } from "../numeric/random.ts";
 import { sum } from "../numeric/statistics.ts";
 import { gather, SumOfSquares, type Term } from "../numeric/sum_of_squares.ts";
 import type { ProjectedBlock } from "./model.ts";
-import type { Anchor } from "./restore.ts";
+import { type Anchor, remoteFor } from "./restore.ts";
 import { SeriesTerm } from "./series_term.ts";
 import { projectedTerm } from "./setup.ts";
 
@@ -19,8 +22,10 @@ import { projectedTerm } from "./setup.ts";
 export interface BootstrapTask {
   from: number;
   count: number;
+  seed: number;
 }
 
+const RESAMPLES_PER_TASK = 10;
 /** Streams below this belong to the search. */
 const FIRST_STREAM = 1 << 24;
 
@@ -69,14 +74,14 @@ export function bootstrapRunner(
   };
   let solver: LeastSquares | undefined;
 
-  const refit = async (number: number): Promise<Float64Array | null> => {
-    const random = createRandom(settings.seed, FIRST_STREAM + number);
+  const refit = async (seed: number, number: number): Promise<Float64Array | null> => {
+    const random = createRandom(seed, FIRST_STREAM + number);
     const noise = noiseFrom(random);
     const terms = setup.terms.map((term, b): Term => {
       const own = copies.get(term);
       if (!own) {
         const block = setup.problem.blocks[b] as ProjectedBlock;
-        const fresh = block.resample!(gather(x, term.unknowns), random);
+        const fresh = block.resample(gather(x, term.unknowns), random);
         return projectedTerm(fresh, term.unknowns, setup.meter);
       }
       const { fitted, copy: { observed, weights } } = own;
@@ -90,9 +95,39 @@ export function bootstrapRunner(
     return found.cost < Infinity ? found.x : null;
   };
 
-  return async ({ from, count }) => {
+  return async ({ from, count, seed }) => {
     const refits = [];
-    for (let number = from; number < from + count; number++) refits.push(await refit(number));
+    for (let number = from; number < from + count; number++) refits.push(await refit(seed, number));
     return refits;
   };
+}
+
+/**
+ * The refits of so many resamples, without those that failed.
+ *
+ * @throws {SolveError} If all did.
+ */
+export async function bootstrapRefits(
+  anchor: Anchor,
+  total: number,
+  { seed, signal, threads, onProgress }: RunOptions & { seed: number },
+): Promise<Float64Array[]> {
+  const tasks = Array.from({ length: Math.ceil(total / RESAMPLES_PER_TASK) }, (_, i) => {
+    const from = i * RESAMPLES_PER_TASK;
+    return { from, count: Math.min(RESAMPLES_PER_TASK, total - from), seed };
+  });
+  const refits: Float64Array[] = [];
+  await runBatch({
+    tasks,
+    run: bootstrapRunner(anchor),
+    remote: remoteFor(anchor, "bootstrap"),
+    onResult(found, index): void {
+      refits.push(...found.filter((x) => x !== null));
+      onProgress?.({ stage: "resampling", done: tasks[index].from + found.length, total });
+    },
+    signal,
+    threads,
+  });
+  if (refits.length > 0) return refits;
+  throw new SolveError("Cannot resample: the model could not be fitted to any resample");
 }

@@ -28,15 +28,11 @@ function keptLinear(result: FitResult, code: string, reason: string): FitResult 
 /** The result of a search, with the kind of intervals that the settings ask for. */
 async function conclude(setup: Setup, found: Found, run: Run, restarts = 0): Promise<FitResult> {
   const { result, covariance } = await assemble(setup, found);
-  const { model, experiments, settings, problem } = setup;
+  const { model, experiments, settings } = setup;
   if (settings.intervals === "linear" || !covariance) return result;
   if (!(covariance.threshold > 0)) {
     return keptLinear(result, "linear-intervals", "the fit is exact, so it shows no noise");
   }
-  if (
-    settings.intervals === "bootstrap" &&
-    problem.blocks.some((block) => block.kind === "projected" && !block.resample)
-  ) return keptLinear(result, "linear-intervals", "these data cannot be resampled");
   const { applyBootstrap, applyProfiles } = await import("./intervals.ts");
   // Workers pose the problem afresh, and every thread must start from the same weights.
   const anchor = anchorAt(new Setup(model, experiments, settings), found.x);

@@ -4,20 +4,14 @@ import type { RunOptions } from "../base/run_options.ts";
 import { counted, listOf } from "../base/text.ts";
 import { quantileOfSorted } from "../numeric/statistics.ts";
 import { gather, type Point } from "../numeric/sum_of_squares.ts";
-import { bootstrapRunner } from "./bootstrap.ts";
+import { bootstrapRefits } from "./bootstrap.ts";
 import { CURE } from "./estimates.ts";
 import { type ProfileSide, type ProfileTask, walkProfile } from "./profile.ts";
-import type { Anchor } from "./restore.ts";
+import { type Anchor, remoteFor } from "./restore.ts";
 import type { Estimate, FitResult, ParameterEstimate } from "./result.ts";
 import type { Unknown } from "./unknowns.ts";
 
 type Interval = NonNullable<Estimate["interval"]>;
-
-const RESAMPLES_PER_TASK = 10;
-
-function remoteFor({ setup, x }: Anchor, job: string): { job: string; setup: () => unknown } {
-  return { job, setup: () => setup.model.toSpec() && { study: setup.study(), x } };
-}
 
 function freeUnknowns({ setup: { order, unknowns } }: Anchor): number[] {
   return order.filter((j) => unknowns[j].lower < unknowns[j].upper);
@@ -145,26 +139,10 @@ function bootstrapDerived({ setup }: Anchor, result: FitResult, refits: Float64A
 export async function applyBootstrap(
   anchor: Anchor,
   result: FitResult,
-  { signal, threads, onProgress }: RunOptions,
+  run: RunOptions,
 ): Promise<void> {
-  const { unknowns, settings: { resamples } } = anchor.setup;
-  const tasks = Array.from({ length: Math.ceil(resamples / RESAMPLES_PER_TASK) }, (_, i) => {
-    const from = i * RESAMPLES_PER_TASK;
-    return { from, count: Math.min(RESAMPLES_PER_TASK, resamples - from) };
-  });
-  const refits: Float64Array[] = [];
-  await runBatch({
-    tasks,
-    run: bootstrapRunner(anchor),
-    remote: remoteFor(anchor, "bootstrap"),
-    onResult(found, index): void {
-      refits.push(...found.filter((x) => x !== null));
-      const done = tasks[index].from + found.length;
-      onProgress?.({ stage: "resampling", done, total: resamples });
-    },
-    signal,
-    threads,
-  });
+  const { unknowns, settings: { resamples, seed } } = anchor.setup;
+  const refits = await bootstrapRefits(anchor, resamples, { ...run, seed });
   const failed = resamples - refits.length;
   if (failed > 0) {
     result.warnings.push({
@@ -174,9 +152,9 @@ export async function applyBootstrap(
     });
   }
   for (const j of freeUnknowns(anchor)) {
-    const unknown = unknowns[j], { interval: linear, state } = result.parameters[unknown.key];
-    // A refit does not move along a flat valley, so its spread there would say nothing.
-    if (linear === null && state === "undetermined") continue;
+    const unknown = unknowns[j], { interval: linear } = result.parameters[unknown.key];
+    // A refit neither moves along a flat valley nor leaves a bound as often as it should.
+    if (linear === null) continue;
     const [low, high] = percentiles(refits.map((x) => x[j]));
     setInterval(result, unknown.key, [
       low > unknown.lower ? low : endAtBound(unknown, unknown.lower, true),

@@ -156,7 +156,7 @@ export interface ProjectedBlock extends BlockBase {
     experiments: Partial<ExperimentResult>[];
   };
   /** A copy whose data are the fit at `values` plus fresh noise, for the bootstrap. */
-  resample?(values: Float64Array, random: Random): ProjectedBlock;
+  resample(values: Float64Array, random: Random): ProjectedBlock;
 }
 
 /** A part of the objective. The blocks' experiments, in order, are those that the user gave. */

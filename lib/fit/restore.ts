@@ -27,6 +27,14 @@ export function anchorAt(setup: Setup, x: Float64Array): Anchor {
   return { setup, x, eliminated, covariance: new Covariance(setup, x, eliminated) };
 }
 
+/** How a worker gets the same anchor, for one of its jobs. */
+export function remoteFor(
+  { setup, x }: Anchor,
+  job: string,
+): { job: string; setup: () => unknown } {
+  return { job, setup: () => setup.model.toSpec() && { study: setup.study(), x } };
+}
+
 /**
  * Poses a result's problem again, at its best values.
  *

@@ -10,9 +10,11 @@ import type { Quantity } from "../expr/quantity.ts";
 import { CONDITION_NAMES, CONDITIONS } from "../extraction/conditions.ts";
 import { extractionCurve, type ExtractionCurveOptions, runOf } from "../extraction/curve.ts";
 import { FITTABLE } from "../extraction/problem.ts";
+import { describeProjected } from "../fit/assemble.ts";
 import type { Posterior } from "../fit/bayes/posterior.ts";
 import { type Experiment, experimentsOf, type Model } from "../fit/model.ts";
 import type { FitResult, StoredStudy } from "../fit/result.ts";
+import type { Setup } from "../fit/setup.ts";
 import { extent } from "../numeric/statistics.ts";
 import { ownKeys } from "../reaction/fitting/run.ts";
 import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
@@ -68,6 +70,19 @@ export function chosenExperiment(
   return list[positionOf(list.map(({ name }) => name), given, action)];
 }
 
+/** The last time that was measured in one experiment of a fit. */
+function lastTime(setup: Setup, x: Float64Array, e: number): number {
+  const projected = describeProjected(setup, x).experiments;
+  const times = setup.problem.blocks.flatMap((block, b) =>
+    block.kind === "series"
+      ? [block.series.flatMap((one) => extent(one.x))]
+      : projected[b].map(({ matrices }, i) =>
+        matrices?.find(({ x }) => x.label === block.experiments[i].x.label)?.x.values ?? []
+      )
+  );
+  return extent(times[e])[1];
+}
+
 /** @throws {InputError} If the source is none, or the choice of an experiment is open or wrong. */
 export function situationOf(
   source: Source,
@@ -86,7 +101,7 @@ export function situationOf(
   }
   const found = source as FitResult | Posterior;
   if (!isPosterior(found) && found.status !== "converged") restore(found, action);
-  const { model, experiments, unknowns, problem: { blocks } } = setupOf(found.study);
+  const setup = setupOf(found.study), { model, experiments, unknowns, problem: { blocks } } = setup;
   const local = unknowns.find(({ key, name }) => key !== name);
   const own = other ? ownKeys((other as Partial<ReactionExperiment>).setup ?? {}) : [];
   if (other && local && !own.includes(local.name)) {
@@ -105,18 +120,14 @@ export function situationOf(
       ? found.parameters[key]?.median ?? found.fixed[key]
       : found.parameters[key].value;
   const axes = blocks.flatMap(experimentsOf).map(({ x }) => x.unit || undefined);
-  const block = blocks.flatMap((one) => experimentsOf(one).map(() => one))[e];
-  const times = block.kind === "series"
-    ? block.series.flatMap(({ x }) => extent(x))
-    : (found as FitResult).experiments?.[e].matrices?.find(({ x }) => /time/i.test(x.label))?.x
-      .values;
+  const end = lastTime(setup, Float64Array.from(unknowns, ({ key }) => valueOf(key)), e);
   return {
     model,
     experiment: other ?? experiments[e],
     fitted: Object.fromEntries(applying.map(({ name, key }) => [name, valueOf(key)])),
     clock: {
       unit: axes.find(Boolean),
-      ...!other && { own: axes[e], end: times && extent(times)[1] },
+      ...!other && { own: axes[e], end },
     },
     curve: blocks[0].kind === "series" ? blocks[0].curves?.names[0] : undefined,
     keys: new Map(

@@ -6,6 +6,7 @@ import {
   forecast,
   formula,
   loadStudy,
+  pkm,
   posterior,
   reactionModel,
   runStudy,
@@ -52,6 +53,13 @@ Deno.test("a forecast of a fit has the fit's band and the data's units", async (
     assertClose([quantiles[0][0], quantiles[2][0]], [band.low[10], band.high[10]], { atol });
     assert.deepEqual([found.x.unit, found.outputs[name].unit], ["min", unit]);
   }
+});
+
+Deno.test("a forecast follows a curved valley, where draws from the covariance leave the data", async () => {
+  const result = await fit(pkm(), (await loadStudy("fixtures/mateus.toml")).experiments);
+  const { quantiles } = (await forecast(result, { times: [300], samples: 1000 })).outputs.extract;
+  const { low, high } = result.experiments[0].curves[0].band, atol = 0.1 * (high[120] - low[120]);
+  assertClose([quantiles[0][0], quantiles[2][0]], [low[120], high[120]], { atol });
 });
 
 Deno.test("a forecast says when the fit cannot support it", async () => {
