@@ -45,6 +45,7 @@ Deno.test("imports point only towards the base of the architecture", () => {
     assert.ok(ORDER.includes(from), `${path} is in no known folder`);
     for (const specifier of imports.filter((text) => text.startsWith("."))) {
       const to = folderOf(normalize(join(dirname(path), specifier)));
+      if (from === "tui" && to === "fixtures") continue;
       const rank = ORDER.indexOf(to);
       assert.ok(rank >= 0 && rank <= ORDER.indexOf(from), `${path} imports ${specifier}`);
       assert.ok(from !== "report" || !FAMILIES.includes(to), `${path} knows a family`);

@@ -22,10 +22,11 @@ interface View extends Glimpse {
   count: number;
 }
 
-function endingOf(outcome: Outcome): string {
+function endingOf(outcome: Outcome, stopped: boolean): string {
   if ("status" in outcome) {
     return `${ENDINGS[outcome.status]} after ${counted(outcome.evaluations, "evaluation")}`;
   }
+  if (stopped) return `Stopped after ${counted(outcome.ranking.length, "model")}`;
   const [{ result }] = outcome.ranking;
   return `Compared ${counted(outcome.ranking.length, "model")}; ${result.title} ranks first`;
 }
@@ -61,7 +62,7 @@ export function liveFitScreen(session: Session): Screen {
     const best = "status" in outcome ? outcome : outcome.ranking[0].result;
     const own = views.get(best.title);
     view = own && { ...own, chart: leadingChart(best) };
-    ending = endingOf(outcome);
+    ending = endingOf(outcome, signal.aborted);
     session.finished = { outcome, study, saved: false };
     session.redraw();
   }).catch((error) =>
