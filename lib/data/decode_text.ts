@@ -60,9 +60,9 @@ export function decodeGuessing(
   if (encoding?.startsWith("utf-32")) {
     return { text: decodeUtf32(bytes, encoding.endsWith("le")), guessed: false };
   }
-  if (encoding || isUtf8(bytes)) {
-    return { text: new TextDecoder(encoding).decode(bytes), guessed: false };
-  }
+  const text = new TextDecoder(encoding).decode(bytes);
+  // A byte that is not UTF-8 leaves a mark in the text, which is quicker to look for.
+  if (encoding || !text.includes("\ufffd") || isUtf8(bytes)) return { text, guessed: false };
   const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
   const rest = marked ? bytes.subarray(3) : bytes;
   const mixed = decodeMixed(rest);

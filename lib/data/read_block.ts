@@ -130,11 +130,13 @@ export function readBlock(
   const counts = new Int32Array(width);
   const declared = new Uint8Array(width);
   const blank = Array.from({ length: width }, () => NaN);
+  let whole = 0;
   const rows = data.map(({ cells, line, fault }, i) => {
     if (fault) throw refusal(source, fault, { line });
     const row = blank.slice();
-    if (cells instanceof Float64Array && codes.size === 0) {
-      for (let j = 0; j < cells.length; j++) row[j] = cells[j], counts[j]++;
+    if (cells instanceof Float64Array && cells.length === width && codes.size === 0) {
+      for (let j = 0; j < width; j++) row[j] = cells[j];
+      whole++;
       return row;
     }
     for (let j = 0; j < cells.length; j++) {
@@ -149,7 +151,7 @@ export function readBlock(
     }
     return row;
   });
-  for (const column of all) column.plain = counts[column.index];
+  for (const column of all) column.plain = whole + counts[column.index];
   // A named column of nothing but "NA" is a measurement that is missing, not an empty column.
   const columns = all.filter(({ plain, tokens, index, name }) =>
     plain + tokens.length > 0 || (declared[index] && name !== "" && !REMARKS.test(name))

@@ -111,7 +111,8 @@ export function splitText(
       if (mark === separator.charCodeAt(0)) mark = -1;
     }
     if (mark !== undefined && values.length < (end - start) / 2 + 1) {
-      values = new Float64Array(Math.max(1 << 16, end - start));
+      // Pages that are never written cost nothing, so a large store wastes less than many small ones.
+      values = new Float64Array(Math.max(Math.min(1 << 20, text.length - start), end - start + 1));
     }
     const count = mark === undefined
       ? -1
