@@ -3,6 +3,7 @@ import { InputError } from "../base/errors.ts";
 import { clamp } from "../numeric/least_squares.ts";
 import { columnOf, type Layout, type Place } from "./layout.ts";
 import { eachBound, refuseOption, UNWANTED } from "./member.ts";
+import { Cover, type Patch } from "./solver/cover.ts";
 import { Curvature } from "./solver/curvature.ts";
 import { Factors } from "./solver/factors.ts";
 import type { Panel } from "./solver/panel.ts";
@@ -34,6 +35,8 @@ export class Resolution {
   readonly totals: number[];
   readonly #curvature: Curvature;
   #relaxation?: Relaxation;
+  /** Whether the last solution had free profiles. */
+  #relaxed = false;
   /** Whether model variances count. A search is much quicker without them. */
   #full = false;
   #solvedAt?: Float64Array;
@@ -53,7 +56,6 @@ export class Resolution {
     this.lower = new Float64Array(times * size).fill(-Infinity);
     this.upper = new Float64Array(times * size).fill(Infinity);
     for (const place of places) this.#boundProfiles(place);
-    if (this.isLoose) this.#checkSize();
   }
 
   /** Whether any profile may differ from the model's. */
@@ -72,7 +74,6 @@ export class Resolution {
   /** Takes other variances for one experiment. */
   setNoise(e: number, noise: Noise): void {
     [this.noise[e], this.#solvedAt] = [noise, undefined];
-    if (this.isLoose) this.#checkSize();
   }
 
   /** The same problem with other readings. */
@@ -100,11 +101,12 @@ export class Resolution {
     let free = false;
     this.layout.places.forEach((place, e) => free = this.#start(place, e, own[e]) || free);
     factors.evaluate();
-    if (free && Number.isFinite(factors.cost)) {
+    this.#relaxed = free && Number.isFinite(factors.cost);
+    if (this.#relaxed) {
       for (const place of this.layout.places.filter(isDrifting)) this.#chooseDrift(place);
       const { tolerance, steps } = this.#full ? FINE : ROUGH;
       const floor = 1e-26 * dot(factors.weights, new Float64Array(this.totals));
-      (this.#relaxation ??= new Relaxation(this.#curvature)).run(tolerance, floor, steps);
+      (this.#relaxation ??= new Relaxation(this.#gapless())).run(tolerance, floor, steps);
     }
     this.#solvedAt = values.slice();
     return factors.cost;
@@ -136,7 +138,13 @@ export class Resolution {
         }
       });
     });
-    addReduced(this.#curvature, slopes, hessian, gradient);
+    addReduced(
+      this.#curvature,
+      this.#relaxed ? this.#relaxation!.curvature : this.#curvature,
+      slopes,
+      hessian,
+      gradient,
+    );
     return cost;
   }
 
@@ -200,17 +208,27 @@ export class Resolution {
     }
   }
 
-  #checkSize(): void {
-    const { size, panels } = this.factors;
-    const patterns = new Set(panels.map(({ wavelengths }) => wavelengths)).size;
-    if (patterns * size * size <= MOST_COUPLED) return;
-    throw new InputError(
-      `Cannot fit model variances or a varying contribution: gaps leave the spectra with ` +
-        `${patterns} different sets of wavelengths, and at most ` +
-        `${Math.floor(MOST_COUPLED / size / size)} can be handled; exclude the wavelengths or ` +
-        'times with gaps under "preprocess"',
-      { key: "preprocess" },
+  /** The equations as if no experiment had gaps. @throws {InputError} If they are too many. */
+  #gapless(): Curvature {
+    const { factors, layout: { places } } = this, { size, panels, spectra } = factors;
+    const grids = new Map(
+      places.map(({ wavelengths }) => [wavelengths.join(), new Int32Array(wavelengths)]),
     );
+    if (grids.size * size * size > MOST_COUPLED) {
+      throw new InputError(
+        `Cannot fit model variances or a varying contribution to ${size} spectra that are shared ` +
+          `over ${grids.size} different grids of wavelengths: crop the experiments to one range, or ` +
+          'set "sharedSpectra" to false',
+        { key: "sharedSpectra" },
+      );
+    }
+    if (panels.length === places.length) return this.#curvature;
+    const patches = places.map(({ member, first, wavelengths }, run): Patch => ({
+      run,
+      rows: Int32Array.from(member.experiment.spectra.times, (_, i) => first + i),
+      wavelengths: grids.get(wavelengths.join())!,
+    }));
+    return new Curvature(factors, new Cover(size, spectra.count, patches));
   }
 }
 

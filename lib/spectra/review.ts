@@ -101,7 +101,36 @@ function excessAlongSpectra({ factors }: Resolution): number {
   return (along / directions) / ((factors.cost - along) / (readings - directions));
 }
 
+/** The correlation of each residual with that at the next time, if chance does not explain it. */
+function persistence({ factors }: Resolution): number {
+  const { size, panels, profiles, spectra, weights } = factors;
+  const unused = new Float64Array(profiles.values.length);
+  let [products, squares, pairs] = [0, 0, 0];
+  for (const panel of panels) {
+    const { rows, run } = panel, last = new Float64Array(panel.wavelengths.length);
+    squares += weights[run] *
+      panel.compare(size, profiles.values, spectra.values, 1, unused, (n, residuals) => {
+        if (rows[n] === rows[n - 1] + 1) {
+          products += weights[run] * dot(last, residuals);
+          pairs += last.length;
+        }
+        last.set(residuals);
+      });
+  }
+  const readings = sum(panels.map(({ readings }) => readings.length));
+  const correlation = (products / pairs) / (squares / readings);
+  return correlation * Math.sqrt(pairs) > 4 ? Math.min(correlation, 1) : 0;
+}
+
 function noiseWarnings(resolution: Resolution): Warning[] {
+  const correlation = persistence(resolution);
+  if (correlation > 0.15) {
+    const message = `The residuals drift in time instead of scattering (neighbours correlate at ` +
+      `${correlation.toFixed(2)}), so the constants may be off by far more than their intervals. ` +
+      'Look at the map of the residuals. The model may lack a step or an "unwanted" contribution, ' +
+      "or the readings may not be in proportion to concentration, as transmittance is not.";
+    return [{ code: "correlated-residuals", message }];
+  }
   if (resolution.layout.places.some(({ member }) => member.experiment.variances)) return [];
   const excess = excessAlongSpectra(resolution);
   if (!(excess > 2.5)) return [];

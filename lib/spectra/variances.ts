@@ -1,5 +1,5 @@
 /** Estimates the variances of spectra, before the fit that uses them. */
-import { SolveError } from "../base/errors.ts";
+import { InputError, SolveError } from "../base/errors.ts";
 import type { Warning } from "../base/report.ts";
 import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
@@ -90,9 +90,17 @@ function askedIn(setup: Setup, requests: (VarianceRequest | undefined)[]): Asked
   return setup.problem.blocks.flatMap((block) => {
     if (!(block instanceof SpectraBlock)) return [];
     const { resolution } = block;
-    return resolution.layout.places.flatMap(({ member: { experiment } }, e): Asked[] => {
+    return resolution.layout.places.flatMap(({ member: { experiment, absorbing } }, e): Asked[] => {
       const position = setup.experiments.indexOf(experiment), request = requests[position];
       const name = experiment.name ?? `Experiment ${position + 1}`;
+      const least = absorbing.length + 2, { length } = experiment.spectra.wavelengths;
+      if (request && length < least) {
+        throw new InputError(
+          `Cannot estimate the variances of ${name}: telling the device's noise from that of the ` +
+            `species takes at least ${least} wavelengths, found ${length}`,
+          { key: "variances" },
+        );
+      }
       return request ? [{ ...request, resolution, e, worstCase: NaN, name }] : [];
     });
   });

@@ -15,8 +15,8 @@ Deno.test("dense LU pivots past a zero, and reports a singular matrix", () => {
   assert.ok(!lu.factor());
 });
 
-Deno.test("sparse LU solves real and complex shifts of an unsymmetric matrix", () => {
-  const n = 30, rows = Int32Array.from({ length: 3 * n }, (_, e) => e / 3);
+function assertShiftsSolved(n: number): void {
+  const rows = Int32Array.from({ length: 3 * n }, (_, e) => e / 3);
   const columns = rows.map((i, e) => (i + [1, 7, 2 + 3 * i % 5][e % 3]) % n);
   const entries = Float64Array.from(rows, (_, e) => Math.sin(e));
   const plan = planElimination(n, { rows, columns });
@@ -29,6 +29,10 @@ Deno.test("sparse LU solves real and complex shifts of an unsymmetric matrix", (
     lu.solve(b, 0, n);
     assertClose(b, x, { atol: 1e-14 });
   }
+}
+
+Deno.test("sparse LU solves real and complex shifts, by straight code and by loops", () => {
+  for (const n of [9, 30]) assertShiftsSolved(n);
 });
 
 Deno.test("the hub of a star is eliminated last, which leaves no fill", () => {

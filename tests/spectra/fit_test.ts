@@ -224,6 +224,19 @@ Deno.test("a drift is fitted away, whether it rises or falls", async () => {
   }
 });
 
+Deno.test("scattered gaps leave a drift and model noise as exact as before", async () => {
+  const drifting = changed(clean.spectra, (v, t, l) => v + 0.001 * t * t * (l - 380) / 100);
+  const spectra = changed(drifting, (v, t, l) => Math.sin(1e3 * t * l + l) > 0.9 ? NaN : v);
+  const variances = { device: 1e-6, model: 1e-6 };
+  const result = await fitChain(experiment({ spectra, unwanted: "varying", variances }));
+  assertClose(ratesOf(result), TRUTH, { rtol: 1e-5 });
+});
+
+Deno.test("transmittance in the place of absorbance is not passed in silence", async () => {
+  const spectra = changed(noisy.spectra, (value) => 100 * 10 ** (-2 * value));
+  assert.match((await fitChain(experiment({ spectra }))).warnings[0].message, /transmittance/);
+});
+
 Deno.test("shared spectra are matched by wavelength, and expose a constant contribution", async () => {
   const other = made({ initial: { A: 2 }, wavelengths: linspace(520, 440, 21) }).spectra;
   const spectra = changed(clean.spectra, (value) => value + 0.05);
@@ -271,9 +284,10 @@ Deno.test("the bootstrap sees noise that the wavelengths share, and linear inter
   const known = { spectra, variances: { device: 9e-6, model: 1e-4 } };
   const [right, narrow] = [await width(known, "linear"), await width({ spectra }, "linear")];
   assert.ok(narrow.width < 0.6 * right.width && narrow.codes.includes("correlated-residuals"));
-  for (const options of [known, { spectra }]) {
-    assertClose((await width(options, "bootstrap")).width, right.width, { rtol: 0.35 });
-  }
+  assertClose((await width(known, "bootstrap")).width, right.width, { rtol: 0.35 });
+  // A fit that ignores model noise scatters more than one that allows for it.
+  const wild = (await width({ spectra }, "bootstrap")).width;
+  assert.ok(wild > 0.8 * right.width && wild < 2 * right.width, `${wild} against ${right.width}`);
 });
 
 Deno.test("wide, long and transposed files, saved studies and saved results all agree", () =>
@@ -324,6 +338,10 @@ Deno.test("mistakes about spectra are refused by name", async () => {
   await refused({ nonAbsorbing: ["c"] }, '"nonAbsorbing" names "c"', 'did you mean "C"');
   await refused({ variances: { A: 1e-4 } }, '"variances.device" is missing');
   await refused({ variances: { device: 1, D: 1 } }, 'names "D"');
+  await refused(
+    { variances: "alternate", spectra: made({ wavelengths: [430, 450, 470] }).spectra },
+    "at least 5 wavelengths",
+  );
   await refused({ variances: "chan" }, '"chen", "alternate" or "direct"');
   await refused({ spectraBounds: { from: 600, max: 1 } }, "400 to 500");
   await refused({ spectraBounds: { max: -1 } }, "min (0) above max (-1)");

@@ -9,12 +9,15 @@
  *
  * Substituting gives X = X₀ − Q Y and Y = Y₀ − T X, so (I − Q T) X = X₀ − Q Y₀ is the only dense
  * system, of K² unknowns for each set. Values that are held simply drop out of their blocks.
+ *
+ * Scattered gaps would make hundreds of sets. So where profiles are free, the equations that are
+ * solved are those without gaps, whose steps are a little short, and serve as a preconditioner.
  */
 import { DenseLU } from "../../numeric/dense_lu.ts";
 import { addProduct, Gram } from "./bounded_rows.ts";
+import type { Cover, Patch } from "./cover.ts";
 import type { Factors } from "./factors.ts";
 import { type Kernels, kernelsFor } from "./kernels.ts";
-import type { Panel } from "./panel.ts";
 
 /** A drift can be traded against the spectra at no cost; this much damping settles the trade. */
 export const LEAST_DAMPING = 1e-10;
@@ -27,11 +30,11 @@ export interface Move {
 
 type Group = [inverse: Float64Array, rows: Int32Array];
 
-/** The panels that have the same wavelengths. */
+/** The patches that have the same wavelengths. */
 interface Pattern {
   wavelengths: Int32Array;
   has: Set<number>;
-  panels: Panel[];
+  patches: Patch[];
   /** SᵀS on those wavelengths, X, Y and Q. */
   overlap: Float64Array;
   x: Float64Array;
@@ -46,32 +49,33 @@ export class Curvature {
   /** What λ and the damping add to the matrix of Φ's first term, for each value of C. */
   readonly diagonal: Float64Array;
   readonly #patterns: Pattern[] = [];
-  readonly #blocks = new Map<Panel, Gram>();
+  readonly #blocks = new Map<Patch, Gram>();
   readonly #work: Move;
   readonly #kernels: Kernels;
   readonly #turned: Float64Array;
   /** The wavelengths by their block Gₗ. */
   readonly #covers: [Gram, Int32Array][];
-  /** The times of each panel, and the wavelengths, by the inverse of their block's free part. */
-  readonly #timeGroups = new Map<Panel, Group[]>();
+  /** The times of each patch, and the wavelengths, by the inverse of their block's free part. */
+  readonly #timeGroups = new Map<Patch, Group[]>();
   #wavelengthGroups: Group[] = [];
   #dense?: { lu: DenseLU; t: Float64Array; scale: Float64Array; right: Float64Array };
   #coupled = false;
 
-  constructor(readonly factors: Factors) {
-    const { size, profiles, spectra, panels } = factors;
+  /** @param cover The readings that the equations take to be there. */
+  constructor(readonly factors: Factors, readonly cover: Cover = factors.cover) {
+    const { size, profiles, spectra } = factors, { patches } = cover;
     [this.freeC, this.freeS] = [new Int32Array(profiles.count), new Int32Array(spectra.count)];
     [this.#work, this.diagonal] = [this.move(), this.move().c];
     this.#kernels = kernelsFor(size);
-    this.#covers = grouped(this.freeS.map((_, l) => l), (l) => factors.grams[l]);
+    this.#covers = grouped(this.freeS.map((_, l) => l), (l) => cover.grams[l]);
     const square = (): Float64Array => new Float64Array(size * size);
-    for (const wavelengths of new Set(panels.map((panel) => panel.wavelengths))) {
-      const own = panels.filter((panel) => panel.wavelengths === wavelengths);
+    for (const wavelengths of new Set(patches.map((patch) => patch.wavelengths))) {
+      const own = patches.filter((patch) => patch.wavelengths === wavelengths);
       const parts = { overlap: square(), x: square(), y: square(), q: new Float64Array(0) };
-      this.#patterns.push({ wavelengths, has: new Set(wavelengths), panels: own, ...parts });
+      this.#patterns.push({ wavelengths, has: new Set(wavelengths), patches: own, ...parts });
     }
     this.#turned = square();
-    for (const panel of panels) this.#blocks.set(panel, new Gram(size));
+    for (const patch of patches) this.#blocks.set(patch, new Gram(size));
   }
 
   /** A move of zeros. */
@@ -83,9 +87,9 @@ export class Curvature {
     };
   }
 
-  /** The block Aᵢ of a panel's times. */
-  blockOf(panel: Panel): Gram {
-    return this.#blocks.get(panel)!;
+  /** The block Aᵢ of a patch's times. */
+  blockOf(patch: Patch): Gram {
+    return this.#blocks.get(patch)!;
   }
 
   /**
@@ -95,16 +99,17 @@ export class Curvature {
    */
   update(damping = LEAST_DAMPING): void {
     const { size, profiles, spectra, weights, stiffness } = this.factors;
-    for (const { wavelengths, panels, overlap } of this.#patterns) {
+    if (this.cover !== this.factors.cover) this.cover.update(profiles.values, weights);
+    for (const { wavelengths, patches, overlap } of this.#patterns) {
       this.#kernels.addCross(spectra.values, spectra.values, wavelengths, overlap.fill(0), 1);
-      for (const panel of panels) {
-        const block = this.blockOf(panel);
-        overlap.forEach((value, a) => block.matrix[a] = weights[panel.run] * value);
+      for (const patch of patches) {
+        const block = this.blockOf(patch);
+        overlap.forEach((value, a) => block.matrix[a] = weights[patch.run] * value);
         for (let k = 0; k < size; k++) {
-          const added = damping * block.matrix[k * size + k] + stiffness[panel.rows[0] * size + k];
+          const added = damping * block.matrix[k * size + k] + stiffness[patch.rows[0] * size + k];
           block.matrix[k * size + k] += added;
-          for (let n = 0; n < panel.rows.length; n++) {
-            this.diagonal[panel.rows[n] * size + k] = added;
+          for (let n = 0; n < patch.rows.length; n++) {
+            this.diagonal[patch.rows[n] * size + k] = added;
           }
         }
         block.forget();
@@ -121,8 +126,8 @@ export class Curvature {
     out.c.fill(0);
     out.s.fill(0);
     this.#gather(move);
-    for (const { panels, overlap } of this.#patterns) {
-      for (const { rows, run } of panels) addProducts(overlap, move.c, rows, out.c, weights[run]);
+    for (const { patches, overlap } of this.#patterns) {
+      for (const { rows, run } of patches) addProducts(overlap, move.c, rows, out.c, weights[run]);
     }
     for (const [{ matrix }, rows] of this.#covers) addProducts(matrix, move.s, rows, out.s, 1);
     this.#spreadY(out.c, 1);
@@ -135,8 +140,8 @@ export class Curvature {
       grouped(rows, (i) => free[i]).flatMap(([mask, own]): Group[] =>
         mask ? [[gram.inverse(mask), own]] : []
       );
-    for (const [panel, block] of this.#blocks) {
-      this.#timeGroups.set(panel, byInverse(block, panel.rows, this.freeC));
+    for (const [patch, block] of this.#blocks) {
+      this.#timeGroups.set(patch, byInverse(block, patch.rows, this.freeC));
     }
     this.#wavelengthGroups = this.#covers.flatMap(([gram, rows]) =>
       byInverse(gram, rows, this.freeS)
@@ -195,10 +200,10 @@ export class Curvature {
   /** Finds X and Y of a move. */
   #gather({ c, s }: Move): void {
     const { profiles, spectra, weights } = this.factors;
-    for (const { wavelengths, panels, x, y } of this.#patterns) {
+    for (const { wavelengths, patches, x, y } of this.#patterns) {
       this.#kernels.addCross(spectra.values, s, wavelengths, y.fill(0), 1);
       x.fill(0);
-      for (const { rows, run } of panels) {
+      for (const { rows, run } of patches) {
         this.#kernels.addCross(c, profiles.values, rows, x, weights[run]);
       }
     }
@@ -225,8 +230,8 @@ export class Curvature {
   /** Adds ± w Y cᵢ to each time. */
   #spreadY(out: Float64Array, sign: number): void {
     const { profiles: { values }, weights } = this.factors, { addProducts } = this.#kernels;
-    for (const { panels, y } of this.#patterns) {
-      for (const { rows, run } of panels) addProducts(y, values, rows, out, sign * weights[run]);
+    for (const { patches, y } of this.#patterns) {
+      for (const { rows, run } of patches) addProducts(y, values, rows, out, sign * weights[run]);
     }
   }
 
@@ -246,9 +251,9 @@ export class Curvature {
     const { size, profiles: { values }, weights } = this.factors, area = size * size;
     if (pattern.q.length === 0) pattern.q = new Float64Array(area * area);
     const q = pattern.q.fill(0), moments = new Float64Array(area);
-    for (const panel of pattern.panels) {
-      for (const [inverse, rows] of this.#timeGroups.get(panel)!) {
-        this.#kernels.addCross(values, values, rows, moments.fill(0), weights[panel.run] ** 2);
+    for (const patch of pattern.patches) {
+      for (const [inverse, rows] of this.#timeGroups.get(patch)!) {
+        this.#kernels.addCross(values, values, rows, moments.fill(0), weights[patch.run] ** 2);
         addKronecker(size, inverse, moments, q, 0, area);
       }
     }
@@ -261,7 +266,7 @@ export class Curvature {
     const patterns = this.#patterns, n = area * patterns.length, moments = new Float64Array(area);
     t.fill(0);
     for (const [inverse, rows] of this.#wavelengthGroups) {
-      // The same panels cover all the wavelengths of a group.
+      // The same patches cover all the wavelengths of a group.
       const having = [...patterns.keys()].filter((p) => patterns[p].has.has(rows[0]));
       this.#kernels.addCross(values, values, rows, moments.fill(0), 1);
       for (const p of having) {

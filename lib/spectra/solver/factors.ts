@@ -7,8 +7,8 @@
  * over an experiment's device variance, and λ is one over a species' model variance. A column
  * without model variance is held at Z, and an unwanted drift is a column with λ = 0.
  */
-import { BoundedRows, Gram } from "./bounded_rows.ts";
-import { kernelsFor } from "./kernels.ts";
+import { BoundedRows, type Gram } from "./bounded_rows.ts";
+import { Cover } from "./cover.ts";
 import type { Panel } from "./panel.ts";
 
 /** Profiles and spectra, with the spectra always the best for the profiles. */
@@ -23,12 +23,11 @@ export class Factors {
   readonly squares: Float64Array;
   /** Half the slope of the first term of Φ by C. */
   readonly dataSlope: Float64Array;
-  /** Σ w CᵀC for each wavelength. Those that the same panels cover have one object. */
+  /** Σ w CᵀC for each wavelength. */
+  readonly cover: Cover;
   readonly grams: Gram[];
   /** Φ at the last {@link evaluate}. */
   cost = NaN;
-  readonly #covers: { gram: Gram; panels: number[] }[] = [];
-  readonly #products: Float64Array[];
   readonly #right: Float64Array;
 
   /** @param size The number of columns of C and S. */
@@ -38,34 +37,17 @@ export class Factors {
     [this.model, this.stiffness, this.dataSlope] = [matrix(), matrix(), matrix()];
     this.weights = new Float64Array(panels[panels.length - 1].run + 1).fill(1);
     this.squares = new Float64Array(this.weights.length);
-    this.#products = panels.map(() => new Float64Array(size * size));
     this.#right = new Float64Array(width * size);
-    const covering = Array.from({ length: width }, (): number[] => []);
-    panels.forEach(({ wavelengths }, p) => wavelengths.forEach((l) => covering[l].push(p)));
-    const known = new Map<string, Gram>();
-    this.grams = covering.map((list) => {
-      const key = list.join();
-      if (!known.has(key)) {
-        known.set(key, new Gram(size));
-        this.#covers.push({ gram: known.get(key)!, panels: list });
-      }
-      return known.get(key)!;
-    });
+    this.cover = new Cover(size, width, panels);
+    this.grams = this.cover.grams;
   }
 
   /** Finds the best spectra for the present profiles, and returns Φ. Both gradients follow. */
   evaluate(): number {
     const { size, profiles, spectra, panels, weights, squares, dataSlope } = this;
     const right = this.#right.fill(0), c = profiles.values;
-    panels.forEach((panel, p) => {
-      kernelsFor(size).addCross(c, c, panel.rows, this.#products[p].fill(0), weights[panel.run]);
-      panel.project(size, c, weights[panel.run], right);
-    });
-    for (const { gram, panels } of this.#covers) {
-      gram.matrix.fill(0);
-      for (const p of panels) this.#products[p].forEach((value, a) => gram.matrix[a] += value);
-      gram.forget();
-    }
+    for (const panel of panels) panel.project(size, c, weights[panel.run], right);
+    this.cover.update(c, weights);
     for (let l = 0; l < spectra.count; l++) spectra.solve(l, this.grams[l], right);
     squares.fill(0);
     for (const panel of panels) {

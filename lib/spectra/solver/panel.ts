@@ -1,18 +1,16 @@
 /** The two passes over the readings, which are all the work that grows with their number. */
+import type { Patch } from "./cover.ts";
 
 /**
  * Some spectra of one experiment, all measured at the same wavelengths. Gaps split an experiment
  * into several panels, so that no loop over readings has to look for them.
  */
-export class Panel {
+export class Panel implements Patch {
   /** Each column's values at this panel's wavelengths, padded to a multiple of three columns. */
   readonly #lanes: Float64Array[];
   readonly #residual: Float64Array;
 
   /**
-   * @param run The position of its experiment.
-   * @param rows The positions of its spectra among all times.
-   * @param wavelengths The positions of its wavelengths among all.
    * @param columns The columns of the profiles that its experiment has.
    * @param readings Spectrum after spectrum.
    */

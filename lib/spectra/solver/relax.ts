@@ -165,12 +165,12 @@ export class Relaxation {
 
   /** The best profiles for the present spectra: a step that is slow, but never uphill. */
   #sweep(): number {
-    const { curvature } = this, { factors } = curvature, { size, profiles, panels } = factors;
+    const { curvature } = this, { factors } = curvature, { size, profiles } = factors;
     const right = profiles.gradient.map((value) => -value);
     curvature.update();
-    for (const panel of panels) {
-      const block = curvature.blockOf(panel);
-      for (const i of panel.rows) {
+    for (const patch of curvature.cover.patches) {
+      const block = curvature.blockOf(patch);
+      for (const i of patch.rows) {
         addProduct(size, block.matrix, profiles.values, i * size, right, i * size);
         profiles.solve(i, block, right);
       }
