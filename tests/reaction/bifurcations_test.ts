@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { reportOf } from "../../lib/base/report.ts";
+import type { Found } from "../../lib/reaction/steady/find.ts";
+import { steadySchema } from "../../lib/reaction/steady/options.ts";
+import { JOBS } from "../../lib/study/jobs.ts";
 import {
   bifurcationFamily,
   type BifurcationOptions,
@@ -26,6 +29,7 @@ async function assertDiagram(
   });
   const stable = diagram.branches.filter((branch) => branch.stable).length;
   assert.deepEqual([stable, diagram.branches.length - stable], counts);
+  assert.deepEqual(diagram.warnings.filter(({ code }) => code !== "incomplete"), []);
   return diagram;
 }
 
@@ -126,4 +130,15 @@ Deno.test("sweeps refuse a wrong name or range, and report a continuum", async (
   const sir = reactionModel("k, S + I --> 2I\n1, I --> R", { initial: { S: 9, I: 1, R: 0 } });
   const { branches, warnings } = await bifurcations(sir, "k", [0.1, 1], { samples: 3 });
   assert.deepEqual([branches, warnings.map(({ code }) => code)], [[], ["continuum"]]);
+});
+
+Deno.test("a worker's job finds the same states as this thread, from plain data", async () => {
+  const model = reactionModel("(k, 1), X <--> Y"), constraints = ["X + Y = T"];
+  const settings = steadySchema.parse({ constraints });
+  const setup = structuredClone({ model: model.toSpec(), settings, varied: ["k", "T"] });
+  const runner = await (await JOBS.steady())(setup);
+  const { roots } = structuredClone(await runner([2, 3])) as Found;
+  const { cells } = await steadyStateGrid(model, { k: [2], T: [3] }, { constraints });
+  assert.deepEqual([...roots[0].x], Object.values(cells[0].states[0].values));
+  assertClose(roots[0].x, [1, 2], { rtol: 1e-12 });
 });

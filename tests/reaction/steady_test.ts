@@ -133,6 +133,12 @@ Deno.test("a continuum is reported as one, with the point that a run ends at", a
   const fork = await solve("1, A --> B\n3, A --> C", { initial: { A: 2, B: 0, C: 0 } });
   assert.equal(fork[0].isolated, false);
   assertClose(Object.values(fork[0].values), [0, 0.5, 1.5], { rtol: 1e-8 });
+  const free = await solve("3, A --> A + B\n2, C --> C + A\n8, A + C --> 0");
+  assert.deepEqual(free.map(({ isolated, values }) => [isolated, values.A, values.C]), [[
+    false,
+    0,
+    0,
+  ]]);
   const both = await solve("D(X) ~ (X*Y - 1)*(X - 3)\nD(Y) ~ (X*Y - 1)*(Y - 2)");
   assert.deepEqual(both.map(({ isolated }) => isolated).sort(), [false, true]);
 });
@@ -150,6 +156,12 @@ Deno.test("other rates, and too many paths, are searched and said to be so", asy
     D(C) ~ 1 - C - r
     D(T) ~ 350 - T + 209.2*r + 2.092*(300 - T)`);
   assertClose(tank.map(({ values }) => values.T), [369.7, 350, 324.5], { atol: 0.05 });
+});
+
+Deno.test("a search takes no point for steady at which a slow leak hides behind fast reactions", async () => {
+  const leaky = "(1, 2), A <--> B\nB^2.5, A --> 0";
+  await assertStates(leaky, {}, [[0, 0, "marginal"]]);
+  await assertStates("(1, 2), A <--> B\n1, 0 --> A\nexp(-B), B --> 0\n1, 0 --> B", {}, []);
 });
 
 Deno.test("reactors, implicit equations, signed unknowns and held times have steady states", async () => {

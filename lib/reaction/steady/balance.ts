@@ -6,6 +6,7 @@ import { apply, type Expr, folder, ONE } from "../../expr/tree.ts";
 import { eigenvaluesOf } from "../../numeric/eigenvalues.ts";
 import type { Equations } from "../../numeric/positive_newton.ts";
 import { ScaledLU } from "../../numeric/scaled_lu.ts";
+import { balancesAtEveryScale } from "./fluxes.ts";
 import type { Posed } from "./pose.ts";
 import type { LocalStability, Stability } from "./types.ts";
 
@@ -50,6 +51,7 @@ export class Balance implements Equations {
   readonly #diagonal: Kernel;
   readonly #outputs: Kernel;
   readonly #out: Float64Array;
+  #fluxes?: Kernel;
 
   constructor(readonly posed: Posed) {
     const { names, free, residuals, outputs, kinds } = posed, n = names.length;
@@ -80,6 +82,15 @@ export class Balance implements Equations {
       if (column < n) this.slopes[row * n + column] = out[2 * n + k];
       else this.drifts[row] = out[2 * n + k];
     }
+  }
+
+  /** Whether a point is steady in its slow processes too, and not just to rounding of the fast. */
+  confirms(x: Float64Array): boolean {
+    const { names, free, fluxes: { rows, terms } } = this.posed;
+    const out = new Float64Array(2 * terms.length);
+    this.#fluxes ??= compile([...terms, ...terms.map(sizer())], { x: names, p: free });
+    this.#fluxes(0, x, this.p, out);
+    return balancesAtEveryScale(rows, out.subarray(0, terms.length), out.subarray(terms.length));
   }
 
   /** The outputs at a point. */

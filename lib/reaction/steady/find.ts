@@ -26,7 +26,7 @@ export interface Found {
   reached?: Root;
 }
 
-/** The starts that look for a continuum, whose complex points are all that paths show. */
+/** The starts that look for a continuum, which paths may meet only at complex or infinite points. */
 const EXTRA_STARTS = 24;
 const DEPENDENT = "the equations are not independent";
 
@@ -134,13 +134,14 @@ export async function findRoots(
       roots = new Roots(balance, realEquations(system), system.shifts.map(Math.exp), random);
       const { degenerate, unsure } = settle(roots, ends);
       work = paths;
-      if (complete && !unsure) starts = degenerate ? EXTRA_STARTS : 0;
+      if (complete && !unsure) starts = degenerate || ends.length < paths ? EXTRA_STARTS : 0;
       else doubt = "rounding made some homotopy paths impossible to follow";
     }
   }
   await search(roots, span, starts, doubt ? settings : { signal: settings.signal });
   const end = doubt || roots.list.some(({ isolated }) => !isolated) ? limit?.() : undefined;
   const reached = end && roots.tryFrom(end, Infinity, true);
+  roots.dropEnds();
   // Dependent equations have no isolated root in the complex space, so a continuum is the answer.
   if (doubt === DEPENDENT && roots.list.length > 0 && !roots.list.some((root) => root.isolated)) {
     doubt = undefined;

@@ -10,6 +10,7 @@ import { numberIn } from "../simulation/options.ts";
 import { keysOf, outputsOf, readOutput, suggestKey } from "../simulation/prepare.ts";
 import type { System } from "../system.ts";
 import { canonicalName, missingValues, numericValues, valueExprs } from "../values.ts";
+import { type Fluxes, fluxesOf } from "./fluxes.ts";
 import { lawEquations } from "./laws.ts";
 import type { SteadySettings } from "./options.ts";
 
@@ -23,6 +24,7 @@ export interface Posed {
   free: string[];
   /** One for each unknown: its rate of change, a conservation law, or an implicit equation. */
   residuals: Expr[];
+  fluxes: Fluxes;
   kinds: ("rate" | "law" | "implicit")[];
   outputs: { name: string; expr: Expr; unit?: string; species: boolean }[];
   /** Each unknown's initial value; NaN where that is not a number. */
@@ -126,8 +128,10 @@ export function pose(
   if (namesIn(rates).has("t")) {
     refuse("time", 'the rates depend on t, so nothing stays steady; give "time" to hold t fixed');
   }
+  const fluxes = fluxesOf(system, resolve);
   const laws = lawEquations(system, {
     action,
+    rows: fluxes.rows,
     resolve,
     constraints: settings.constraints.map((text) => ({
       text,
@@ -155,7 +159,7 @@ export function pose(
     refuse("signed", `the model has no unknown ${quote(stranger)}${suggest(stranger, names)}`);
   }
   return {
-    ...{ system, names, free, residuals, outputs, initial },
+    ...{ system, names, free, residuals, fluxes, outputs, initial },
     kinds: names.map((_, i) => i >= states.length ? "implicit" : laws.has(i) ? "law" : "rate"),
     signed: names.map((name, i) => signed?.includes(name) ?? initial[i] < 0),
     warnings: timeWarnings(system, time !== undefined),

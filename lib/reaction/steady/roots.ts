@@ -22,6 +22,11 @@ const MANY = 5;
 /** Below this share of their typical size, terms of higher order vanish beside the linear ones. */
 const TINY = 1e-9;
 
+/** Whether `a` has every unknown that `b` has. */
+function spans(a: Float64Array, b: Float64Array): boolean {
+  return b.every((value, i) => value === 0 || a[i] !== 0);
+}
+
 export class Roots {
   #found: Root[] = [];
   readonly #newton: PositiveNewton;
@@ -47,10 +52,10 @@ export class Roots {
   }
 
   #solve(start: Float64Array): Float64Array | undefined {
-    const x = this.#newton.solve(start);
-    if (!x || this.#direct.imbalance(x) <= 1e3 * ROUNDING) return x;
+    let x = this.#newton.solve(start);
     // Clearing a denominator makes roots of its own zeros, and mixing equations blurs exact zeros.
-    return this.#direct.solve(x);
+    if (x && !(this.#direct.imbalance(x) <= 1e3 * ROUNDING)) x = this.#direct.solve(x);
+    return x && this.balance.confirms(x) ? x : undefined;
   }
 
   /** Whether two points are one root, as far as rounding lets them be told apart. */
@@ -62,25 +67,43 @@ export class Roots {
     );
   }
 
-  /** The distinct roots nearby that small pushes lead to. Only a continuum has `MANY`. */
-  #neighbours(x: Float64Array): Float64Array[] {
+  /** Whether small pushes lead to many distinct roots nearby, or to other flat ones and never back. */
+  #spreads(x: Float64Array): boolean {
     const { random, typical } = this, seen = [x];
+    let [returned, strayed] = [false, false];
     for (let trial = 0; trial < (x.includes(0) ? 40 : 10) && seen.length < MANY; trial++) {
       const pushed = x.map((value, i) =>
         value * (0.9 + 0.2 * random()) ||
         (trial % 3 > 0 && random() < 0.5 ? 0.01 * random() * typical[i] : 0)
       );
       const root = this.#solve(pushed);
-      const near = root?.every((value, i) =>
+      if (!root) continue;
+      const near = root.every((value, i) =>
         Math.abs(value - x[i]) <= 0.5 * (Math.abs(x[i]) + typical[i])
       );
       const apart = (other: Float64Array): boolean =>
         other.some((value, i) =>
-          Math.abs(value - root![i]) > BLUR * Math.abs(value) + TINY * typical[i]
+          Math.abs(value - root[i]) > BLUR * Math.abs(value) + TINY * typical[i]
         );
-      if (near && seen.every(apart)) seen.push(root!);
+      if (near && seen.every(apart)) seen.push(root);
+      if (apart(x)) strayed ||= this.balance.spectrum(root)?.flat === true;
+      else returned = true;
     }
-    return seen;
+    const loose = this.#newton.blur(x).some((shift, i) => Math.abs(shift) > BLUR * Math.abs(x[i]));
+    return seen.length === MANY || (loose && strayed && !returned);
+  }
+
+  /** Drops each root that is only the end of a continuum, which few random pushes run along. */
+  dropEnds(): void {
+    const continua = this.#found.filter(({ isolated }) => !isolated).map(({ x }) => x);
+    this.#found = this.#found.filter(({ x, isolated }) =>
+      !isolated || !continua.some((far) => {
+        const root = spans(far, x) &&
+          this.#solve(x.map((value, i) => value + BLUR * (far[i] - value)));
+        return root && !this.#same(root, x) &&
+          root.every((value, i) => Math.abs(value - x[i]) <= 10 * BLUR * Math.abs(far[i] + x[i]));
+      })
+    );
   }
 
   /** Improves the roots at which so many paths end, and marks them. */
@@ -109,9 +132,7 @@ export class Roots {
     if (this.#direct.imbalance(bare) <= ROUNDING) x = bare;
     const known = this.#found.find((root) => this.#same(root.x, x));
     if (known) return known;
-    const spans = (a: Float64Array, b: Float64Array): boolean =>
-      b.every((value, i) => value === 0 || a[i] !== 0);
-    const isolated = this.balance.spectrum(x)?.flat === false || this.#neighbours(x).length < MANY;
+    const isolated = this.balance.spectrum(x)?.flat === false || !this.#spreads(x);
     const root = { x, isolated };
     if (!isolated) {
       const wider = this.#found.find((other) => !other.isolated && spans(other.x, x));
