@@ -32,6 +32,11 @@ function wavelengthIn(header: string): { value: number; unit: string } | undefin
   return { value, unit: wavenumber ? "1/cm" : unit };
 }
 
+/** Whether a table's headers are wavelengths, and not names or the numbers of replicates. */
+export function looksLikeSpectra(columns: readonly string[]): boolean {
+  return columns.length > 6 && columns.slice(1).every((text) => wavelengthIn(text)?.value! > 50);
+}
+
 /** The label of an axis in this unit. */
 export function wavelengthAxis(
   { wavelengthUnit: unit, numbered }: Spectra,

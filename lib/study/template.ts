@@ -8,13 +8,13 @@ import { studyKey } from "./spelling.ts";
 
 /** What the study starts from. */
 export interface TemplateOptions {
-  model: string;
+  model?: string;
   /** The data file's path from the study, and its columns, and the options that it is read with. */
   data?: { path: string; columns: string[]; reading: object };
 }
 
 /** A study for an extraction curve, with the conditions left for the user to fill in. */
-export function studyTemplate({ model: name, data }: TemplateOptions): string {
+export function studyTemplate({ model: name = "sovova", data }: TemplateOptions): string {
   const model = namedModel({ name });
   const comment = (text: string): string => wrap(text, 90).map((line) => `# ${line}`).join("\n");
   const conditions = (needed: boolean): string =>

@@ -4,10 +4,12 @@ import {
   diagnoseSpectra,
   estimateVariances,
   experiment,
+  loadStudy,
   nullSpace,
   preprocess,
   type PreprocessStep,
   refitWavelengths,
+  runStudy,
   scanWavelengths,
   type Table,
 } from "../../mod.ts";
@@ -187,6 +189,17 @@ Deno.test("a scan drops the wavelengths that hold only noise or never change", a
   assert.equal(again.statistics.points, 41 * some.wavelengths[0].length);
   assertClose(ratesOf(again), TRUTH, { rtol: 0.02 });
 });
+
+Deno.test("kinefit init knows spectra when it sees them, and its studies run as written", () =>
+  inTempDir(async (folder) => {
+    const starts = [["spectra.csv"], ["concentrations.csv", "--model", "reactions"]];
+    const results = await Promise.all(starts.map(async ([file, ...flags]) => {
+      await kinefit(["init", `fixtures/${file}`, ...flags, "--out", `${folder}/${file}.toml`]);
+      const parameters = flags.length > 0 ? { "A(0)": { start: 40 } } : undefined;
+      return await runStudy(await loadStudy(`${folder}/${file}.toml`), { parameters });
+    }));
+    assertClose(results.flatMap(ratesOf), [0.3, 0.08, 0.18, 0.045], { rtol: 0.03 });
+  }));
 
 Deno.test("the commands preprocess, estimate variances and select wavelengths", () =>
   inTempDir(async (folder) => {

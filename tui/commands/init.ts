@@ -5,6 +5,7 @@ import { printable } from "../../lib/base/text.ts";
 import { quotePath } from "../../lib/data/place.ts";
 import { checkOutputPath, writeAtomically } from "../../lib/data/files.ts";
 import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
+import { measuredTemplate } from "../../lib/study/measured_template.ts";
 import { studyTemplate } from "../../lib/study/template.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, flagsFor } from "./flags.ts";
@@ -35,10 +36,13 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
     columns: (await readTableFrom(source, reading, { spell: flagOf })).columns,
     reading,
   };
-  await writeAtomically(out, studyTemplate({ model: flags.model, data }));
+  const options = { model: flags.model, data }, measured = measuredTemplate(options);
+  await writeAtomically(out, measured ?? studyTemplate(options));
   console.log(
     "%s",
-    `Wrote ${printable(out)}. Fill in its conditions, then run: kinefit fit ${printable(out)}`,
+    `Wrote ${printable(out)}. Fill in its ${
+      measured ? "model" : "conditions"
+    }, then run: kinefit fit ${printable(out)}`,
   );
 }
 
@@ -47,7 +51,10 @@ export function addInit(program: Command): void {
   const command = program.command("init")
     .description("write a commented study file to start from")
     .argument("[data]", "the data file that the study should name")
-    .option("--model <name>", "the extraction model", "sovova")
+    .option(
+      "--model <name>",
+      "an extraction model, reactions, spectra or formula (default: sovova, or spectra if the data are)",
+    )
     .option("--out <file>", "where to write it (default: study.toml)");
   addReadFlags(command).action(run);
 }
