@@ -16,6 +16,7 @@ export interface Sheet {
 
 /** Excel's limits. */
 const [MOST_ROWS, MOST_COLUMNS, LONGEST_NAME, LONGEST_TEXT] = [1_048_576, 16_384, 31, 32_767];
+const MOST_MATRIX_CELLS = 250_000;
 const SUMMARY = "Summary";
 
 /** Names that Excel accepts: short, distinct in any case, and without `\ / ? * [ ] :`. */
@@ -98,6 +99,14 @@ function experimentSheet(experiment: ExperimentResult, { objective, units }: Fit
   return { name: experiment.name, rows };
 }
 
+/** A matrix's sheet. One that would take minutes and gigabytes to write says where to get it. */
+function matrixSheet(table: TableSection): Sheet {
+  const { title, rows, columns } = table;
+  if (rows.length * columns.length <= MOST_MATRIX_CELLS) return tableSheet(table);
+  const size = `${rows.length} rows and ${columns.length} columns`;
+  return { name: title, rows: [[`This matrix has ${size}. Export the result as .csv to get it.`]] };
+}
+
 /** A sheet for each experiment and each matrix, then the summary with its statistics as numbers. */
 export function fitSheets(result: FitResult, { title, sections }: Report): Sheet[] {
   const { statistics, units, objective, evaluations } = result;
@@ -119,7 +128,7 @@ export function fitSheets(result: FitResult, { title, sections }: Report): Sheet
   const after = sections.findIndex(({ kind }) => kind === "table") + 1;
   return [
     ...result.experiments.map((experiment) => experimentSheet(experiment, result)),
-    ...matrixTables(result).map(tableSheet),
+    ...matrixTables(result).map(matrixSheet),
     summarySheet({ title, sections: sections.toSpliced(after, 0, figures) }),
   ];
 }

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { reportOf } from "../../lib/base/report.ts";
 import { linspace } from "../../lib/numeric/statistics.ts";
+import { fitSheets } from "../../lib/report/workbook.ts";
 import {
   addNoise,
   experiment,
@@ -329,6 +331,23 @@ Deno.test("wide, long and transposed files, saved studies and saved results all 
       { ...await loadResult(`${folder}/result.json`) },
       JSON.parse(JSON.stringify(result)),
     );
+  }));
+
+Deno.test("the figure has all four pictures, and a workbook points to CSV for a vast matrix", () =>
+  inTempDir(async (folder) => {
+    const result = await fitChain(experiment({ name: "Run", spectra: noisy.spectra }));
+    await exportResults(`${folder}/figure.svg`, result);
+    const figure = await Deno.readTextFile(`${folder}/figure.svg`);
+    for (const name of ["concentrations", "pure spectra", "spectra", "residuals"]) {
+      assert.ok(figure.includes(`Run, ${name}`), name);
+    }
+    const residuals = matrixOf(result, "residuals");
+    residuals.rows = Array(10_000).fill(residuals.rows[0]);
+    const sheets = new Map(
+      fitSheets(result, reportOf(result)!).map(({ name, rows }) => [name, rows]),
+    );
+    assert.equal(sheets.get("spectra")!.length, 42);
+    assert.match(String(sheets.get("residuals")), /10000 rows.*\.csv/);
   }));
 
 Deno.test("mistakes about spectra are refused by name", async () => {
