@@ -95,7 +95,7 @@ export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResu
     const own = { values: values.subarray(c * at.length), errors: errors.subarray(c * at.length) };
     const noise = noiseOf(fitted, b, c), relative = fitted.setup.settings.loss === "relative";
     const total = errors.subarray(c * at.length, (c + 1) * at.length).map((error, i) =>
-      Math.hypot(error, relative ? noise * own.values[i] : noise)
+      Math.sqrt(error ** 2 + (relative ? noise * own.values[i] : noise) ** 2)
     );
     const predictionBand = bandedCurve(at, { ...own, errors: total }, factor).band;
     return { name, unit, ...bandedCurve(at, own, factor), ...predictionBand && { predictionBand } };

@@ -154,11 +154,17 @@ export class Setup {
 
 function precisionOf({ accuracy, roughness, blocks }: Problem): Setup["precision"] {
   const exact = blocks.every((block) => block.kind === "projected" || block.differentiate);
+  const eager = exact && accuracy !== undefined;
   const noise = Math.max(1e-11, 10 * (accuracy ?? 0));
   const tolerance = roughness ? 1e-5 : accuracy ? accuracy / 1e3 : exact ? 1e-19 : 1e-13;
   return {
-    coarse: { tolerance: roughness ? 1e-4 : 1e-6, noise, maxIterations: roughness ? 12 : 50 },
-    fine: { tolerance, noise, maxIterations: roughness ? 30 : 10_000 },
+    coarse: {
+      tolerance: roughness ? 1e-4 : 1e-6,
+      noise,
+      maxIterations: roughness ? 12 : 50,
+      eager,
+    },
+    fine: { tolerance, noise, maxIterations: roughness ? 30 : 10_000, eager },
   };
 }
 

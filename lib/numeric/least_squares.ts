@@ -24,6 +24,8 @@ export interface Precision {
   maxIterations: number;
   /** The first λ. Default 1e-3; a start that is known to be close needs far less. */
   damping?: number;
+  /** Whether a step that follows a good one is linearised at once, which saves solving it twice. */
+  eager?: boolean;
 }
 
 /** Where a descent ended, and why. */
@@ -49,6 +51,8 @@ export class LeastSquares {
   #cost = Infinity;
   #damping = 0;
   #lastGain = Infinity;
+  /** Whether the last step gained about as much as was predicted. */
+  #trusted = false;
 
   constructor(readonly objective: SumOfSquares, readonly pacer?: Pacer) {
     const vector = (): Float64Array => new Float64Array(objective.size);
@@ -64,6 +68,7 @@ export class LeastSquares {
     this.#scale.fill(0);
     this.#damping = precision.damping ?? 1e-3;
     this.#lastGain = Infinity;
+    this.#trusted = false;
     this.#cost = this.#linearizeAtStart(box);
     let end: Minimum["end"] | undefined = this.#cost < Infinity ? undefined : "undefined";
     for (let iteration = 0; !end && iteration < precision.maxIterations; iteration++) {
@@ -93,7 +98,7 @@ export class LeastSquares {
   }
 
   /** Takes one step, or says why there is none. The objective is linearised before and after. */
-  #iterate(box: Box, { tolerance, noise }: Precision): Minimum["end"] | undefined {
+  #iterate(box: Box, { tolerance, noise, eager }: Precision): Minimum["end"] | undefined {
     const { hessian } = this.objective;
     for (let j = 0; j < this.#x.length; j++) {
       const norm = Math.sqrt(hessian.values[hessian.offset[j] + j]);
@@ -113,16 +118,18 @@ export class LeastSquares {
       if (!(gain >= 0)) continue;
       if (gain <= tolerance * cost) return this.#ending(box, noise);
       if (this.#damping < 1e3 && this.#leaps()) continue;
-      const trialCost = this.objective.cost(this.#trial);
-      const hidden = gain <= noise * cost;
+      const hidden = gain <= noise * cost, early = eager && this.#trusted && !hidden;
+      const trialCost = early ? this.#tryLinearized(box) : this.objective.cost(this.#trial);
+      this.#trusted = false;
       if (hidden && (gain > 0.9 * this.#lastGain || trialCost > cost * (1 + noise))) {
         return this.#ending(box, noise);
       }
-      if ((hidden || trialCost < cost) && this.#moveToTrial(box)) {
+      if ((hidden || trialCost < cost) && (early || this.#moveToTrial(box))) {
         const agreement = hidden ? 1 : (cost - trialCost) / gain;
         const factor = Math.max(0.1, 1 - (2 * agreement - 1) ** 3);
         this.#damping = Math.max(LEAST_DAMPING, this.#damping * factor);
         this.#lastGain = gain;
+        this.#trusted = agreement > 0.7;
         return undefined;
       }
     }
@@ -146,6 +153,16 @@ export class LeastSquares {
       if (matters && Math.abs(this.#trial[j]) > MOST_GROWTH * size) return true;
     }
     return false;
+  }
+
+  /** Linearises at the trial point, and stays there if it is lower. Returns its cost. */
+  #tryLinearized(box: Box): number {
+    const cost = this.objective.linearize(this.#trial, box);
+    if (cost < this.#cost) {
+      this.#x.set(this.#trial);
+      this.objective.observe?.(this.#x, this.#cost = cost);
+    } else this.objective.linearize(this.#x, box);
+    return cost;
   }
 
   /** Accepts the trial point, unless the derivatives cannot be had there. */
