@@ -11,11 +11,30 @@ export type { Warning } from "./lib/base/report.ts";
 export type { Progress, RunOptions } from "./lib/base/run_options.ts";
 export type { Quantity } from "./lib/expr/quantity.ts";
 
+// Files
+export { type ReadOptions, readTable } from "./lib/data/read_table.ts";
+export type { Table, TableInput } from "./lib/data/table.ts";
+export { type WriteOptions, writeTable } from "./lib/data/write_table.ts";
+export { exportResults } from "./lib/report/export_results.ts";
+
 // Fitting
 export type { Candidate, CompareOptions, Comparison, Ranked } from "./lib/fit/compare.ts";
 export type { Experiment, Model, Spec } from "./lib/fit/model.ts";
 export type { FitOptions, FitProgress, FitSettings, ParameterOptions } from "./lib/fit/options.ts";
-export type * from "./lib/fit/result.ts";
+export type {
+  Band,
+  Condition,
+  CurveResult,
+  Estimate,
+  ExperimentResult,
+  FitResult,
+  MatrixResult,
+  ParameterEstimate,
+  Profile,
+  SeriesResult,
+  Statistics,
+  StoredStudy,
+} from "./lib/fit/result.ts";
 export { formatResult } from "./lib/report/fit_report.ts";
 export { compare } from "./lib/study/compare.ts";
 export { fit } from "./lib/study/fit.ts";
@@ -25,6 +44,121 @@ export {
   type ExperimentOptions,
   type ExperimentSetup,
 } from "./lib/study/experiment.ts";
+
+// Extraction
+export { co2Density } from "./lib/extraction/co2.ts";
+export type { ColumnOptions } from "./lib/extraction/columns.ts";
+export type { ConditionName, ExtractionConditions } from "./lib/extraction/conditions.ts";
+export {
+  type ExtractionCurve,
+  extractionCurve,
+  type ExtractionCurveOptions,
+} from "./lib/extraction/curve.ts";
+export { type CustomModelOptions, extractionModel } from "./lib/extraction/custom.ts";
+export type { ExtractionModel, ExtractionParameter } from "./lib/extraction/model.ts";
+export { extractionModels } from "./lib/extraction/models.ts";
+export { crank } from "./lib/extraction/models/crank.ts";
+export { esquivel } from "./lib/extraction/models/esquivel.ts";
+export { martinez } from "./lib/extraction/models/martinez.ts";
+export { naik } from "./lib/extraction/models/naik.ts";
+export { pkm } from "./lib/extraction/models/pkm.ts";
+export { shrinkingCore } from "./lib/extraction/models/shrinking_core.ts";
+export { sovova, type SovovaOptions } from "./lib/extraction/models/sovova.ts";
+export { spline } from "./lib/extraction/models/spline.ts";
+export { tanLiou } from "./lib/extraction/models/tan_liou.ts";
+export { threeLine } from "./lib/extraction/models/three_line.ts";
+export { zekovic } from "./lib/extraction/models/zekovic.ts";
+export type { Criterion } from "./lib/extraction/plant.ts";
+export type { ScaleUp, ScaleUpOptions } from "./lib/extraction/scale_up.ts";
+export { scaleUp } from "./lib/study/scale_up.ts";
+
+// Reaction models
+export {
+  type MatrixInput,
+  type ReactionBuilder,
+  reactionBuilder,
+  type ReactionInput,
+} from "./lib/reaction/builder.ts";
+export type {
+  ConservationLaw,
+  DependencyGraphs,
+  Expression,
+  ModelContents,
+  ModelPoint,
+  ReactionInfo,
+  Stoichiometry,
+  SymbolicMatrix,
+  SymbolicVector,
+} from "./lib/reaction/inspect/types.ts";
+export { type ReactionModel, reactionModel, type ReactionOptions } from "./lib/reaction/model.ts";
+export type { BaseUnits } from "./lib/reaction/system.ts";
+export type { ModelValues } from "./lib/reaction/values.ts";
+export type { Ensemble, EnsembleSummary } from "./lib/reaction/stochastic/ensemble.ts";
+export type { StochasticMethod } from "./lib/reaction/stochastic/plan.ts";
+export {
+  simulateStochastic,
+  type StochasticOptions,
+} from "./lib/reaction/stochastic/simulate_stochastic.ts";
+export { stability, steadyStates } from "./lib/reaction/steady/steady_states.ts";
+export { bifurcationFamily, bifurcations, steadyStateGrid } from "./lib/reaction/steady/sweeps.ts";
+export type {
+  BifurcationDiagram,
+  BifurcationFamily,
+  BifurcationOptions,
+  BifurcationPoint,
+  Branch,
+  Completeness,
+  LocalStability,
+  PointStability,
+  Stability,
+  SteadyOptions,
+  SteadyState,
+  SteadyStateGrid,
+  SteadyStates,
+} from "./lib/reaction/steady/types.ts";
+export type { SolverOptions } from "./lib/reaction/simulation/options.ts";
+export { simulate, type SimulateOptions } from "./lib/reaction/simulation/simulate.ts";
+export type {
+  Solution,
+  SolutionData,
+  SolverStatistics,
+} from "./lib/reaction/simulation/solution.ts";
+
+// Spectra
+export type {
+  MatrixBounds,
+  SpectraOptions,
+  VarianceMethod,
+  VarianceRequest,
+} from "./lib/spectra/options.ts";
+export { preprocess } from "./lib/spectra/preprocess.ts";
+export type { PreprocessStep } from "./lib/spectra/steps.ts";
+export {
+  addNoise,
+  type Peak,
+  type SyntheticOptions,
+  type SyntheticSpectra,
+  syntheticSpectra,
+} from "./lib/spectra/synthetic.ts";
+export { type NullSpace, nullSpace } from "./lib/spectra/decompose.ts";
+export type { DiagnosisOptions, Equivalency, SpectraDiagnosis } from "./lib/spectra/diagnose.ts";
+export type {
+  SpectraVariances,
+  VarianceEstimate,
+  VarianceOptions,
+} from "./lib/spectra/variances.ts";
+export type {
+  WavelengthCorrelations,
+  WavelengthScan,
+  WavelengthSubset,
+} from "./lib/spectra/wavelengths.ts";
+export {
+  diagnoseSpectra,
+  estimateVariances,
+  refitWavelengths,
+  scanWavelengths,
+  type WavelengthOptions,
+} from "./lib/study/spectra.ts";
 
 // How far a fit can be trusted
 export type { PosteriorOptions, SamplerSettings } from "./lib/fit/bayes/options.ts";
@@ -76,43 +210,5 @@ export { loadStudy } from "./lib/study/load_study.ts";
 export { saveStudy } from "./lib/study/save_study.ts";
 export { runStudy, type Study, studyOf } from "./lib/study/study.ts";
 
-// Extraction
-export { co2Density } from "./lib/extraction/co2.ts";
-export type { ColumnOptions } from "./lib/extraction/columns.ts";
-export type { ConditionName, ExtractionConditions } from "./lib/extraction/conditions.ts";
-export {
-  type ExtractionCurve,
-  extractionCurve,
-  type ExtractionCurveOptions,
-} from "./lib/extraction/curve.ts";
-export { type CustomModelOptions, extractionModel } from "./lib/extraction/custom.ts";
-export type { ExtractionModel, ExtractionParameter } from "./lib/extraction/model.ts";
-export { extractionModels } from "./lib/extraction/models.ts";
-export { crank } from "./lib/extraction/models/crank.ts";
-export { esquivel } from "./lib/extraction/models/esquivel.ts";
-export { martinez } from "./lib/extraction/models/martinez.ts";
-export { naik } from "./lib/extraction/models/naik.ts";
-export { pkm } from "./lib/extraction/models/pkm.ts";
-export { shrinkingCore } from "./lib/extraction/models/shrinking_core.ts";
-export { sovova, type SovovaOptions } from "./lib/extraction/models/sovova.ts";
-export { spline } from "./lib/extraction/models/spline.ts";
-export { tanLiou } from "./lib/extraction/models/tan_liou.ts";
-export { threeLine } from "./lib/extraction/models/three_line.ts";
-export { zekovic } from "./lib/extraction/models/zekovic.ts";
-export type { Criterion } from "./lib/extraction/plant.ts";
-export type { ScaleUp, ScaleUpOptions } from "./lib/extraction/scale_up.ts";
-export { scaleUp } from "./lib/study/scale_up.ts";
-
-export * from "./lib/data/mod.ts";
+// The desktop
 export { createShortcut, type ShortcutOptions } from "./lib/desktop/create_shortcut.ts";
-export * from "./lib/reaction/mod.ts";
-export * from "./lib/reaction/simulation/mod.ts";
-export * from "./lib/report/mod.ts";
-export * from "./lib/spectra/mod.ts";
-export {
-  diagnoseSpectra,
-  estimateVariances,
-  refitWavelengths,
-  scanWavelengths,
-  type WavelengthOptions,
-} from "./lib/study/spectra.ts";

@@ -5,13 +5,37 @@ import { VERSION } from "../../lib/base/version.ts";
 import { Command, CommanderError } from "./commander.ts";
 import { addAnalyze } from "./analyze.ts";
 import { addCompare } from "./compare.ts";
+import { addDescribe } from "./describe.ts";
 import { addFit } from "./fit.ts";
 import { addInit } from "./init.ts";
-import { commands as files } from "./lists/files.ts";
-import { commands as networks } from "./lists/networks.ts";
 import { addModels } from "./models.ts";
 import { addScaleUp } from "./scale_up.ts";
+import { addShortcut } from "./shortcut.ts";
+import { addSimulate } from "./simulate.ts";
+import { addSpectra } from "./spectra.ts";
+import { addSteady } from "./steady.ts";
+import { addTable } from "./table.ts";
 import { addEstimability, addPosterior } from "./trust.ts";
+import { addUi } from "./ui.ts";
+
+/** In the order that the help lists them. */
+const COMMANDS = [
+  addFit,
+  addInit,
+  addTable,
+  addModels,
+  addCompare,
+  addScaleUp,
+  addPosterior,
+  addEstimability,
+  addDescribe,
+  addSimulate,
+  addSteady,
+  addAnalyze,
+  addSpectra,
+  addShortcut,
+  addUi,
+];
 
 const EXAMPLES = `
 Examples:
@@ -22,6 +46,8 @@ Examples:
 
 The exit code is 2 for a mistake in the input, and 1 if a fit or a solve fails.`;
 
+const DEBUG_HINT = "Set KINEFIT_DEBUG=1 to see where.";
+
 /** The command line, with all its commands. */
 export function createProgram(): Command {
   const program = new Command("kinefit")
@@ -30,22 +56,7 @@ export function createProgram(): Command {
     .addHelpText("after", EXAMPLES)
     .enablePositionalOptions()
     .exitOverride();
-  for (
-    const add of [
-      addFit,
-      addCompare,
-      addPosterior,
-      addEstimability,
-      addScaleUp,
-      addAnalyze,
-      addInit,
-      addModels,
-      ...networks,
-      ...files,
-    ]
-  ) {
-    add(program);
-  }
+  for (const add of COMMANDS) add(program);
   return program;
 }
 
@@ -60,9 +71,7 @@ export async function runProgram(args: string[]): Promise<number> {
     if (error instanceof InputError || error instanceof SolveError) console.error(lines);
     else if ((error as Error | undefined)?.name === "AbortError") console.error("Stopped");
     else if (process.env.KINEFIT_DEBUG) throw error;
-    else {console.error(
-        `Kinefit met a fault of its own: ${lines}\nSet KINEFIT_DEBUG=1 to see where.`,
-      );}
+    else console.error("%s", `Kinefit met a fault of its own: ${lines}\n${DEBUG_HINT}`);
     return error instanceof InputError ? 2 : 1;
   }
 }

@@ -1,8 +1,4 @@
-import {
-  type ReactionModel,
-  reactionModel,
-  simulateStochastic,
-} from "../../../lib/reaction/mod.ts";
+import { type ReactionModel, reactionModel, simulateStochastic } from "../../../mod.ts";
 import { runC, type Suite } from "../measure.ts";
 
 /** The nanoseconds that a jump takes on one core, set-up included, as the best of five calls. */

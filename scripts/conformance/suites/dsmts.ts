@@ -1,6 +1,6 @@
 /** The Discrete Stochastic Model Test Suite, under the gate that its file recommends. */
 import assert from "node:assert/strict";
-import { reactionModel, simulateStochastic } from "../../../lib/reaction/mod.ts";
+import { reactionModel, simulateStochastic } from "../../../mod.ts";
 import { readCases, type Suite } from "../suite.ts";
 
 interface Reference {

@@ -4,7 +4,7 @@ import type { Experiment } from "../../../lib/fit/model.ts";
 import type { FitOptions } from "../../../lib/fit/options.ts";
 import type { FitResult } from "../../../lib/fit/result.ts";
 import type { ReactionModel } from "../../../lib/reaction/model.ts";
-import { nullSpace, preprocess, type PreprocessStep } from "../../../lib/spectra/mod.ts";
+import { nullSpace, preprocess, type PreprocessStep } from "../../../mod.ts";
 import { experiment, type ExperimentOptions } from "../../../lib/study/experiment.ts";
 import { fit } from "../../../lib/study/fit.ts";
 import { diagnoseSpectra, estimateVariances, scanWavelengths } from "../../../lib/study/spectra.ts";

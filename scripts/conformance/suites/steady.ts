@@ -1,6 +1,6 @@
 /** Steady states, their eigenvalues, and the bifurcations over each sweep. */
 import assert from "node:assert/strict";
-import { bifurcations, reactionModel, steadyStates } from "../../../lib/reaction/mod.ts";
+import { bifurcations, reactionModel, steadyStates } from "../../../mod.ts";
 import { assertClose } from "../../../tests/testing.ts";
 import { type Case, readCases, type Suite } from "../suite.ts";
 

@@ -1,1 +1,0 @@
-export { exportResults } from "./export_results.ts";

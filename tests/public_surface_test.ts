@@ -1,0 +1,45 @@
+import assert from "node:assert/strict";
+import * as kinefit from "../mod.ts";
+import { createProgram } from "../tui/commands/program.ts";
+import recorded from "./public_surface.json" with { type: "json" };
+
+/** Every exported name, and every flag of every command. */
+function surface() {
+  const source = Deno.readTextFileSync(new URL("../mod.ts", import.meta.url));
+  assert.doesNotMatch(source, /export (type )?\*/, "list each export by name");
+  const values = Object.keys(kinefit);
+  const listed = [...source.matchAll(/\{([^}]*)\} from/g)].flatMap(([, names]) =>
+    names.match(/\w+(?=\s*(,|$))/g)
+  );
+  const program = createProgram();
+  const flags = [program, ...program.commands].map((command) => [
+    command === program ? "kinefit" : `kinefit ${command.name()}`,
+    command.options.map(({ long }) => long).sort(),
+  ]);
+  return {
+    values,
+    types: listed.filter((name) => !values.includes(name)).sort(),
+    ...Object.fromEntries(flags),
+  };
+}
+
+Deno.test("no recorded export, command or flag has gone", () => {
+  const present = surface();
+  for (const [group, names] of Object.entries(recorded)) {
+    assert.deepEqual(
+      names.filter((name) => !present[group]?.includes(name)),
+      [],
+      `gone from ${group}`,
+    );
+  }
+});
+
+Deno.test("every export, command and flag is recorded, since a release freezes it", () => {
+  for (const [group, names] of Object.entries(surface())) {
+    assert.deepEqual(
+      names.filter((name) => !recorded[group]?.includes(name)),
+      [],
+      `new in ${group}`,
+    );
+  }
+});
