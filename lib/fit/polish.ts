@@ -33,10 +33,9 @@ function reachBounds(setup: Setup, minimum: Minimum, box: Box): Minimum {
   const slopes = objective.gradient.slice();
   const { values, offset } = objective.hessian;
   slopes.forEach((slope, j) => {
-    // One whose own size moves the cost this much lies in a valley, and not on an asymptote.
-    if (minimum.end === "converged" && values[offset[j] + j] * minimum.x[j] ** 2 > minimum.cost) {
-      return;
-    }
+    // One that is known to a tenth with the others held lies in a valley, and not on an asymptote.
+    const effect = values[offset[j] + j] * minimum.x[j] ** 2;
+    if (minimum.end === "converged" && effect > 100 * minimum.cost / setup.points) return;
     const bound = slope > 0 ? box.lower[j] : box.upper[j];
     if (slope === 0 || bound === minimum.x[j] || !Number.isFinite(bound)) return;
     const x = minimum.x.slice();

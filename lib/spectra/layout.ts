@@ -73,8 +73,9 @@ function panelsOf(
 ): Panel[] {
   const { rows } = member.experiment.spectra, groups = new Map<string, number[]>();
   rows.forEach((row, i) => {
-    let key = "";
-    for (let l = 0; l < row.length; l++) if (Number.isNaN(row[l])) key += `${l},`;
+    const key = row.includes(NaN)
+      ? row.flatMap((value, l) => Number.isNaN(value) ? l : []).join()
+      : "";
     (groups.get(key) ?? groups.set(key, []).get(key)!).push(i);
   });
   return [...groups.values()].map((times) => {
@@ -84,7 +85,7 @@ function panelsOf(
     const readings = new Float64Array(times.length * own.length);
     times.forEach((i, n) => {
       const row = rows[i];
-      for (let l = 0; l < own.length; l++) readings[n * own.length + l] = row[own[l]];
+      readings.set(own.length < row.length ? own.map((l) => row[l]) : row, n * own.length);
     });
     const placed = new Int32Array(times.map((i) => first + i));
     return new Panel(run, placed, patterns.get(key)!, columns, readings);

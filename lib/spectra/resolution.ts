@@ -9,7 +9,7 @@ import { Factors } from "./solver/factors.ts";
 import type { Panel } from "./solver/panel.ts";
 import { addReduced } from "./solver/reduce.ts";
 import { Relaxation } from "./solver/relax.ts";
-import { dot } from "./solver/vectors.ts";
+import { addScaled, dot } from "./solver/vectors.ts";
 
 /** The most unknowns of the dense system that couples free profiles with the spectra. */
 const MOST_COUPLED = 1000;
@@ -40,6 +40,8 @@ export class Resolution {
   /** Whether model variances count. A search is much quicker without them. */
   #full = false;
   #solvedAt?: Float64Array;
+  /** The normal equations at that point. Each stage of a fit starts where the last one ended. */
+  #normal?: { wanted: Uint8Array; hessian: Float64Array; gradient: Float64Array };
 
   constructor(readonly layout: Layout, panels: Panel[] = layout.panels) {
     const { names, times, wavelengths, places } = layout, size = names.length;
@@ -96,7 +98,7 @@ export class Resolution {
   solve(values: Float64Array): number {
     const { factors } = this;
     if (this.#solvedAt?.every((value, k) => value === values[k])) return factors.cost;
-    this.#solvedAt = undefined;
+    this.#solvedAt = this.#normal = undefined;
     const own = this.split(values);
     let free = false;
     this.layout.places.forEach((place, e) => free = this.#start(place, e, own[e]) || free);
@@ -119,7 +121,31 @@ export class Resolution {
     hessian: Float64Array,
     gradient: Float64Array,
   ): number {
-    const cost = this.solve(values), { size, model } = this.factors;
+    const cost = this.solve(values);
+    if (!this.#normal?.wanted.every((flag, k) => flag === wanted[k])) {
+      const normal = {
+        wanted: wanted.slice(),
+        hessian: hessian.map(() => 0),
+        gradient: gradient.map(() => 0),
+      };
+      const near = this.#relaxed ? this.#relaxation!.curvature : this.#curvature;
+      addReduced(
+        this.#curvature,
+        near,
+        this.#slopes(values, wanted),
+        normal.hessian,
+        normal.gradient,
+      );
+      this.#normal = normal;
+    }
+    addScaled(hessian, 1, this.#normal.hessian);
+    addScaled(gradient, 1, this.#normal.gradient);
+    return cost;
+  }
+
+  /** The derivatives of the model's course by each wanted value, laid out as the profiles. */
+  #slopes(values: Float64Array, wanted: Uint8Array): (Float64Array | undefined)[] {
+    const { size, model } = this.factors;
     const slopes: (Float64Array | undefined)[] = [];
     this.split(values).forEach((own, e) => {
       const { member: { predictor, absorbing, experiment }, first, columns } =
@@ -138,14 +164,7 @@ export class Resolution {
         }
       });
     });
-    addReduced(
-      this.#curvature,
-      this.#relaxed ? this.#relaxation!.curvature : this.#curvature,
-      slopes,
-      hessian,
-      gradient,
-    );
-    return cost;
+    return slopes;
   }
 
   /** Puts an experiment's profiles on the model's course. Returns whether any may leave it. */

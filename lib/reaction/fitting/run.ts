@@ -111,7 +111,7 @@ export class PosedRun {
   ): Predictor {
     const at: number[] = [], outputs: number[] = [];
     times.forEach((list, j) => list.forEach((t) => outputs[at.push(t * factor) - 1] = j));
-    const order = at.map((_, i) => i).sort((a, b) => at[a] - at[b]);
+    const order = inTimeOrder(at, times);
     const end = Math.max(start, at[order[at.length - 1]] ?? start), count = exprs.length;
     const readers = new Map<Simulator, Reader>();
 
@@ -163,4 +163,14 @@ export class PosedRun {
 /** The keys that an experiment has its own values for. */
 export function ownKeys({ initial = {}, parameters = {} }: ExperimentSetup): string[] {
   return [...Object.keys(initial).map(initialKey), ...Object.keys(parameters)].map(canonicalName);
+}
+
+/** The positions in `at`, which is the lists of `times` in turn, from the earliest to the latest. */
+function inTimeOrder(at: number[], times: readonly (readonly number[])[]): number[] {
+  const [first] = times, count = times.length;
+  const isGrid = times.every((list) => list === first) &&
+    first?.every((t, i) => i === 0 || t >= first[i - 1]);
+  return isGrid
+    ? at.map((_, n) => n % count * first.length + Math.floor(n / count))
+    : at.map((_, i) => i).sort((a, b) => at[a] - at[b]);
 }

@@ -70,33 +70,37 @@ export class Panel implements Patch {
         lanes[k][l] = this.#entry(spectra, wavelengths[l] * size, k);
       }
     }
+    const last = lanes.length - 3;
     let squares = 0;
     for (let n = 0; n < rows.length; n++) {
       const at = rows[n] * size;
-      let own = 0;
-      for (let k = 0; k < count; k += 3) {
+      for (let k = 0; k < last; k += 3) {
         const x = lanes[k], y = lanes[k + 1], z = lanes[k + 2], a = profiles[at + columns[k]];
-        const b = this.#entry(profiles, at, k + 1), c = this.#entry(profiles, at, k + 2);
+        const b = profiles[at + columns[k + 1]], c = profiles[at + columns[k + 2]];
         const source = k === 0 ? readings : residual, first = k === 0 ? n * width : 0;
-        own = 0;
         for (let l = 0; l < width; l++) {
-          const value = residual[l] = source[first + l] - (a * x[l] + b * y[l] + c * z[l]);
-          own += value * value;
+          residual[l] = source[first + l] - (a * x[l] + b * y[l] + c * z[l]);
         }
       }
-      squares += own;
-      for (let k = 0; k < count; k += 3) {
-        const x = lanes[k], y = lanes[k + 1], z = lanes[k + 2];
-        let a = 0, b = 0, c = 0;
+      // The pass that takes the last columns out also sums up; the others then only sum.
+      for (let k = last; k >= 0; k -= 3) {
+        const x = lanes[k], y = lanes[k + 1], z = lanes[k + 2], taken = k === last ? 1 : 0;
+        const a = taken * profiles[at + columns[k]], b = taken * this.#entry(profiles, at, k + 1);
+        const c = taken * this.#entry(profiles, at, k + 2);
+        const source = last === 0 ? readings : residual, first = last === 0 ? n * width : 0;
+        let own = 0, alongX = 0, alongY = 0, alongZ = 0;
         for (let l = 0; l < width; l++) {
-          const value = residual[l];
-          a += value * x[l];
-          b += value * y[l];
-          c += value * z[l];
+          const u = x[l], v = y[l], w = z[l];
+          const value = residual[l] = source[first + l] - (a * u + b * v + c * w);
+          own += value * value;
+          alongX += value * u;
+          alongY += value * v;
+          alongZ += value * w;
         }
-        slope[at + columns[k]] = -weight * a;
-        if (k + 1 < count) slope[at + columns[k + 1]] = -weight * b;
-        if (k + 2 < count) slope[at + columns[k + 2]] = -weight * c;
+        squares += taken * own;
+        slope[at + columns[k]] = -weight * alongX;
+        if (k + 1 < count) slope[at + columns[k + 1]] = -weight * alongY;
+        if (k + 2 < count) slope[at + columns[k + 2]] = -weight * alongZ;
       }
       visit?.(n, residual);
     }

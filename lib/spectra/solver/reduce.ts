@@ -62,34 +62,36 @@ export function addReduced(
   if (near !== curvature) near.update();
   near.factor();
   const product = curvature.move();
+  const noisy = stiffness.some((value) => value > 0),
+    pull = new Float64Array(noisy ? values.length : 0);
   const done: { j: number; move: Move; gap: Float64Array }[] = [];
-  slopes.forEach((slope, j) => {
-    if (!slope) return;
-    const move = curvature.move(), gap = new Float64Array(slope.length);
-    for (let a = 0; a < slope.length; a++) {
-      const stuck = stiffness[a] > 0 && (values[a] <= lower[a] || values[a] >= upper[a]);
-      if (!stuck) move.c[a] = slope[a];
+  for (const [j, slope] of slopes.entries()) {
+    if (!slope) continue;
+    const move = { c: slope.slice(), s: new Float64Array(spectra.values.length) };
+    for (let a = 0; a < pull.length; a++) {
+      if (stiffness[a] > 0 && (values[a] <= lower[a] || values[a] >= upper[a])) move.c[a] = 0;
     }
     curvature.multiply(move, product);
     const whole = dot(move.c, product.c);
     if (near === curvature) curvature.solve(product, move);
     else solveIteratively(curvature, near, product, move, ABSORBED * whole / 10);
     curvature.multiply(move, product);
-    let total = dot(move.c, dataSlope) + dot(move.s, spectra.gradient), own = 0;
-    const pull = new Float64Array(slope.length);
-    for (let a = 0; a < slope.length; a++) {
+    let total = dot(move.c, dataSlope) + dot(move.s, spectra.gradient);
+    const gap = new Float64Array(pull.length);
+    for (let a = 0; a < pull.length; a++) {
       gap[a] = move.c[a] - slope[a];
       pull[a] = stiffness[a] * gap[a];
       total += pull[a] * (values[a] - model[a]);
-      own += pull[a] * gap[a];
     }
+    const own = dot(gap, pull) + inner(move, product);
     // What is left of such a column is rounding, which would pass for a real but faint effect.
-    if (own + inner(move, product) <= ABSORBED * whole) return;
+    if (own <= ABSORBED * whole) continue;
     gradient[j] += total;
-    done.push({ j, move, gap });
+    hessian[j * n + j] += own;
     for (const other of done) {
       const entry = inner(other.move, product) + dot(other.gap, pull);
       hessian[other.j * n + j] = hessian[j * n + other.j] += entry;
     }
-  });
+    done.push({ j, move, gap });
+  }
 }

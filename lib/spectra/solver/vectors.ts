@@ -1,8 +1,12 @@
 /** The inner product. */
 export function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
+  // Two sums, so that no addition waits for the one before it.
+  let even = 0, odd = 0, i = 1;
+  for (; i < a.length; i += 2) {
+    even += a[i - 1] * b[i - 1];
+    odd += a[i] * b[i];
+  }
+  return even + odd + (i === a.length ? a[i - 1] * b[i - 1] : 0);
 }
 
 /** `out += factor · vector`. */

@@ -1,8 +1,12 @@
 """Times variable projection for A -> B -> C in numpy and scipy, on the spectra of standard input."""
 import json
+import os
 import statistics
 import sys
 import time
+
+# Matrices this small are quicker on one thread.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 from scipy.integrate import solve_ivp

@@ -15,7 +15,7 @@ export const measure: Suite = async function* () {
     if (peer && !(objective! <= peer.objective * (1 + 1e-7))) {
       throw new Error(`${name} ended higher`);
     }
-  }, { warmups: 30, rounds: 21 });
+  }, { warmups: 300, rounds: 101 });
   yield peer
     ? { name, ratio: peer.ms / time, detail: `${ms(time)} against ${ms(peer.ms)}`, atLeast: 5 }
     : { name, skipped: "scipy is not installed" };
