@@ -57,15 +57,15 @@ function statusWarnings({ meter, settings }: Setup, { status }: Found): Warning[
   return messages[status] ? [{ code: status, message: messages[status] }] : [];
 }
 
-/** The minima that differ from the best by more than its intervals, with a ridge in between. */
+/** The minima that differ from the best by several standard errors, with a ridge in between. */
 function alternativesOf(
   setup: Setup,
   { x, others }: Found,
   estimates: ParameterEstimate[],
 ): FitResult["alternatives"] {
   return others.filter((other) =>
-    estimates.some(({ state, interval }, j) =>
-      state === "fitted" && Math.abs(other.x[j] - x[j]) > interval![1]! - interval![0]!
+    estimates.some(({ stdError }, j) =>
+      stdError !== null && Math.abs(other.x[j] - x[j]) > 4 * stdError
     ) && setup.objective.cost(x.map((value, j) => (value + other.x[j]) / 2)) > other.cost * 1.001
   ).slice(0, 3).map((other) => ({ objective: other.cost, parameters: setup.named(other.x) }));
 }
