@@ -16,6 +16,8 @@ export class Covariance {
   readonly noiseVariance: number;
   /** Half the width of a 95% interval, in standard errors. */
   readonly factor: number;
+  /** Far values of single unknowns that the data turned out to accept, with the others refitted. */
+  readonly accepted: { unknown: number; x: Float64Array }[] = [];
   readonly #inverse: PseudoInverse;
 
   /** @param eliminated The degrees of freedom that blocks used up on unknowns of their own. */

@@ -70,8 +70,12 @@ function bestStart(covariance: Covariance, moved: Float64Array, j: number): Floa
   return objective.cost(along) < objective.cost(moved) ? along : moved;
 }
 
-/** Whether the data would accept unknown `j` at another value, once the others have adapted. */
-async function accepts(covariance: Covariance, j: number, value: number): Promise<boolean> {
+/** The unknowns once the others have adapted to `j` at another value, if the data accept that. */
+async function adapted(
+  covariance: Covariance,
+  j: number,
+  value: number,
+): Promise<Float64Array | undefined> {
   const { setup, threshold } = covariance;
   const x = covariance.x.slice();
   x[j] = value;
@@ -84,15 +88,54 @@ async function accepts(covariance: Covariance, j: number, value: number): Promis
       ...coarse,
       tolerance: 1e-2,
     });
-    if (rough.cost <= limit || rough.cost > 1.25 * limit) return rough.cost <= limit;
-    return (await setup.solver.descend(rough.x, box, coarse)).cost <= limit;
+    const clear = rough.cost <= limit || rough.cost > 1.25 * limit;
+    const found = clear ? rough : await setup.solver.descend(rough.x, box, coarse);
+    return found.cost <= limit ? found.x.slice() : undefined;
   }
   // Many experiments hold the shared values firm, so this one alone is refitted.
   const term = setup.terms[block];
   const held = [...term.unknowns].filter((i) => i === j || setup.unknowns[i].blocks.length > 1);
   const box = setup.boxOf(block, holding(setup.box, x, held));
-  const { cost } = await setup.solverOf(block).descend(gather(x, term.unknowns), box, coarse);
-  return cost <= term.cost(gather(covariance.x, term.unknowns)) + threshold;
+  const found = await setup.solverOf(block).descend(gather(x, term.unknowns), box, coarse);
+  term.unknowns.forEach((i, k) => x[i] = found.x[k]);
+  return found.cost <= term.cost(gather(covariance.x, term.unknowns)) + threshold ? x : undefined;
+}
+
+/** Whether the data would accept unknown `j` at another value. The covariance notes it if so. */
+async function accepts(covariance: Covariance, j: number, value: number): Promise<boolean> {
+  const x = await adapted(covariance, j, value);
+  if (x) covariance.accepted.push({ unknown: j, x });
+  return x !== undefined;
+}
+
+/**
+ * Widens the intervals that an accepted point lies well outside of, and opens those of parameters
+ * that move far. These look precise only because another is on a bound, or the valley bends.
+ */
+function openFollowers(covariance: Covariance, estimates: ParameterEstimate[]): Warning[] {
+  const { unknowns } = covariance.setup;
+  return covariance.accepted.flatMap(({ unknown: leader, x }) =>
+    estimates.flatMap((estimate, j): Warning[] => {
+      const { value, interval, stdError, state, unit } = estimate, side = x[j] > value ? 1 : 0;
+      if (j === leader || !interval || interval[side] === null) return [];
+      const moved = Math.abs(x[j] - value), [key, other] = [unknowns[j].key, unknowns[leader].key];
+      if (!(moved > 1.5 * covariance.factor * stdError!)) return [];
+      if (moved < 0.4 * Math.abs(value)) {
+        interval[side] = (side ? Math.max : Math.min)(interval[side]!, x[j]);
+        estimate.note ??= `widened for other values of ${other}`;
+        return [];
+      }
+      interval[side] = null;
+      estimate.note = `it moves with ${other}, which is not determined`;
+      estimate.state = "undetermined";
+      return state !== "fitted" ? [] : [{
+        code: "not-identifiable",
+        message: `The data do not determine ${key}: it moves with ${other}, and ` +
+          `${withUnit(x[j], unit)} fits about as well as ${withUnit(value, unit)}, so do not ` +
+          "quote it. Fix one of the two at a value known from elsewhere.",
+      }];
+    })
+  );
 }
 
 /** What to do about a parameter that the data do not determine. */
@@ -209,5 +252,5 @@ export async function estimateParameters(
         warnings,
       );
   }
-  return { estimates, warnings };
+  return { estimates, warnings: [...warnings, ...openFollowers(covariance, estimates)] };
 }

@@ -46,7 +46,8 @@ async function conclude(setup: Setup, found: Found, run: Run, restarts = 0): Pro
       return result;
     }
     const settled = restarts === MOST_RESTARTS;
-    const better = await applyProfiles(anchor, result, { ...run, onProgress }, settled);
+    const accepted = covariance.accepted.map(({ x }) => x);
+    const better = await applyProfiles(anchor, result, { ...run, onProgress }, settled, accepted);
     if (!better) return result;
     const { x, cost } = await settleWeights(setup, await polish(setup, better.x));
     return await conclude(setup, { ...found, x, cost, others: [] }, run, restarts + 1);

@@ -61,6 +61,7 @@ function limitedBy({ setup, x }: Anchor, j: number, sides: ProfileSide[]): strin
  * Gives a result profile intervals, unless a profile comes upon a better fit.
  *
  * @param settled Whether to go on regardless.
+ * @param accepted Points that the data accept. A profile that rises before one does not end there.
  * @returns The better fit, if there is one; the result is then unchanged.
  */
 export async function applyProfiles(
@@ -68,6 +69,7 @@ export async function applyProfiles(
   result: FitResult,
   { signal, threads, onProgress }: RunOptions,
   settled: boolean,
+  accepted: readonly Float64Array[],
 ): Promise<Point | undefined> {
   const { setup: { unknowns }, x, covariance: { cost, threshold } } = anchor;
   const free = freeUnknowns(anchor);
@@ -104,7 +106,12 @@ export async function applyProfiles(
         (blocked
           ? points.at(-1)?.x[j] ?? x[j]
           : endAtBound(unknown, lower ? unknown.lower : unknown.upper, lower));
-    const interval: Interval = [endOf(below, true), endOf(above, false)];
+    const linear = result.parameters[unknown.key].interval;
+    const interval = [endOf(below, true), endOf(above, false)].map((end, side) => {
+      if (end === null) return null;
+      const furthest = (side ? Math.max : Math.min)(end, ...accepted.map((point) => point[j]));
+      return furthest !== end && linear?.[side] === null ? null : furthest;
+    }) as Interval;
     setInterval(result, unknown.key, interval, limitedBy(anchor, j, [below, above]));
   });
 }
@@ -157,7 +164,11 @@ export async function applyBootstrap(
     if (linear === null) continue;
     const [low, high] = percentiles(refits.map((x) => x[j]));
     setInterval(result, unknown.key, [
-      low > unknown.lower ? low : endAtBound(unknown, unknown.lower, true),
+      linear[0] === null
+        ? null
+        : low > unknown.lower
+        ? low
+        : endAtBound(unknown, unknown.lower, true),
       linear?.[1] === null
         ? null
         : high < unknown.upper

@@ -1,5 +1,6 @@
 import type { Minimum } from "../numeric/least_squares.ts";
 import { distinctMinima } from "../numeric/multistart.ts";
+import { studentFactor } from "../numeric/statistics.ts";
 import type { Point } from "../numeric/sum_of_squares.ts";
 import { Stop } from "./meter.ts";
 import { reweigh } from "./noise.ts";
@@ -21,6 +22,13 @@ export interface Found extends Point {
 const NEAR = 0.05;
 const MOST_REWEIGHINGS = 100;
 const MOST_RIVALS = 3;
+
+/** The ratio of costs within which the data cannot reject another minimum, as an interval judges. */
+function nearnessOf({ points, unknowns, weighted }: Setup): number {
+  const freedom = points - unknowns.filter(({ lower, upper }) => lower < upper).length;
+  const rise = weighted || freedom < 1 ? 4 / points : studentFactor(freedom) ** 2 / freedom;
+  return 1 + Math.max(NEAR, rise);
+}
 /** Between improvements, progress is reported this often, in evaluations. */
 const HEARTBEAT = 200;
 
@@ -78,7 +86,7 @@ export async function minimize(
       const kept = await polish(setup, own.x);
       if (kept.cost <= minimum.cost * (1 + 100 * setup.precision.fine.noise)) minimum = kept;
     }
-    const nearness = 1 + Math.max(NEAR, 4 / setup.points), limit = minimum.cost * nearness;
+    const nearness = nearnessOf(setup), limit = minimum.cost * nearness;
     const near = minima.filter(({ cost, end }) => cost <= limit && end !== "iterations")
       .map((other) => ({ ...other, x: tidied(setup, other) }));
     const others = distinctMinima([{ ...minimum, cost: -1 }, ...near]).slice(1);
