@@ -101,7 +101,7 @@ function fromWorkbook(sheets: Sheet[], source: Source, options: ReadOptions): Ta
         }.`,
     });
   }
-  return table;
+  return options.sheet === undefined ? table : { ...table, sheet: sheet.name };
 }
 
 /** The names of a workbook's sheets that seem to hold a table. A text has none. */
@@ -116,6 +116,9 @@ export async function readTableFrom(
   given: unknown,
   origin: { file?: string; spell?: (option: string) => string },
 ): Promise<Table> {
+  if ((input as unknown) instanceof Promise) {
+    throw new InputError("Cannot read a table: the source is a promise; await it first");
+  }
   if (typeof input !== "string" && !(input instanceof URL) && !(input instanceof Uint8Array)) {
     throw new InputError("Cannot read a table: expected a path, a URL or a Uint8Array");
   }
@@ -132,9 +135,16 @@ export async function readTableFrom(
   const table = isWorkbook(bytes)
     ? fromWorkbook(await sheetsOf(bytes, file), { file, spell }, options)
     : fromText(bytes, { file, spell }, options);
-  const { columns, rows, lines, warnings } = table;
+  const { columns, rows, sheet, lines, warnings } = table;
   const isNamed = origin.file !== undefined || !(input instanceof Uint8Array);
-  return { columns, rows, ...isNamed && { file }, ...lines && { lines }, warnings };
+  return {
+    columns,
+    rows,
+    ...isNamed && { file },
+    ...sheet && { sheet },
+    ...lines && { lines },
+    warnings,
+  };
 }
 
 /**

@@ -11,6 +11,8 @@ export interface Table {
   rows: number[][];
   /** The file that the table was read from. */
   file?: string;
+  /** The sheet of that file, if one was chosen. */
+  sheet?: string;
   /** The line of that file that each row came from, for messages. */
   lines?: number[];
   /** What the reader left out or had to assume. */
@@ -60,6 +62,9 @@ export const tableSchema: z.ZodType<Table, TableInput> = z.custom<TableInput>().
     const table = (Array.isArray(input) ? { rows: input } : input ?? {}) as Partial<Table>;
     if (!Array.isArray(table.rows)) return refuse("must be a table or a list of rows");
     if (table.rows.length === 0) return refuse("has no rows");
+    if (!Array.isArray(table.rows[0])) {
+      return refuse("must have a list of numbers for each row, as in [[0, 0], [5, 0.11]]");
+    }
     const columns = table.columns ?? Array.from({ length: table.rows[0]?.length ?? 0 }, () => "");
     if (!Array.isArray(columns) || columns.some((name) => typeof name !== "string")) {
       return refuse("must have a list of names as its columns");

@@ -78,6 +78,16 @@ const writeSchema = z.strictObject({
   options: z.strictObject({ layout: z.enum(["wide", "long"]).optional() }),
 });
 
+/** @throws {InputError} If {@link writeTable} could not write there, or it is one of the `inputs`. */
+export function checkTablePath(path: string, inputs: readonly string[]): void {
+  checkOutputPath(path, inputs);
+  if (!/\.(xlsx?|ods|json|toml|html?|svg|pdf)$/i.test(path)) return;
+  throw new InputError(
+    `Cannot write ${quotePath(path)}: a table is written as text; name it .csv or .txt`,
+    { file: path },
+  );
+}
+
 /**
  * Writes a table as text: with commas if the name ends in `.csv`, and otherwise with tabs.
  *
@@ -88,13 +98,11 @@ export async function writeTable(
   table: TableInput,
   options: WriteOptions = {},
 ): Promise<void> {
+  if (typeof path !== "string") {
+    throw new InputError("Cannot write a table: expected a file's path first, and then the table");
+  }
   const action = `write ${quotePath(path)}`;
   const checked = validate(writeSchema, { table, options }, action).table;
-  if (/\.(xlsx?|ods)$/i.test(path)) {
-    throw new InputError(`Cannot ${action}: a table is written as text; name it .csv or .txt`, {
-      file: path,
-    });
-  }
-  checkOutputPath(path, checked.file ? [checked.file] : []);
+  checkTablePath(path, checked.file ? [checked.file] : []);
   await writeAtomically(path, tableText(checked, path, options));
 }

@@ -35,6 +35,11 @@ const SUMMARY =
   /^(mean|average|avg|m[eé]dia|mittel|moyenne|sd|s\.d\.|std|stdev|sem|se|cv|rsd|error|desvio|±|calc|calculated|fit|fitted|model|residual)(?![\p{L}])/iu;
 const OTHER =
   /(?<![\p{L}])(co2|co₂|solvent|s\/f|temp|temperature|pressure|flow|tare|sd|stdev|std)(?![\p{L}])|^(no\.?|n[oº°]|#|index|point|id)$/iu;
+const WEIGHING =
+  /(?<![\p{L}])(empty|full|gross|vazio|cheio|vac[ií]o|lleno|leer|voll|brutto)(?![\p{L}])/iu;
+const CUMULATIVE = /[ck]umul|running total/i;
+const SOLVENT = /(?<![\p{L}])(co2|co₂|solvent|s\/f)(?![\p{L}])/iu;
+const YIELD_NAME = /^(yield|rendimento|rendimiento|rendement|ausbeute|resa)(?![\p{L}])/iu;
 const FLASK = /^(sample|flask|vial|fraction|frasco|amostra)( no\.?| number)?$/i;
 
 const isTime = (unit?: Unit): boolean => unit !== undefined && sameDimension(unit, SECOND);
@@ -147,6 +152,13 @@ export function chooseColumns(
             key === "timeUnit" ? "time" : "mass"
           } unit.`,
       });
+    } else if (declared === undefined && !header.unit && YIELD_NAME.test(header.name)) {
+      warnings.push({
+        code: "unit-assumed",
+        message:
+          `The column ${header.title} has no unit, so it is read in ${unitText}. If it is a ` +
+          'share of the solid, state the mass unit as "%" or "g/g".',
+      });
     } else if (header.unit && header.unit.factor !== unit.factor) {
       warnings.push({
         code: "unit-assumed",
@@ -161,6 +173,22 @@ export function chooseColumns(
     headers.find(({ unit }) => isTime(unit)) ??
       headers.find(({ name, unit }) => !unit && TIME_NAME.test(name)) ?? headers[0]
   );
+  if (options.time === undefined && !isTime(time.unit) && !TIME_WORD.test(time.name)) {
+    if (SOLVENT.test(time.name) && options.timeUnit === undefined) {
+      refuse(
+        `${time.title} is an amount of solvent, and no column is headed as a time; divide the ` +
+          'solvent\'s mass by its flow to get the times, or choose their column with "time"',
+        "time",
+      );
+    }
+    if (OTHER.test(time.name) || FLASK.test(time.name)) {
+      warnings.push({
+        code: "unit-assumed",
+        message: `No column is headed as a time, so ${time.title} is read as one. If that is ` +
+          "wrong, choose the time column.",
+      });
+    }
+  }
   let replicates = options.replicates?.map((choice) => pick(choice, "replicates"));
   if (replicates?.includes(time)) {
     refuse(`${time.title} cannot be both the time and a replicate`, "replicates");
@@ -177,7 +205,9 @@ export function chooseColumns(
       replicates,
       ({ name, unit }) => !OTHER.test(name) && (!!unit || !FLASK.test(name)),
     );
-    replicates = narrow(replicates, ({ name }) => !SUMMARY.test(name));
+    replicates = narrow(replicates, ({ name }) => !SUMMARY.test(name) && !WEIGHING.test(name));
+    // A running total beside each flask's own mass is the same measurement twice.
+    replicates = narrow(replicates, ({ name }) => CUMULATIVE.test(name) !== !!options.perFlask);
     // A yield beside a mass is the same measurement twice; a bare column beside either is neither.
     replicates = narrow(replicates, ({ unit }) => isMass(unit));
     replicates = narrow(replicates, ({ unit }) => unit !== undefined);

@@ -129,6 +129,22 @@ export function volumeFlow(flowRate: Quantity | undefined): number | undefined {
   return unit && sameDimension(unit, parseUnit("m3/s")) ? valueIn(flowRate, "m3/s") : undefined;
 }
 
+/** Units that labs use and that cannot be converted as they stand, with what to write instead. */
+const CURES: [ConditionName[], RegExp, string][] = [
+  [
+    ["flowRate"],
+    /^(?:N ?m?[Ll]|N ?m[3³]|[Ss](?:[Ll][Pp]?[Mm]|[Cc][Cc][Mm]|[Cc][Ff][HhMm]))(?!\p{L})/u,
+    'write a normal or standard volume as a plain one, such as "5 L/min", and give the ' +
+    "meter's reference state as the flow's temperature and pressure",
+  ],
+  [
+    ["solubility"],
+    /g ?\/ ?(?:m?[Ll]|[cd]?m\^?[3³])$/,
+    "divide it by the solvent's density, to get a mass per mass",
+  ],
+  [["temperature", "flowTemperature"], /^F$/, 'write "°F" or "degF"'],
+];
+
 /**
  * A condition's value in SI. A volume flow comes back in m³/s.
  *
@@ -136,6 +152,9 @@ export function volumeFlow(flowRate: Quantity | undefined): number | undefined {
  */
 export function readCondition(name: ConditionName, quantity: Quantity): number {
   const { unit, most } = CONDITIONS[name];
+  const typed = typeof quantity === "string" ? splitQuantity(quantity).unit : "";
+  const cure = CURES.find(([names, pattern]) => names.includes(name) && pattern.test(typed));
+  if (cure) throw new InputError(`"${typed}" cannot be converted to ${unit}; ${cure[2]}`);
   const volume = name === "flowRate" ? volumeFlow(quantity) : undefined;
   const value = volume ?? valueIn(quantity, unit);
   const si = volume ?? convert(value, UNITS[name], SI);
@@ -148,8 +167,7 @@ export function readCondition(name: ConditionName, quantity: Quantity): number {
       `expected at most ${`${most[0]} ${unit}`.trim()}, found ${found}; ${most[1]}`,
     );
   }
-  const bare = typeof quantity === "number" || splitQuantity(quantity).unit === "";
-  if (unit === "°C" && bare && value > LOOKS_LIKE_KELVIN) {
+  if (unit === "°C" && typed === "" && value > LOOKS_LIKE_KELVIN) {
     throw new InputError(`${found} could be kelvin or °C; write "${found} K" or "${found} degC"`);
   }
   return si;

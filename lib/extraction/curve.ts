@@ -21,7 +21,7 @@ import { capacityWarnings, type Measurements, readMeasurements } from "./measure
 export interface ExtractionCurveOptions extends Partial<ExtractionConditions>, ColumnOptions {
   /** Time, then the cumulative extract of each replicate. Empty cells are left out. */
   data: TableInput;
-  /** The name that results show. Default: the data file's. */
+  /** The name that results show. Default: the chosen sheet's, or the data file's. */
   name?: string;
 }
 
@@ -95,7 +95,7 @@ export function extractionCurve(options: ExtractionCurveOptions): ExtractionCurv
   const { bed, warnings } = completeBed(given, volumeFlow(options.flowRate) !== undefined);
   const measurements = readMeasurements(data, given, bed);
   const run = { ...measurements, bed, warnings: [...measurements.warnings, ...warnings] };
-  const name = given.name ?? data.file?.replace(/^.*[\\/]/, "").replace(/\.\w+$/, "");
+  const name = given.name ?? data.sheet ?? data.file?.replace(/^.*[\\/]/, "").replace(/\.\w+$/, "");
   const typed = Object.entries({ name, ...options, data: undefined, ...name && { name } })
     .filter(([, value]) => value !== undefined);
   const curve: ExtractionCurve = {

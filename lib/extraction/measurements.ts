@@ -22,6 +22,11 @@ const FALL = 1e-3;
 /** A rise may pass what the solvent can carry by this share of the total. */
 const EXCESS = 0.01;
 
+/** Replicates that lie this share of their size apart, over the whole curve, are other runs. */
+const APART = 0.2;
+/** A header that states a run's temperature, pressure or flow. */
+const SETTING = /(\d+(?:[.,]\d+)?)\s*(?:[°º]\s*C|K|bar|MPa|psi|(?:k?g|m?L)\/(?:min|h))(?!\p{L})/gu;
+
 /** @throws {InputError} If the table is not an extraction curve. */
 export function readMeasurements(
   table: Table,
@@ -87,7 +92,7 @@ export function readMeasurements(
   };
   return {
     ...measurements,
-    warnings: [...table.warnings ?? [], ...warnings, ...falls(measurements)],
+    warnings: [...table.warnings ?? [], ...warnings, ...falls(measurements), ...apart(series)],
   };
 }
 
@@ -114,6 +119,33 @@ function falls({ series, time, mass }: Measurements): Warning[] {
   return [];
 }
 
+/** A warning if what was taken for replicates looks like runs under different conditions. */
+function apart(series: Series[]): Warning[] {
+  const byTime = new Map<number, number[]>();
+  for (const { x, observed } of series) {
+    x.forEach((t, i) => (byTime.get(t) ?? byTime.set(t, []).get(t)!).push(observed[i]));
+  }
+  const repeated = [...byTime].filter(([t, values]) => t > 0 && values.length > 1);
+  let [spread, size] = [0, 0];
+  for (const [, values] of repeated) {
+    const mean = values.reduce((sum, y) => sum + y, 0) / values.length;
+    // Twice the mean distance from the mean: for a pair, their difference.
+    spread += 2 * values.reduce((sum, y) => sum + Math.abs(y - mean), 0) / values.length;
+    size += mean;
+  }
+  const settings = series.map(({ name }) => [...name.matchAll(SETTING)].map(([, n]) => n).join());
+  const seen = new Set(settings.filter(Boolean)).size > 1
+    ? "The columns are headed by different conditions"
+    : repeated.length >= 3 && spread > APART * size
+    ? `Values at the same time differ by about ${formatNumber(100 * spread / size, 2)}%`
+    : undefined;
+  return seen === undefined ? [] : [{
+    code: "replicates-differ",
+    message: `${seen}, but they are fitted as replicates of one curve. If they are different ` +
+      "runs, make each a curve of its own, with its own columns or range of rows.",
+  }];
+}
+
 /** Warnings about masses that the bed could not have given. A condition that is NaN gives none. */
 export function capacityWarnings({ series, time, mass }: Measurements, bed: Bed): Warning[] {
   const warnings: Warning[] = [];
@@ -126,7 +158,7 @@ export function capacityWarnings({ series, time, mass }: Measurements, bed: Bed)
         `${formatNumber(extractable)} ${mass.unit} ${
           bed.x0 ? "that x0 × solid mass allows" : "of solid"
         }. ` +
-        "Check x0, the solid mass and the unit of the data, or fit x0.",
+        "Check x0, the solid mass, the unit of the data and which column is the time, or fit x0.",
     });
   }
   const saturated = bed.flowRate * bed.solubility * time.seconds / mass.kilograms;

@@ -93,3 +93,16 @@ export function modelOf(definition: Definition, portable = true): ExtractionMode
     problem: (experiments, settings) => extractionProblem(definition, experiments, settings),
   };
 }
+
+/**
+ * The model of a definition that takes no options.
+ *
+ * @throws {InputError} If some were given: values meant to fix parameters must not go unheeded.
+ */
+export function plainModel(given: unknown[], definition: Definition): ExtractionModel {
+  if (given.every((options) => Object.keys(options ?? {}).length === 0)) return modelOf(definition);
+  throw new InputError(
+    `Cannot make the ${definition.title} model: it takes no options; give values and bounds to ` +
+      'the fit, under "parameters"',
+  );
+}

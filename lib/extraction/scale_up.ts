@@ -12,6 +12,7 @@ import type { Condition, CurveResult, Estimate } from "../fit/result.ts";
 import { extent, linspace } from "../numeric/statistics.ts";
 import { gather } from "../numeric/sum_of_squares.ts";
 import { echoConditions } from "./bed.ts";
+import { describeState, fluidDensity } from "./co2.ts";
 import { type Bed, conditionSchema, volumeFlow } from "./conditions.ts";
 import { runOf } from "./curve.ts";
 import { totalOf } from "./definition.ts";
@@ -36,14 +37,14 @@ export interface ScaleUpOptions {
   bedDiameter?: Quantity;
   /** What is kept equal, which sets the flow. Default `"flow-per-mass"`. */
   criterion?: Criterion;
-  /** The mass flow in g/min, in place of a criterion. */
+  /** The mass flow in g/min, in place of a criterion; or a volume flow, if the laboratory's was one. */
   flowRate?: Quantity;
   /** The share of the extractable total to reach: the answer gives the time and the solvent. */
   recovery?: Quantity;
   /** The time in minutes to reach `recovery` in, in place of a criterion: the answer gives the flow. */
   duration?: Quantity;
   /** The minutes to predict at. Default: as long as the laboratory run, in time and in solvent. */
-  times?: number[];
+  times?: Quantity[];
   /** The fitted curve to scale up, by name or by number from 1. Needed if there are several. */
   experiment?: string | number;
 }
@@ -79,7 +80,8 @@ export const scaleUpSchema = z.strictObject({
     'must be a share between 0 and 1, such as 0.8 or "80%"',
   ).optional(),
   duration: amount("min").refine((minutes) => minutes > 0, "must be above 0").optional(),
-  times: z.array(z.number().min(0)).min(1).optional(),
+  times: z.array(amount("min").refine((minutes) => minutes >= 0, "must be at least 0")).min(1)
+    .optional(),
   experiment: z.union([z.string(), z.int().min(1)]).optional(),
 });
 
@@ -111,6 +113,9 @@ function chooseCurve({ result: { experiments } }: Restored, choice?: string | nu
   if (choice === undefined) {
     refuse(`the fit has ${names.length} curves; choose one with "experiment"`, "experiment");
   }
+  if (names.filter((name) => name === choice).length > 1) {
+    refuse(`several curves are named ${quote(String(choice))}; choose by number`, "experiment");
+  }
   const index = names.includes(choice as string)
     ? names.indexOf(choice as string)
     : Number(choice) - 1;
@@ -138,9 +143,15 @@ function checkQuestion(fit: Restored, options: ScaleUpOptions): void {
   if (options.duration !== undefined && options.recovery === undefined) {
     refuse('"duration" needs a "recovery" to reach', "recovery");
   }
-  if (volumeFlow(options.flowRate) !== undefined) {
-    refuse('"flowRate" must be a mass flow here', "flowRate");
-  }
+}
+
+/** The density that turns a volume flow into a mass flow: that at the laboratory's own meter. */
+function meteredDensity({ flowTemperature, flowPressure }: Bed): number {
+  if (flowTemperature && flowPressure) return fluidDensity(flowTemperature, flowPressure);
+  return refuse(
+    '"flowRate" must be a mass flow, since the laboratory run names no pump or meter conditions',
+    "flowRate",
+  );
 }
 
 /** Predicts the curve of a restored Sovová fit in another vessel. */
@@ -159,7 +170,14 @@ export function scaleUpFit(fit: Restored, options: ScaleUpOptions): ScaleUp {
   const lab = bedFor(run.bed, names)(best);
   const { plant, assumed } = sizeVessel(lab, vessel);
   const rule = vessel.criterion ?? "flow-per-mass";
-  plant.flowRate = flowRate ?? flowUnder(rule, lab, plant);
+  const metered = volumeFlow(options.flowRate) !== undefined;
+  plant.flowRate = metered
+    ? flowRate! * meteredDensity(lab)
+    : flowRate ?? flowUnder(rule, lab, plant);
+  if (metered) {
+    const state = describeState(lab.flowTemperature, lab.flowPressure);
+    assumed.push(`The volume flow is measured as in the laboratory, at ${state}.`);
+  }
   const labTime = extent(run.series.map(({ x }) => x.at(-1)!))[1] * run.time.seconds;
 
   /** The flow, the time, the solvent, the solvent per solid and the extract. */

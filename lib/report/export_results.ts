@@ -1,12 +1,11 @@
 import { InputError } from "../base/errors.ts";
-import { inputsOf, reportOf } from "../base/report.ts";
-import { checkOutputPath, writeAtomically } from "../data/files.ts";
+import { inputsOf } from "../base/report.ts";
+import { checkOutputPath, localPath, statOf, writeAtomically } from "../data/files.ts";
 import { quotePath } from "../data/place.ts";
-import type { FitResult } from "../fit/result.ts";
-import { fitReport } from "./fit_report.ts";
+import { isFit, namedApart, reportFor } from "./fit_report.ts";
 
 /** Text under one of these names would be a file that its program cannot open. */
-const NOT_WRITTEN = /^(?:pdf|png|jpe?g|tiff?|eps|docx?|pptx?|xls[mb]?)$/;
+const NOT_WRITTEN = /^(?:pdf|png|jpe?g|tiff?|eps|docx?|pptx?|xls[mb]?|toml)$/;
 
 function extensionOf(path: string): string {
   return /\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "";
@@ -14,11 +13,6 @@ function extensionOf(path: string): string {
 
 function refusal(path: string, cause: string): InputError {
   return new InputError(`Cannot write ${quotePath(path)}: ${cause}`, { file: path });
-}
-
-function isFitResult(result: object): result is FitResult {
-  const { format, experiments, study, statistics } = result as Partial<FitResult>;
-  return format === 1 && Array.isArray(experiments) && Boolean(study && statistics);
 }
 
 /**
@@ -42,16 +36,20 @@ export function checkExportPath(path: string, inputs: readonly string[] = []): v
  * @param result A fit, a comparison, a simulation or an analysis.
  * @throws {InputError} If the path cannot be written, or is a file that the result came from.
  */
-export async function exportResults(path: string, result: object): Promise<void> {
+export async function exportResults(target: string | URL, result: object): Promise<void> {
+  const path = target instanceof URL ? localPath(target) : target;
   if (typeof path !== "string") {
     throw new InputError("Cannot export: expected a file's path first, and then the result");
   }
-  if (result instanceof Promise) throw refusal(path, "the result is a promise; await it first");
-  const isObject = typeof result === "object" && result !== null;
-  const fit = isObject && isFitResult(result) ? result : undefined;
-  const report = isObject ? reportOf(result) ?? (fit && fitReport(fit)) : undefined;
-  if (!report) throw refusal(path, "expected the result of a fit, a simulation or an analysis");
+  const report = reportFor(result, `write ${quotePath(path)}`);
+  const fit = isFit(result) ? namedApart(result) : undefined;
   checkExportPath(path, inputsOf(result));
+  if (fit && statOf(path)?.isFile() && !/^(html?|svg|json)$/.test(extensionOf(path))) {
+    const { holdsData } = await import("./holds_data.ts");
+    if (await holdsData(path, fit.study.experiments)) {
+      throw refusal(path, "the results come from the data in this file; choose another name");
+    }
+  }
   const { exportContent } = await import("./export_formats.ts");
   const content = await exportContent(extensionOf(path), { result, report, fit }).catch((error) => {
     throw error instanceof InputError ? refusal(path, error.message) : error;

@@ -1,4 +1,5 @@
-import type { Report, Section, TableSection } from "../base/report.ts";
+import { InputError } from "../base/errors.ts";
+import { type Report, reportOf, type Section, type TableSection } from "../base/report.ts";
 import { counted, formatNumber, snakeCase, titled } from "../base/text.ts";
 import { estimateTable } from "../fit/estimate_table.ts";
 import type { FitResult } from "../fit/result.ts";
@@ -80,10 +81,11 @@ function correlationSections({ correlation: { names, matrix } }: FitResult): Sec
 }
 
 function dataLines({ experiments }: FitResult): string[] {
-  return experiments.filter(({ series }) => series.length > 0).map(({ name, x, series }) => {
-    return `${name}: ${series.map((one) => titled(one.name, one.unit)).join(", ")} against ${
-      titled(x.label, x.unit)
-    }`;
+  return experiments.flatMap(({ name, x, series }, e) => {
+    // The number is the one that a parameter such as kya[2] carries.
+    const number = experiments.length > 1 ? `[${e + 1}] ` : "";
+    const columns = series.map((one) => titled(one.name, one.unit)).join(", ");
+    return columns ? [`${number}${name}: ${columns} against ${titled(x.label, x.unit)}`] : [];
   });
 }
 
@@ -132,8 +134,25 @@ function chartSections(result: FitResult): Section[] {
   return [...sections, ...profiles];
 }
 
+/** Whether a value has what a fit's report is made from. */
+export function isFit(value: object): value is FitResult {
+  const { format, experiments, study, statistics } = value as Partial<FitResult>;
+  return format === 1 && Array.isArray(experiments) && Boolean(study && statistics);
+}
+
+/** A result in which experiments that share a name have their numbers after it. */
+export function namedApart(result: FitResult): FitResult {
+  const counts = new Map<string, number>();
+  for (const { name } of result.experiments) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const experiments = result.experiments.map((one, e) =>
+    counts.get(one.name)! > 1 ? { ...one, name: `${one.name} ${e + 1}` } : one
+  );
+  return { ...result, experiments };
+}
+
 /** All that there is to say about a fit. */
-export function fitReport(result: FitResult): Report {
+export function fitReport(given: FitResult): Report {
+  const result = namedApart(given);
   const { title, experiments, parameters, study: { settings } } = result;
   const many = experiments.length > FEW;
   const derived = Object.entries(result.derived).filter(([key]) => !Object.hasOwn(parameters, key));
@@ -165,7 +184,28 @@ export function fitReport(result: FitResult): Report {
   };
 }
 
-/** A fit as text: its statistics, estimates, conditions and warnings. `console.log` prints this. */
-export function formatResult(result: FitResult): string {
-  return reportText(fitReport(result), { charts: false });
+/**
+ * The report of any result, even of a fit that has been through JSON.
+ *
+ * @throws {InputError} If the value is not a result.
+ */
+export function reportFor(result: unknown, action: string): Report {
+  const isObject = typeof result === "object" && result !== null;
+  const report = isObject && (reportOf(result) ?? (isFit(result) && fitReport(result)));
+  if (report) return report;
+  const cause = result instanceof Promise
+    ? "the result is a promise; await it first"
+    : "expected the result of a fit, a simulation or an analysis";
+  throw new InputError(`Cannot ${action}: ${cause}`);
+}
+
+/**
+ * A result as text: for a fit, its statistics, estimates, conditions and warnings. `console.log`
+ * prints this.
+ *
+ * @param result A fit, a comparison, a simulation or an analysis.
+ * @throws {InputError} If it is none of these.
+ */
+export function formatResult(result: object): string {
+  return reportText(reportFor(result, "format the result"), { charts: false });
 }

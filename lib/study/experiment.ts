@@ -92,6 +92,15 @@ function needs(key: string, table: string): never {
  * @throws {InputError} If an option is wrong. Columns are matched to a model when it is fitted.
  */
 export function experiment(options: ExperimentOptions): Experiment {
+  const condition = ["x0", "solidMass", "solubility"].find((key) =>
+    Object.hasOwn(options ?? {}, key)
+  );
+  if (condition) {
+    throw new InputError(
+      `Cannot ${ACTION}: unknown key "${condition}"; a curve with conditions is made by extractionCurve`,
+      { key: condition },
+    );
+  }
   const { data: table, timeUnit, variances, columns, preprocess, ...rest } = validate(
     optionsSchema,
     options,

@@ -55,6 +55,9 @@ export async function fit(first: unknown, second?: unknown, third?: unknown): Pr
       "Cannot fit: expected a model; call its function, as in fit(sovova(), curve)",
     );
   }
+  if (isModel(second) && !isModel(first)) {
+    throw new InputError("Cannot fit: expected the model first, as in fit(sovova(), curve)");
+  }
   const [model, given, options] = isModel(first)
     ? [first, second, third]
     : [sovova(), first, second];

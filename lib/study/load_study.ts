@@ -64,6 +64,8 @@ function parseToml(text: string, file: string): unknown {
     const line = text.split(/\r?\n/)[row - 1]?.trim() ?? "";
     const cause = error.message.split("\n")[0].replace(/^Invalid TOML document: /, "");
     const cures: [RegExp, string][] = [
+      [/^\[experiments?\]/, "head each experiment with [[experiments]]"],
+      [/^[\w.]+\s*=\s*(#|$)/, "give it a value, or put # before the line"],
       [/[“”‘’]/, "use straight quotes"],
       [/=\s*"[^"]*\\/, "write paths with / or put them in single quotes"],
       [/=\s*[-+]?\d+,\d/, "the decimal mark is a point"],
@@ -171,6 +173,15 @@ class Loader {
     const path = ["experiments", index];
     const { schema, build } = experimentKindOf({ ...common, ...own, ...overrides }, model);
     const place = { file: this.file, part: `experiment ${index + 1}` };
+    const stray = Object.keys(own).find((key) => Object.hasOwn(readOptionsSchema.shape, key));
+    if (stray) {
+      const key = `experiments[${index + 1}].${stray}`;
+      throw new InputError(
+        `Cannot ${usingStudy(this.file)}: unknown key "${key}"; write it beside the file, as in ` +
+          `data = { file = "…", ${stray} = … }`,
+        { file: this.file, key },
+      );
+    }
     const [shared, single] = await inSpelling(studyKey, place, async () => {
       if (isPlainObject(own.model)) {
         own = { ...own, model: (await this.withReactions(own.model)).spec };
@@ -206,6 +217,17 @@ class Loader {
 /** Loads a study file, with some of its parts replaced. */
 export async function loadStudyWith(source: string | URL, overrides: Overrides): Promise<Study> {
   const file = String(source);
+  if (/\.(csv|tsv|txt|dat|xlsx?|ods)$/i.test(file) && !overrides.texts) {
+    // A study under such a name is still a study.
+    const start = await readDocument(source).catch(() => "");
+    if (!/^\s*format\s*=/m.test(start)) {
+      throw new InputError(
+        `Cannot read ${quotePath(file)}: expected a study, which is a .toml file; "kinefit init" ` +
+          "writes one for a data file",
+        { file },
+      );
+    }
+  }
   const text = overrides.texts?.[file] ?? await readDocument(source);
   const raw = parseToml(text, file) as Spec;
   checkFormat(raw.format, file);

@@ -4,7 +4,7 @@ import { splitHeader } from "../data/table.ts";
 import { isFreeName } from "../reaction/language/dialect.ts";
 import { looksLikeSpectra } from "../spectra/spectra.ts";
 import { tomlValue } from "./save_study.ts";
-import type { TemplateOptions } from "./template.ts";
+import { sourceText, type TemplateOptions } from "./template.ts";
 
 const SPECTRA = `# non_absorbing = ["C"]
 # known_spectra = "pure.csv"    # wavelengths, then a column for each known species
@@ -34,7 +34,9 @@ initial = ${tomlValue(initial)}`;
 }
 
 /** The study, if the model or the data call for one of these kinds. */
-export function measuredTemplate({ model: name, data }: TemplateOptions): string | undefined {
+export function measuredTemplate(
+  { model: name, data, more = [] }: TemplateOptions,
+): string | undefined {
   const columns = data?.columns ?? [];
   const isSpectra = name === "spectra" || (name !== "formula" && looksLikeSpectra(columns));
   if (name === undefined ? !isSpectra : !["reactions", "spectra", "formula"].includes(name)) return;
@@ -44,8 +46,9 @@ export function measuredTemplate({ model: name, data }: TemplateOptions): string
       rates: ["a", "k"],
     }
     : reactionsOf(isSpectra ? [] : columns);
-  const plain = !data || Object.keys(data.reading).length === 0;
-  const source = plain ? data?.path ?? "run.csv" : { file: data.path, ...data.reading };
+  const experiments = [data, ...more].map((one) =>
+    `[[experiments]]\n${isSpectra ? "spectra" : "data"} = ${sourceText(one, "run.csv")}`
+  );
   return `# A Kinefit study. Write your own model below, then run: kinefit fit THIS_FILE
 format = ${FORMAT}
 
@@ -57,8 +60,7 @@ ${model}
 ${rates.map((rate) => `${rate} = { start = 0.1 }`).join("\n")}
 
 # Repeat this table for each experiment.
-[[experiments]]
-${isSpectra ? "spectra" : "data"} = ${tomlValue(source)}
+${experiments.join("\n\n")}
 ${isSpectra ? SPECTRA : DATA}
 `;
 }

@@ -9,7 +9,7 @@ import { fitSettingsSchema } from "../fit/options.ts";
 import { filesOf } from "./fit.ts";
 import { experimentKindOf, modelKindOf } from "./kinds.ts";
 import { studyKey } from "./spelling.ts";
-import type { Study } from "./study.ts";
+import { checkStudy, type Study } from "./study.ts";
 
 /** A string in TOML. Text of several lines stays readable. */
 function tomlString(text: string): string {
@@ -89,6 +89,10 @@ export function studyText({ model, experiments, options = {}, questions = {} }: 
  * a function.
  */
 export async function saveStudy(path: string, study: Study): Promise<void> {
+  if (typeof path !== "string") {
+    throw new InputError("Cannot save the study: expected a file's path first, and then the study");
+  }
+  checkStudy(study, "save the study");
   const text = studyText(study);
   const inputs = [...inputsOf(study), ...filesOf(study.experiments)];
   checkOutputPath(path, inputs.filter((input) => input !== study.file));

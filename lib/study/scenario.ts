@@ -50,6 +50,10 @@ function positionOf(
   action: string,
 ): number {
   if (given === undefined && names.length === 1) return 0;
+  if (given !== undefined && names.filter((name) => name === given).length > 1) {
+    const cause = `several experiments are named ${quote(String(given))}; choose by number`;
+    throw new InputError(`Cannot ${action}: ${cause}`, { key: "experiment" });
+  }
   const position = typeof given === "number" ? given - 1 : names.indexOf(given ?? "");
   if (position >= 0 && position < names.length) return position;
   const hint = typeof given === "string" ? suggest(given, names.flatMap((name) => name ?? [])) : "";

@@ -7,7 +7,7 @@ import type { z } from "../deps/zod.ts";
 import type { Experiment, Model, Spec } from "../fit/model.ts";
 import type { FitOptions, FitSettings } from "../fit/options.ts";
 import type { FitResult, StoredStudy } from "../fit/result.ts";
-import { fit } from "./fit.ts";
+import { fit, isModel } from "./fit.ts";
 import { isFitResult, rebuild } from "./rebuild.ts";
 import { inSpelling, studyKey } from "./spelling.ts";
 
@@ -30,6 +30,14 @@ export function usingStudy(file: string | undefined): string {
   return file === undefined ? "use the study" : `use ${quotePath(file)}`;
 }
 
+/** @throws {InputError} If the value is not a study, such as its path or its promise. */
+export function checkStudy(study: Study, action: string): void {
+  if (isModel(study?.model) && Array.isArray(study.experiments)) return;
+  throw new InputError(
+    `Cannot ${action}: expected a study, as "await loadStudy(path)" or "studyOf(result)" gives`,
+  );
+}
+
 /** @throws {InputError} If the study has nothing to fit. */
 export function requireExperiments({ experiments, file }: Study): void {
   if (experiments.length > 0) return;
@@ -48,6 +56,7 @@ export async function askStudy<Answer extends object>(
   options: FitOptions,
   ask: (options: FitOptions) => Promise<Answer>,
 ): Promise<Answer> {
+  checkStudy(study, "run the study");
   requireExperiments(study);
   const parameters = { ...study.options?.parameters, ...options.parameters };
   const given = Object.entries(options).filter(([, value]) => value !== undefined);

@@ -6,26 +6,46 @@ import { wrap } from "../report/text.ts";
 import { tomlValue } from "./save_study.ts";
 import { studyKey } from "./spelling.ts";
 
+/** A data file's path from the study, its columns, and the options that it is read with. */
+export interface TemplateData {
+  path: string;
+  columns: string[];
+  reading: object;
+}
+
 /** What the study starts from. */
 export interface TemplateOptions {
   model?: string;
-  /** The data file's path from the study, and its columns, and the options that it is read with. */
-  data?: { path: string; columns: string[]; reading: object };
+  data?: TemplateData;
+  /** The data of further experiments. */
+  more?: TemplateData[];
+}
+
+/** What a study writes to name the data, or `absent` if there are none. */
+export function sourceText(data: TemplateData | undefined, absent: string): string {
+  const plain = !data || Object.keys(data.reading).length === 0;
+  return tomlValue(plain ? data?.path ?? absent : { file: data.path, ...data.reading });
+}
+
+const comment = (text: string): string => wrap(text, 90).map((line) => `# ${line}`).join("\n");
+
+function experimentText(data: TemplateData | undefined): string {
+  const columns = data?.columns.map((column, i) => `${i + 1}${column && ` ${column}`}`).join(", ");
+  return `[[experiments]]\ndata = ${sourceText(data, "curve.csv")}\n` +
+    (columns ? `${comment(`Its columns are ${columns}.`)}\n` : "");
 }
 
 /** A study for an extraction curve, with the conditions left for the user to fill in. */
-export function studyTemplate({ model: name = "sovova", data }: TemplateOptions): string {
+export function studyTemplate(
+  { model: name = "sovova", data, more = [] }: TemplateOptions,
+): string {
   const model = namedModel({ name });
-  const comment = (text: string): string => wrap(text, 90).map((line) => `# ${line}`).join("\n");
   const conditions = (needed: boolean): string =>
     CONDITION_NAMES.filter((key) => model.needs.includes(key) === needed).map((key) => {
       const { unit, hint } = CONDITIONS[key];
       return `${`# ${studyKey(key)} =`.padEnd(32)}# ${unit && `${unit}: `}${hint}\n`;
     }).join("");
   const [first] = model.parameters;
-  const plain = !data || Object.keys(data.reading).length === 0;
-  const source = plain ? data?.path ?? "curve.csv" : { file: data.path, ...data.reading };
-  const columns = data?.columns.map((column, i) => `${i + 1}${column && ` ${column}`}`).join(", ");
   return `# A Kinefit study. Fill in the conditions below, then run: kinefit fit THIS_FILE
 format = ${FORMAT}
 
@@ -54,13 +74,10 @@ ${
 ${conditions(true)}# These are optional:
 ${conditions(false)}
 # Repeat this table for each curve. A condition written here applies to this curve alone.
-[[experiments]]
-# Time, then the cumulative extract of each replicate: minutes and grams unless the header says otherwise.
-data = ${tomlValue(source)}
+# The data are the time, then the cumulative extract of each replicate: minutes and grams unless the
+# header says otherwise.
 ${
-    columns
-      ? `${comment(`Its columns are ${columns}.`)}\n`
-      : ""
+    [data, ...more].map(experimentText).join("\n")
   }# time = 1                      # choose columns by name or number
 # replicates = [2, 3]
 # mass_unit = "%"               # for yields in percent of the solid

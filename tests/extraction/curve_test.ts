@@ -83,7 +83,7 @@ Deno.test("columns that are not replicates are left out by name, or chosen by th
   );
   await assertRefused(
     () => mateus({ data: mapped(["CO2 (kg)", "a", "b"], (row) => row) }),
-    "not a unit of time",
+    "is an amount of solvent",
   );
 });
 
@@ -145,4 +145,47 @@ Deno.test("a volume flow is converted at the state that it was measured in", asy
   const meter = mateus({ flowRate: "5 L/min", flowTemperature: 25, flowPressure: "1 atm" });
   assertClose(meter.conditions.flowRate.value, 5 * 1.80797, { rtol: 1e-5 });
   await assertRefused(() => mateus({ flowRate: "10 mL/min" }), "flowTemperature", "flowPressure");
+});
+
+Deno.test("of a lab's weighing sheet, the running total is fitted, or the flasks if declared", async () => {
+  const columns = ["t", "Flask empty (g)", "Flask full (g)", "Extract (g)", "Cumulative (g)"];
+  const own = (i) => table.rows[i][1] - (table.rows[i - 1]?.[1] ?? 0);
+  const data = mapped(columns, ([t, total], i) => [t, 50, 50 + own(i), own(i), total]);
+  for (const perFlask of [false, true]) {
+    const [{ series }] = (await fit(pkm(), mateus({ data, perFlask }))).experiments;
+    assert.deepEqual(series.map(({ name }) => name), [perFlask ? "Extract" : "Cumulative"]);
+    assertClose(series[0].observed, table.rows.map((row) => row[1]), { atol: 1e-12 });
+  }
+});
+
+Deno.test("different runs are not taken for replicates without a warning", () => {
+  const warned = (data) => codes(mateus({ data })).includes("replicates-differ");
+  assert.ok(!warned(table));
+  assert.ok(!warned(mapped(["t", "40 °C a", "40 °C b"], (row) => row)));
+  assert.ok(warned(mapped(["t", "200 bar", "300 bar"], (row) => row)));
+  assert.ok(warned(mapped(["t", "a", "b"], ([t, a, b]) => [t, a, 0.7 * b])));
+  assert.ok(warned([1, 0.5].flatMap((share) => table.rows.map(([t, a]) => [t, share * a]))));
+});
+
+Deno.test("a bare yield, or a first column that is no time, is not read in silence", async () => {
+  const curve = (columns, changes = {}) =>
+    mateus({ data: mapped(columns, ([t, a]) => [t, a]), ...changes });
+  assert.deepEqual(codes(curve(["t", "Yield"])), ["unit-assumed"]);
+  assert.deepEqual(codes(curve(["t", "Yield"], { massUnit: "g" })), []);
+  assert.deepEqual(codes(curve(["Flask", "m"])), ["unit-assumed"]);
+  await assertRefused(() => curve(["S/F", "m"]), "is an amount of solvent");
+  await assertRefused(() => curve(["V (L)", "m"]), "not a unit of time");
+});
+
+Deno.test("units that need more than a factor say what to write", async () => {
+  for (const flowRate of ["5 NL/min", "5 Nm3/h", "5 SLPM", "500 sccm"]) {
+    await assertRefused(() => mateus({ flowRate }), "reference state");
+  }
+  await assertRefused(() => mateus({ solubility: "2.5 kg/m³" }), "solvent's density");
+  await assertRefused(() => mateus({ temperature: "140 F" }), "degF");
+});
+
+Deno.test("values given to a model's function are refused, not ignored", async () => {
+  await assertRefused(() => pkm({ k1: 0.5 }), "takes no options", '"parameters"');
+  await assertRefused(() => fit(mateus(), pkm()), "the model first");
 });

@@ -78,3 +78,17 @@ Deno.test("questions without an answer are refused", async () => {
   await assertRefused(async () => scaleUp(await fit(pkm(), mateus()), {}), "Sovová");
   await assertRefused(async () => scaleUp(await fit([mateus(), mateus()]), {}), '"experiment"');
 });
+
+Deno.test("a volume flow is metered as in the laboratory, and times may carry units", async () => {
+  const meter = { flowRate: "10 mL/min", flowTemperature: 5, flowPressure: 60 };
+  const lab = await fit(mateus(meter));
+  const plant = scaleUp(lab, { solidMass: 10001, flowRate: "1 L/min", times: [30, "1 h"] });
+  const [{ conditions }] = lab.experiments;
+  assertClose(plant.conditions.flowRate.value, 100 * conditions.flowRate.value, { rtol: 1e-9 });
+  assert.deepEqual(plant.curve.x, [30, 60]);
+});
+
+Deno.test("a name that two curves share chooses neither", async () => {
+  const both = await fit([mateus(), mateus()]);
+  await assertRefused(() => scaleUp(both, { experiment: "mateus" }), "choose by number");
+});

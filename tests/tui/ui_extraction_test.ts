@@ -150,3 +150,9 @@ Deno.test("the screen follows the size of the terminal", () =>
     await type("<enter><enter><enter><enter>", "Converged");
     await type("<enter>", /kya +0\.001473/);
   }));
+
+Deno.test("Del clears a cell that is being typed in", () =>
+  withUi(undefined, async ({ type }) => {
+    await type(`${EXAMPLE}<enter><enter><down>oops`, "oops");
+    assert.doesNotMatch(await type("<del>", /x0 \[ +\]/), /oops/);
+  }));

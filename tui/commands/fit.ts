@@ -13,6 +13,7 @@ Examples:
     --temperature 40 --pressure 150 --bed-height 9.2 --bed-diameter 5.42 \\
     --parameter solubility
 
+Several files, or a repeated --sheet, are fitted together under the same flags.
 A data file has the time (min), then the cumulative extract (g) of each replicate.
 Parameters and their bounds are in SI. "kinefit models" lists what each model needs.`;
 

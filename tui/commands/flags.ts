@@ -2,7 +2,9 @@
 import { InputError } from "../../lib/base/errors.ts";
 import { quote, snakeCase } from "../../lib/base/text.ts";
 import { validate } from "../../lib/base/validate.ts";
+import { statOf } from "../../lib/data/files.ts";
 import type { z } from "../../lib/deps/zod.ts";
+import { findUnit } from "../../lib/expr/units.ts";
 import { type ConditionName, CONDITIONS } from "../../lib/extraction/conditions.ts";
 import type { FitSettings, ParameterOptions } from "../../lib/fit/options.ts";
 import type { Command } from "./commander.ts";
@@ -15,6 +17,19 @@ export function flagOf(key: string): string {
 /** A flag's text as a number if it is one. Anything else is left for the schema to judge. */
 export function numeric(text: string): number | string {
   return /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i.test(text) ? Number(text) : text;
+}
+
+/** The arguments, with a unit that the shell split from a flag's number put back: `--flow-rate 0.6 kg/h`. */
+export function withUnitsJoined(args: readonly string[]): string[] {
+  const joined: string[] = [];
+  for (const arg of args) {
+    const [flag = "", value = ""] = joined.slice(-2);
+    const follows = /^--[\w-]+$/.test(flag) && /(^|[=~])[-+]?[\d.,]*\d(e[-+]?\d+)?$/i.test(value);
+    if (follows && /^[^-\s]/.test(arg) && findUnit(arg) && !statOf(arg)) {
+      joined[joined.length - 1] += ` ${arg}`;
+    } else joined.push(arg);
+  }
+  return joined;
 }
 
 /** The items of a flag that takes a list with commas. */

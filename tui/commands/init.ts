@@ -1,19 +1,43 @@
 import { existsSync } from "node:fs";
 import { dirname, relative } from "node:path";
-import { InputError } from "../../lib/base/errors.ts";
+import { InputError, messageOf } from "../../lib/base/errors.ts";
 import { printable } from "../../lib/base/text.ts";
 import { quotePath } from "../../lib/data/place.ts";
-import { checkOutputPath, writeAtomically } from "../../lib/data/files.ts";
-import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
+import { checkOutputPath, readSource, writeAtomically } from "../../lib/data/files.ts";
+import {
+  listSheets,
+  type ReadOptions,
+  readOptionsSchema,
+  readTableFrom,
+} from "../../lib/data/read_table.ts";
 import { measuredTemplate } from "../../lib/study/measured_template.ts";
-import { studyTemplate } from "../../lib/study/template.ts";
+import { studyTemplate, type TemplateData } from "../../lib/study/template.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, flagsFor } from "./flags.ts";
 import { addReadFlags } from "./read_flags.ts";
 import { type Flags, isStudyFile } from "./study_input.ts";
 
-async function run(file: string | undefined, flags: Flags): Promise<void> {
-  const [source, named] = file !== undefined && isStudyFile(file) ? [undefined, file] : [file];
+/** The tables of a file: one for each sheet that holds one, unless a sheet is chosen. */
+async function dataOf(file: string, given: ReadOptions, study: string): Promise<TemplateData[]> {
+  const path = /^https?:/i.test(file) ? file : relative(dirname(study), file).replaceAll("\\", "/");
+  const bytes = await readSource(file);
+  const sheets = given.sheet === undefined ? await listSheets(bytes, file) : [];
+  const readings = sheets.length > 1 ? sheets.map((sheet) => ({ sheet, ...given })) : [given];
+  const read = await Promise.allSettled(readings.map(async (reading) => {
+    const { columns } = await readTableFrom(bytes, reading, { file, spell: flagOf });
+    return { path, columns, reading };
+  }));
+  const tables = read.flatMap((one) => one.status === "fulfilled" ? [one.value] : []);
+  for (const one of read) {
+    if (one.status === "fulfilled") continue;
+    if (tables.length === 0) throw one.reason;
+    console.error("%s", `A sheet is left out. ${printable(messageOf(one.reason))}`);
+  }
+  return tables;
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  const [sources, named] = [files.filter((file) => !isStudyFile(file)), files.find(isStudyFile)];
   const out: string = flags.out ?? named ?? "study.toml";
   if (existsSync(out)) {
     throw new InputError(
@@ -26,17 +50,14 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
       file: out,
     });
   }
-  if (source === "-") {
+  if (sources.includes("-")) {
     throw new InputError("Cannot write a study for standard input: save the data as a file");
   }
   checkOutputPath(out, []);
-  const reading = flagsFor(readOptionsSchema, flags);
-  const data = source === undefined ? undefined : {
-    path: /^https?:/i.test(source) ? source : relative(dirname(out), source).replaceAll("\\", "/"),
-    columns: (await readTableFrom(source, reading, { spell: flagOf })).columns,
-    reading,
-  };
-  const options = { model: flags.model, data }, measured = measuredTemplate(options);
+  const reading = flagsFor(readOptionsSchema, flags) as ReadOptions;
+  const [data, ...more] = (await Promise.all(sources.map((file) => dataOf(file, reading, out))))
+    .flat();
+  const options = { model: flags.model, data, more }, measured = measuredTemplate(options);
   await writeAtomically(out, measured ?? studyTemplate(options));
   console.log(
     "%s",
@@ -50,7 +71,7 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
 export function addInit(program: Command): void {
   const command = program.command("init")
     .description("write a commented study file to start from")
-    .argument("[data]", "the data file that the study should name")
+    .argument("[data...]", "the data files; each, and each sheet of a workbook, is an experiment")
     .option(
       "--model <name>",
       "an extraction model, reactions, spectra or formula (default: sovova, or spectra if the data are)",

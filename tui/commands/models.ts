@@ -1,7 +1,7 @@
 import type { Section } from "../../lib/base/report.ts";
 import { formatNumber } from "../../lib/base/text.ts";
 import type { ExtractionModel } from "../../lib/extraction/model.ts";
-import { extractionModels } from "../../lib/extraction/models.ts";
+import { extractionModels, namedModel } from "../../lib/extraction/models.ts";
 import { reportText } from "../../lib/report/text.ts";
 import type { Command } from "./commander.ts";
 import { flagOf } from "./flags.ts";
@@ -31,9 +31,12 @@ function describe({ name, title, assumes, needs, parameters }: ExtractionModel):
 export function addModels(program: Command): void {
   program.command("models")
     .description("list the extraction models, with their parameters and the conditions they need")
+    .argument("[names...]", "list just these")
     .option("--json", "print the list as JSON")
-    .action(({ json }: { json?: boolean }) => {
-      const models = extractionModels();
+    .action((names: string[], { json }: { json?: boolean }) => {
+      const models = names.length > 0
+        ? names.map((name) => namedModel({ name }))
+        : extractionModels();
       const report = { title: "Extraction models", sections: models.flatMap(describe) };
       console.log("%s", json ? JSON.stringify(models) : reportText(report, textOptions()));
     });

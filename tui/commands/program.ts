@@ -7,6 +7,7 @@ import { addAnalyze } from "./analyze.ts";
 import { addCompare } from "./compare.ts";
 import { addDescribe } from "./describe.ts";
 import { addFit } from "./fit.ts";
+import { withUnitsJoined } from "./flags.ts";
 import { addInit } from "./init.ts";
 import { addModels } from "./models.ts";
 import { addScaleUp } from "./scale_up.ts";
@@ -63,7 +64,7 @@ export function createProgram(): Command {
 /** Runs a command, and returns the exit code for an error that ended it, or 0. */
 export async function runProgram(args: string[]): Promise<number> {
   try {
-    await createProgram().parseAsync(args, { from: "user" });
+    await createProgram().parseAsync(withUnitsJoined(args), { from: "user" });
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

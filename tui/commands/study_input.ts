@@ -27,6 +27,36 @@ import { addReadFlags } from "./read_flags.ts";
 // deno-lint-ignore no-explicit-any
 export type Flags = Record<string, any>;
 
+/**
+ * The last of a repeated flag wins, which is wrong where each was meant for a curve of its own.
+ * Sheets become `sheets`, a curve each; any other flag of a curve is refused.
+ */
+function watchRepeats(command: Command): void {
+  const keys = [...Object.keys(curveSchema.shape), ...Object.keys(readOptionsSchema.shape)];
+  const given = new Map(keys.filter((key) => key !== "missing").map((key) => [key, new Set()]));
+  for (const [key, values] of given) {
+    command.on(`option:${flagOf(key).slice(2)}`, (value) => values.add(value));
+  }
+  command.hook("preAction", () => {
+    const sheets = [...given.get("sheet")!], files = command.args.length;
+    if (files === 1 && sheets.length > 1) {
+      command.setOptionValue("sheets", sheets);
+      given.delete("sheet");
+    }
+    const [key] = [...given].find(([key, values]) =>
+      values.size > 1 && (files > 1 || sheets.length > 1 || ["replicates", "range"].includes(key))
+    ) ?? [];
+    if (key === undefined) {
+      return;
+    }
+    throw new InputError(
+      `Cannot use ${flagOf(key)} twice: a flag applies to every curve. Give each its own in a ` +
+        'study, which "kinefit init" writes',
+      { key },
+    );
+  });
+}
+
 /** Adds the files and the flags that say what to fit, and how. */
 export function addStudyFlags(command: Command): Command {
   command.argument(
@@ -46,6 +76,7 @@ export function addStudyFlags(command: Command): Command {
       "the unit of the masses, or % for yields (default: the header's, or g)",
     )
     .option("--per-flask", "each value is one flask's mass, not a running total");
+  watchRepeats(command);
   return command.optionsGroup("Fitting:")
     .option("--parameter <setting>", PARAMETER_HELP, collect)
     .option("--shared <name>", "all experiments have one value of this parameter", collect)
@@ -117,12 +148,10 @@ export async function studyFrom(
     study = await inFlags({}, async () => {
       const experiments = [];
       for (const file of files) {
-        experiments.push(
-          extractionCurve({
-            ...conditions,
-            data: await readTableFrom(file, reading, { spell: flagOf }),
-          }),
-        );
+        for (const sheet of flags.sheets ?? [reading.sheet]) {
+          const data = await readTableFrom(file, { ...reading, sheet }, { spell: flagOf });
+          experiments.push(extractionCurve({ ...conditions, data }));
+        }
       }
       return withInputs({ model: namedModel(model), experiments }, files);
     });

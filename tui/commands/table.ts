@@ -1,16 +1,17 @@
 import { InputError } from "../../lib/base/errors.ts";
 import type { Report, Section } from "../../lib/base/report.ts";
 import { counted, listOf, printable } from "../../lib/base/text.ts";
-import { checkOutputPath } from "../../lib/data/files.ts";
+import { quotePath } from "../../lib/data/place.ts";
 import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
 import { storedTable, type Table } from "../../lib/data/table.ts";
-import { writeTable } from "../../lib/data/write_table.ts";
+import { checkTablePath, writeTable } from "../../lib/data/write_table.ts";
 import { chooseColumns, type Column } from "../../lib/extraction/columns.ts";
 import { reportText } from "../../lib/report/text.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, flagsFor } from "./flags.ts";
 import { textOptions } from "./output.ts";
 import { addReadFlags } from "./read_flags.ts";
+import { isStudyFile } from "./study_input.ts";
 
 /** A wider table than this is spectra, not the replicates of a curve. */
 const MOST_REPLICATES = 12;
@@ -64,7 +65,12 @@ export function addTable(program: Command): void {
     .action(async (file: string, flags) => {
       const { json, out, long } = flags;
       if (long && out === undefined) throw new InputError("Cannot use --long without --out");
-      if (out !== undefined) checkOutputPath(out, [file]);
+      if (isStudyFile(file)) {
+        throw new InputError(`Cannot read ${quotePath(file)}: it is a study; name its data file`, {
+          file,
+        });
+      }
+      if (out !== undefined) checkTablePath(out, [file]);
       const table = await readTableFrom(file, flagsFor(readOptionsSchema, flags), {
         spell: flagOf,
       });

@@ -1,5 +1,5 @@
 import { TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** The share that has diffused out of a sphere at the Fourier number F. */
 function released(F: number): number {
@@ -11,8 +11,8 @@ function released(F: number): number {
 }
 
 /** Diffusion out of spheres (the hot-ball model), with the diffusivity `D`. */
-export function crank(): ExtractionModel {
-  return modelOf({
+export function crank(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "crank",
     title: "Crank",
     assumes: "Diffusion inside equal spheres alone sets the rate",

@@ -1,9 +1,9 @@
 import { rateDefaults, TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** A single exponential, with the rate constant `k1`. */
-export function esquivel(): ExtractionModel {
-  return modelOf({
+export function esquivel(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "esquivel",
     title: "Esquível",
     assumes: "All the solute leaves at one first-order rate",

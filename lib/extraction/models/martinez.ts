@@ -1,9 +1,9 @@
 import { rateDefaults, TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** The logistic model for one group of solutes, with the rate `b` and the time `tm`. */
-export function martinez(): ExtractionModel {
-  return modelOf({
+export function martinez(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "martinez",
     title: "Martínez",
     assumes: "The rate follows a logistic curve, so the start may be slow",

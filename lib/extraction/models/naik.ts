@@ -1,10 +1,10 @@
 import { formatNumber } from "../../base/text.ts";
 import { TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** A hyperbola that reaches half of its plateau, the share `f` of the total, at the time `b`. */
-export function naik(): ExtractionModel {
-  return modelOf({
+export function naik(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "naik",
     title: "Naik",
     assumes: "An empirical hyperbola, like a Langmuir isotherm in time",

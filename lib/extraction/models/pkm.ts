@@ -1,9 +1,9 @@
 import { rateDefaults, shareDefaults, TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** Parallel kinetics: the share `k1` leaves at the rate `k2`, and the rest at the slower `k3`. */
-export function pkm(): ExtractionModel {
-  return modelOf({
+export function pkm(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "pkm",
     title: "PKM",
     assumes: "A fast and a slow fraction leave side by side, each at first order",

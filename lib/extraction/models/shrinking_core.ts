@@ -1,5 +1,5 @@
 import { TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** The depth u = 1 − s that has been leached at a reduced time: u²/2 − u³/3 + u/Tm = τ. */
 function leachedDepth(tau: number, Tm: number): number {
@@ -19,8 +19,8 @@ function leachedDepth(tau: number, Tm: number): number {
 }
 
 /** The shrinking core in pseudo-steady state, with the parameters `Tm` and `tauG`. */
-export function shrinkingCore(): ExtractionModel {
-  return modelOf({
+export function shrinkingCore(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "shrinking-core",
     title: "Shrinking core",
     assumes: "A core of solute shrinks inside each spherical particle",

@@ -1,6 +1,6 @@
 import { type Defaults, type Scales, TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
 import { fitBrokenLines } from "../knots.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 import { PERIOD_ENDS } from "./sovova_exact.ts";
 
 function slopeDefaults({ bed, rate }: Scales, start: number): Defaults {
@@ -15,8 +15,8 @@ function slopeDefaults({ bed, rate }: Scales, start: number): Defaults {
 }
 
 /** Two straight lines from the origin and then a plateau, with the parameters `k1` to `k4`. */
-export function spline(): ExtractionModel {
-  return modelOf({
+export function spline(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "spline",
     title: "Spline",
     assumes: "A constant rate, a second constant rate, then nothing more",

@@ -1,6 +1,6 @@
 import { type Bed, residenceTime } from "../conditions.ts";
 import { rateDefaults, TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** The published form ends above the extractable total by this factor. */
 function overshoot(bed: Bed, values: Float64Array): number {
@@ -9,8 +9,8 @@ function overshoot(bed: Bed, values: Float64Array): number {
 }
 
 /** First-order desorption into plug flow, with the rate constant `kd`. */
-export function tanLiou(): ExtractionModel {
-  return modelOf({
+export function tanLiou(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "tan-liou",
     title: "Tan–Liou",
     assumes: "First-order desorption into solvent that is far from saturated",

@@ -1,6 +1,6 @@
 import type { Defaults, Scales } from "../definition.ts";
 import { fitBrokenLines } from "../knots.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 import { constantRateQuantities, PERIOD_ENDS } from "./sovova_exact.ts";
 
 const ANY = [-Infinity, Infinity] as const;
@@ -17,8 +17,8 @@ function knotDefaults({ earliest, last }: Scales, share: number): Defaults {
  * Three free straight lines that meet at `tCer` and `tFer`. The knots are found exactly, by trying
  * every pair of sampling intervals. Fix `b0` at 0 to make the first line start at the origin.
  */
-export function threeLine(): ExtractionModel {
-  return modelOf({
+export function threeLine(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "three-line",
     title: "Three-line spline",
     assumes: "Three straight lines, to read off tCER, tFER, MCER, YCER and RCER",

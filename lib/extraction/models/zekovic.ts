@@ -1,9 +1,9 @@
 import { rateDefaults, shareDefaults, TOTAL, TOTAL_EQUATION, totalOf } from "../definition.ts";
-import { type ExtractionModel, modelOf } from "../model.ts";
+import { type ExtractionModel, plainModel } from "../model.ts";
 
 /** An exponential that reaches the share `k1` of the extractable total at the rate `k2`. */
-export function zekovic(): ExtractionModel {
-  return modelOf({
+export function zekovic(...none: []): ExtractionModel {
+  return plainModel(none, {
     name: "zekovic",
     title: "Žeković",
     assumes: "Only part of the solute is accessible, and leaves at one rate",

@@ -133,7 +133,8 @@ function blockOf(
   const p = Float64Array.from([...free, ...fixed], (name, k) => {
     if (k < free.length || given(name) !== undefined) return given(name) ?? NaN;
     const known = [...requestedNames(settings), ...constants[position].keys(), ...x];
-    const hint = suggest(name, known.filter((other) => !names.includes(other)));
+    const used = new Set(namesIn(right));
+    const hint = suggest(name, known.filter((other) => !used.has(other)));
     const cure = hint.endsWith("?") ? hint : '; list it under "parameters", or add it as a column';
     return refuse(`${quote(name)} has no value${cure}`);
   });

@@ -143,7 +143,17 @@ export class Form implements Widget {
       return [{ keys: [" ", "left", "right"], help: [several ? "Space" : "←→", "change"], run }];
     }
     if (cell.kind === "button") return [];
-    if (this.#editor) return this.#editor.bindings();
+    const editor = this.#editor;
+    if (editor) {
+      // At the end of the text Del has no character to take, so it clears the cell there too.
+      const atEnd = editor.text !== "" && editor.place.column === [...editor.text].length;
+      const clear: Binding = {
+        keys: ["delete"],
+        help: ["Del", "clear"],
+        run: () => editor.text = "",
+      };
+      return [...atEnd ? [clear] : [], ...editor.bindings()];
+    }
     const resume = (key: string): unknown =>
       this.#edit(cell.value).bindings().find(({ keys }) => keys.includes(key))!.run(key);
     const help = cell.value === "" ? undefined : ["Del", "clear"] as [string, string];
