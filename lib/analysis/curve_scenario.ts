@@ -4,12 +4,13 @@ import { quote, suggest } from "../base/text.ts";
 import { compile } from "../expr/compile.ts";
 import { parseExpression } from "../expr/parse.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
-import { namesIn } from "../expr/tree.ts";
+import { isName } from "../expr/tokens.ts";
+import { namesIn, ref, rewriter } from "../expr/tree.ts";
 import type { Experiment, Model, SeriesBlock } from "../fit/model.ts";
 import { fitSettingsSchema } from "../fit/options.ts";
 import { extent } from "../numeric/statistics.ts";
 import { forKey } from "../reaction/values.ts";
-import type { Process, Request, Scenario } from "./scenario.ts";
+import type { About, Process, Request, Scenario } from "./scenario.ts";
 
 /** A model, an experiment and values. */
 export interface CurveSetting {
@@ -66,14 +67,32 @@ export class CurveScenario implements Scenario {
     return forKey(this.setting.action, key, () => valueIn(given, this.axis.unit ?? ""));
   }
 
-  value(name: string, given: Quantity, key: string): number {
-    const { conditions, action } = this.setting, { parameters } = this.#block;
+  #unitOf(name: string): string {
+    const { conditions } = this.setting, { parameters } = this.#block;
     const known = [...parameters.map((one) => one.name), ...Object.keys(conditions)];
-    const unit = this.#isCondition(name)
+    return this.#isCondition(name)
       ? conditions[name]
       : parameters.find((one) => one.name === name)?.unit ??
         this.#refuse(`the model has no parameter ${quote(name)}${suggest(name, known)}`);
-    return forKey(action, key, () => valueIn(given, unit));
+  }
+
+  value(name: string, given: Quantity, key: string): number {
+    const unit = this.#unitOf(name);
+    return forKey(this.setting.action, key, () => valueIn(given, unit));
+  }
+
+  about(name: string): About {
+    const usual = this.setting.values[name] ?? this.#block.experiment.conditions?.[name]?.value;
+    // A run with a value that makes no sense fails, and is reported as such.
+    return {
+      unit: this.#unitOf(name),
+      usual: this.value(name, usual ?? NaN, `parameters.${name}`),
+      positive: false,
+    };
+  }
+
+  level(given: string, unit: string | undefined, key: string): string {
+    return String(forKey(this.setting.action, key, () => valueIn(given, unit ?? "")));
   }
 
   open({ of, varying, end }: Request): Process {
@@ -92,16 +111,23 @@ export class CurveScenario implements Scenario {
     const places = varying.map((name) => parameters.findIndex((one) => one.name === name));
     const changed = varying.flatMap((name, k) => this.#isCondition(name) ? [{ name, k }] : []);
 
-    // A curve goes by its name as results show it and in lower case, and the first is also "y".
+    // A curve goes by its name as results show it and in lower case, and the first is also "y" and what was measured.
+    const measured = this.#block.experiment.quantity;
     const described = [
       ...curves.names,
       ...curves.names.map(({ name, unit }) => ({ name: name.toLowerCase(), unit })),
       { ...curves.names[0], name: "y" },
+      { ...curves.names[0], name: isName(measured) ? measured : "y" },
       ...derived?.quantities ?? [],
     ];
     const layout = { x: described.map(({ name }) => name), p: parameters.map(({ name }) => name) };
-    const known = ["t", ...layout.x, ...layout.p];
-    const exprs = of.map((text) => parseExpression(text));
+    const known = [...new Set(["t", ...layout.x, ...layout.p])], { label } = this.axis;
+    const along = (name: string): boolean =>
+      name === "t" || name === label && !known.includes(name);
+    const inTime = rewriter((node) =>
+      node.op === "name" && along(node.name) ? ref("t") : undefined
+    );
+    const exprs = of.map((text) => inTime(parseExpression(text)));
     const unknown = [...namesIn(exprs)].find((name) => !known.includes(name));
     if (unknown) this.#refuse(`the model has no ${quote(unknown)}${suggest(unknown, known)}`);
     const kernel = compile(exprs, layout), count = curves.names.length;
@@ -112,7 +138,8 @@ export class CurveScenario implements Scenario {
       const all = new Float64Array(count * times.length);
       block.curves.at(times).predict(p, all);
       times.forEach((t, i) => {
-        for (let c = 0; c <= 2 * count; c++) x[c] = all[c % count * times.length + i];
+        for (let c = 0; c < 2 * count; c++) x[c] = all[c % count * times.length + i];
+        x[2 * count] = x[2 * count + 1] = x[0];
         kernel(t, x, p, row);
         row.forEach((value, j) => out[j * times.length + i] = value);
       });
@@ -132,7 +159,7 @@ export class CurveScenario implements Scenario {
       } catch (error) {
         throw error instanceof InputError ? new SolveError(error.message) : error;
       }
-      x.set(block.derived?.compute(p) ?? [], 2 * count + 1);
+      x.set(block.derived?.compute(p) ?? [], 2 * count + 2);
     };
     const on = (_: number, t: number): Float64Array => {
       read([t], row);
@@ -140,7 +167,9 @@ export class CurveScenario implements Scenario {
     };
     return {
       units: of.map((text) =>
-        [...described, ...parameters].find(({ name }) => name === text.trim())?.unit
+        along(text.trim())
+          ? this.axis.unit
+          : [...described, ...parameters].find(({ name }) => name === text.trim())?.unit
       ),
       track: {
         pieces: 1,
@@ -148,6 +177,7 @@ export class CurveScenario implements Scenario {
         on,
         sharp: false,
         names: of,
+        noise: () => 0,
       },
       run,
       read,

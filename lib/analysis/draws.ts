@@ -2,7 +2,7 @@
 import type { Warning } from "../base/report.ts";
 import type { RunOptions } from "../base/run_options.ts";
 import type { Posterior } from "../fit/bayes/posterior.ts";
-import { parseDistribution } from "../numeric/distribution.ts";
+import type { Distribution } from "../numeric/distribution.ts";
 import { createRandom } from "../numeric/random.ts";
 import { sobolPoints } from "../numeric/sobol_sequence.ts";
 
@@ -18,19 +18,18 @@ export type Drawer = (count: number, run: RunOptions & { seed: number }) => Draw
 /** Independent draws, on a low-discrepancy design, in the place of any of the same names. */
 export function withDistributions(
   { columns, warnings }: Draws,
-  texts: Record<string, string>,
+  entries: (Pick<Distribution, "quantile"> & { name: string })[],
   count: number,
   seed: number,
 ): Draws {
-  const entries = Object.entries(texts), cube = sobolPoints(count, entries.length, seed);
+  const cube = sobolPoints(count, entries.length, seed);
   // Two designs in the same order would tie their values together.
   const random = createRandom(seed, 1), order = Array.from({ length: count }, (_, i) => i);
   for (let i = columns.size > 0 ? count - 1 : 0; i > 0; i--) {
     const other = Math.floor(random() * (i + 1));
     [order[i], order[other]] = [order[other], order[i]];
   }
-  const own = entries.map(([name, text], j) => {
-    const { quantile } = parseDistribution(text);
+  const own = entries.map(({ name, quantile }, j) => {
     return [name, Float64Array.from(order, (i) => quantile(cube[i * entries.length + j]))] as const;
   });
   return { columns: new Map([...columns, ...own]), warnings };

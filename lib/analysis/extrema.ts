@@ -43,8 +43,8 @@ function scanOf(
   if (typeof of !== "string") {
     throw new InputError(`Cannot ${action}: expected a name or an expression, as in "A"`);
   }
-  const { expr, unit } = readOutput(run.system, of);
-  return { scan: new Scan(trackOf(run.simulator.course, [expr], [of]), THOROUGH), run, unit };
+  const output = readOutput(run.system, of), unit = unitIn(solution, of, output);
+  return { scan: new Scan(trackOf(run.simulator, [output.expr], [of]), THOROUGH), run, unit };
 }
 
 /** One expression against another along a solution, with some times marked. */
@@ -151,7 +151,7 @@ export function crossingOf(solution: Solution, of: string, threshold: Quantity):
   // A run that was stopped at this threshold ends on it, to within rounding.
   const last = solution.stopped &&
     Math.abs(solution.at(of, solution.end) - value) <= 1e-10 * Math.abs(value);
-  const time = scan.reaching(0, value, below ? 1 : -1) ?? (last ? solution.end : null);
+  const time = scan.crossing(0, value, below ? 1 : -1) ?? (last ? solution.end : null);
   return withReport({ value, time }, () => {
     const chart = coursePlot(
       solution,

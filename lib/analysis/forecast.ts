@@ -19,8 +19,8 @@ export interface ForecastOptions extends UncertainOptions {
   times?: readonly Quantity[];
   /** The probabilities of the quantiles. Default: 0.025, 0.5 and 0.975. */
   quantiles?: readonly number[];
-  /** How many of the runs to return whole. Default 0. */
-  paths?: number;
+  /** How many of the runs to return whole, or `true` for all. Default 0. */
+  paths?: number | boolean;
 }
 
 /** The forecast of one output, at each time. */
@@ -60,7 +60,7 @@ export const forecastSchema = z.strictObject({
   of: textsSchema.optional(),
   times: z.array(quantitySchema).min(1).optional(),
   quantiles: z.array(z.number().min(0).max(1)).min(1).default([0.025, 0.5, 0.975]),
-  paths: z.int().min(0).default(0),
+  paths: z.union([z.int().min(0), z.boolean()]).default(0),
   ...uncertainShape,
 });
 
@@ -83,13 +83,15 @@ export async function forecastScenario(
       `times the outputs and their times must be below ${formatNumber(MOST_VALUES)}`,
     );
   }
-  const draws = await drawAll(drawer, options, "forecast"), varying = [...draws.columns.keys()];
+  const draws = await drawAll(scenario, drawer, options, "forecast"),
+    varying = [...draws.columns.keys()];
   const runs = await sample(scenario, { of, varying, end }, times, rowsOf(draws, samples), options);
   const good = Array.from({ length: samples }, (_, i) => i * width).filter((at) =>
     !Number.isNaN(runs.values[at])
   );
   // The first runs of a posterior are neighbours in one chain, so paths are taken from all over.
-  const count = Math.min(options.paths, good.length), stride = Math.floor(good.length / count);
+  const count = Math.min(options.paths === true ? samples : +options.paths, good.length),
+    stride = Math.floor(good.length / count);
   const shown = Array.from({ length: count }, (_, k) => good[k * stride + k % stride]);
   const outputs = of.map((name, j): [string, ForecastSeries] => {
     const series = { mean: [] as number[], quantiles: quantiles.map((): number[] => []) };

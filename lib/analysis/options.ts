@@ -96,32 +96,3 @@ export function boundsOf(
     throw badOption(action, `bounds.${name}`, `must be [low, high], found [${low}, ${high}]`);
   });
 }
-
-/** An inequality, such as `"I > 700"`. */
-export interface Inequality {
-  text: string;
-  left: string;
-  right: string;
-  /** 1 if the left side is to be the greater, else −1. */
-  sign: 1 | -1;
-  strict: boolean;
-  /** An expression that is positive where it holds. */
-  margin: string;
-}
-
-/** @throws {InputError} If the text has not exactly one of the signs <, ≤, > and ≥. */
-export function inequalityOf(text: string, action: string, key: string): Inequality {
-  let depth = 0;
-  const signs = [...text.matchAll(/[()[\]]|[<>]=?|[≤≥]/g)].filter(([sign]) => {
-    depth += "([".includes(sign) ? 1 : ")]".includes(sign) ? -1 : 0;
-    return depth === 0 && /[<>≤≥]/.test(sign);
-  });
-  const [{ 0: mark = "", index = 0 } = {}] = signs;
-  const [left, right] = [text.slice(0, index).trim(), text.slice(index + mark.length).trim()];
-  if (signs.length !== 1 || !left || !right) {
-    throw badOption(action, key, `must compare two sides, as in "A > 0.5", found ${quote(text)}`);
-  }
-  const sign = /[>≥]/.test(mark) ? 1 : -1;
-  const margin = sign > 0 ? `(${left}) - (${right})` : `(${right}) - (${left})`;
-  return { text, left, right, sign, strict: /^[<>]$/.test(mark), margin };
-}

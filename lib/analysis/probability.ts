@@ -4,7 +4,8 @@ import { counted, listOf } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import { studentFactor } from "../numeric/statistics.ts";
 import { type Drawer, rowsOf } from "./draws.ts";
-import { inequalityOf, spanOf, textsSchema } from "./options.ts";
+import { inequalitiesIn } from "./inequality.ts";
+import { spanOf, textsSchema } from "./options.ts";
 import { failureWarnings, sample } from "./sampling.ts";
 import type { Scenario } from "./scenario.ts";
 import { drawAll, type UncertainOptions, uncertainShape } from "./uncertain.ts";
@@ -31,9 +32,9 @@ export interface Violation extends Probability {
   thresholds: Record<string, Probability>;
   /** The names that were drawn. */
   uncertain: string[];
-  /** The runs that succeeded. */
+  /** The runs that succeeded, or that were seen to violate a threshold before they failed. */
   samples: number;
-  /** The runs that failed. */
+  /** The other runs. */
   failed: number;
   /** What to know before trusting it. */
   warnings: Warning[];
@@ -59,26 +60,24 @@ export async function violationIn(
   options: z.output<typeof violationSchema>,
 ): Promise<Violation> {
   const { samples: total } = options, { end } = spanOf(scenario, options, VIOLATION_ACTION);
-  const tests = options.thresholds.map((text) =>
-    inequalityOf(text, VIOLATION_ACTION, "thresholds")
-  );
-  const draws = await drawAll(drawer, options, VIOLATION_ACTION),
-    varying = [...draws.columns.keys()];
-  // A mistake is then reported in the user's own words.
-  scenario.open({ of: tests.flatMap(({ left, right }) => [left, right]), varying, end });
+  const draws = await drawAll(scenario, drawer, options, VIOLATION_ACTION);
+  const varying = [...draws.columns.keys()],
+    place = { action: VIOLATION_ACTION, key: "thresholds" };
+  const tests = inequalitiesIn(scenario, options.thresholds, { varying, end }, place);
   const request = { of: tests.map(({ margin }) => margin), varying, end };
-  const runs = await sample(scenario, request, "maximum", rowsOf(draws, total), options);
+  const runs = await sample(scenario, request, "margin", rowsOf(draws, total), options);
   const { failed, values } = runs, samples = total - failed;
   const probabilityOf = (members: number[]): Probability => {
-    let count = 0;
+    let [count, unknown] = [0, 0];
     for (let at = 0; at < values.length; at += tests.length) {
       if (members.some((j) => tests[j].strict ? values[at + j] > 0 : values[at + j] >= 0)) count++;
+      else if (members.some((j) => Number.isNaN(values[at + j]))) unknown++;
     }
-    const probability = count / samples;
+    const known = Math.max(total - unknown, 1), probability = count / known;
     return {
       probability,
-      stdError: Math.sqrt(probability * (1 - probability) / samples),
-      interval: [wilson(count, total, -1), wilson(count + failed, total, 1)],
+      stdError: Math.sqrt(probability * (1 - probability) / known),
+      interval: [wilson(count, total, -1), wilson(count + unknown, total, 1)],
     };
   };
   const effect = "and the probability leaves them out, though its interval allows for them";

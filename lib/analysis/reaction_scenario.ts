@@ -1,13 +1,15 @@
 /** A reaction model as the analyses run it. */
-import { InputError } from "../base/errors.ts";
+import { InputError, SolveError } from "../base/errors.ts";
 import { quote } from "../base/text.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
 import { type Expr, forEachNode } from "../expr/tree.ts";
-import { linspace } from "../numeric/statistics.ts";
-import type { Course } from "../reaction/simulation/course.ts";
+import { linspace, sum } from "../numeric/statistics.ts";
+import { describeKey } from "../reaction/fitting/roles.ts";
+import { DataUnits } from "../reaction/fitting/data_units.ts";
 import { numberIn, type SolverOptions } from "../reaction/simulation/options.ts";
 import {
   keysOf,
+  numbersOf,
   type Output,
   prepare,
   readOutput,
@@ -17,7 +19,7 @@ import { Simulator } from "../reaction/simulation/simulator.ts";
 import { type Solution, solutionOf } from "../reaction/simulation/solution.ts";
 import type { System } from "../reaction/system.ts";
 import { canonicalName, forKey, type ModelValues } from "../reaction/values.ts";
-import type { Process, Request, Scenario, Track } from "./scenario.ts";
+import type { About, Process, Request, Scenario, Track } from "./scenario.ts";
 
 /** A reaction model's run, but for its end. */
 export interface ReactionSetting {
@@ -48,9 +50,33 @@ function isSharp(expr: Expr): boolean {
   return sharp;
 }
 
-/** Some expressions along a course, and along every later run of its simulator. */
-export function trackOf(course: Course, exprs: Expr[], names: readonly string[]): Track {
+/** The terms of a plain sum, each with its sign. */
+function termsOf(expr: Expr, sign = 1): [Expr, number][] {
+  return expr.op === "+" || expr.op === "neg"
+    ? expr.args.flatMap((arg) => termsOf(arg, expr.op === "neg" ? -sign : sign))
+    : [[expr, sign]];
+}
+
+/** Some expressions along a simulator's last run, and along every later one. */
+export function trackOf(
+  { course, integrator: { tolerance } }: Simulator,
+  exprs: Expr[],
+  names: readonly string[],
+): Track {
+  const { x } = course.dynamics.equations.layout;
+  const sums = exprs.map((expr) => {
+    const terms = termsOf(expr);
+    return {
+      constant: sum(terms.map(([term, sign]) => term.op === "number" ? sign * term.value : 0)),
+      states: terms.map(([term]) => term.op === "name" ? x.indexOf(term.name) : -1),
+    };
+  });
   return {
+    noise(output, level): number {
+      const { constant, states } = sums[output];
+      return 10 * (tolerance.rtol * Math.abs(level - constant) ||
+        sum(states.map((i) => i < 0 ? 0 : tolerance.atol[i])));
+    },
     get pieces(): number {
       return course.pieces;
     },
@@ -63,14 +89,17 @@ export function trackOf(course: Course, exprs: Expr[], names: readonly string[])
 
 const SETTINGS = new WeakMap<Solution, ReactionSetting>();
 
-/** The unit of an output of a solution: the model's, or else that of the data that it was fitted to. */
-export function unitIn(
-  solution: Solution,
+function unitWith(
+  { timeUnit, speciesUnit }: Partial<ReactionSetting>,
   text: string,
   { unit, species }: Output,
 ): string | undefined {
-  const { timeUnit, speciesUnit } = SETTINGS.get(solution) ?? {};
   return unit ?? (text === "t" ? timeUnit : species ? speciesUnit : undefined);
+}
+
+/** The unit of an output of a solution: the model's, or else that of the data that it was fitted to. */
+export function unitIn(solution: Solution, text: string, output: Output): string | undefined {
+  return unitWith(SETTINGS.get(solution) ?? {}, text, output);
 }
 
 /** See the top of this file. */
@@ -98,6 +127,20 @@ export class ReactionScenario implements Scenario {
   value(name: string, given: Quantity, key: string): number {
     const { system, action } = this.setting;
     return numberIn(system, keysOf(system).get(this.keyOf(name))!.unit, given, { action, key });
+  }
+
+  about(name: string, varying: string[]): About {
+    const key = this.keyOf(name);
+    const { system, values } = this.prepared(varying.map((one) => this.keyOf(one)));
+    const usual = numbersOf(system, values).get(key)!;
+    const { unit, min } = describeKey(system, key, usual, [-Infinity, Infinity], new DataUnits());
+    return { unit, usual, positive: min >= 0 };
+  }
+
+  level(given: string, unit: string | undefined, key: string): string {
+    const { system, action } = this.setting, value = numberIn(system, unit, given, { action, key });
+    // Expressions are in the base units, even of a parameter that declares another.
+    return system.units ? `"${given}"` : String(value);
   }
 
   /** A user's name of a parameter or an initial value, as the system spells it. */
@@ -136,11 +179,22 @@ export class ReactionScenario implements Scenario {
     };
     const shown = { times: linspace(start, end, 201), names: this.outputs };
     return {
-      units: outputs.map(({ unit, species }) =>
-        unit ?? (species ? this.setting.speciesUnit : undefined)
-      ),
-      track: trackOf(simulator.course, exprs, of),
+      units: outputs.map((output, j) => unitWith(this.setting, of[j], output)),
+      track: trackOf(simulator, exprs, of),
       run: (values) => simulator.run(start, end, last = values as typeof last),
+      salvage(): boolean {
+        const { course } = simulator;
+        const reached = course.pieces > 0 ? course.startOf(course.pieces - 1) : start;
+        try {
+          // The time of a blow-up is known only to the solver's tolerance.
+          const share = Math.max(0.5, 1 - 100 * simulator.integrator.tolerance.rtol);
+          simulator.run(start, start + share * (reached - start), last);
+          return true;
+        } catch (error) {
+          if (error instanceof SolveError) return false;
+          throw error;
+        }
+      },
       read(times, out): void {
         for (let i = 0; i < times.length; i++) {
           const row = reader.at(times[i]);

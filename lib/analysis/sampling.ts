@@ -3,12 +3,16 @@ import { SolveError } from "../base/errors.ts";
 import { runBatch } from "../base/pool.ts";
 import type { Warning } from "../base/report.ts";
 import type { RunOptions } from "../base/run_options.ts";
-import { counted } from "../base/text.ts";
+import { counted, formatNumber, quote } from "../base/text.ts";
 import { QUICK, Scan } from "./scan.ts";
 import type { Process, Request, Scenario } from "./scenario.ts";
 
-/** What is read from each run: every output at some times, each one's extreme, or a function's value. */
-export type Measure = number[] | "maximum" | "minimum" | ((process: Process) => number);
+/**
+ * What is read from each run: every output at some times, each one's extreme, or a function's value.
+ * A `"margin"` is a maximum that is only compared with zero. One that a run passed before it failed
+ * stands.
+ */
+export type Measure = number[] | "maximum" | "minimum" | "margin" | ((process: Process) => number);
 
 /** What was read from some runs, one after another. A run that failed has NaN throughout. */
 export interface Readings {
@@ -33,22 +37,41 @@ export function samplingRunner(
 ): (rows: Float64Array) => Readings {
   const width = widthOf(request, measure), n = request.varying.length;
   const scan = new Scan(process.track, QUICK);
+  const read = (out: Float64Array): void => {
+    if (typeof measure === "function") out[0] = measure(process);
+    else if (Array.isArray(measure)) process.read(measure, out);
+    else if (measure === "margin") out.forEach((_, j) => out[j] = scan.margin(j, 1));
+    else out.forEach((_, j) => out[j] = scan.extreme(j, measure === "maximum" ? 1 : -1).value);
+    const at = measure === "margin" ? -1 : out.findIndex((value) => !Number.isFinite(value));
+    if (at < 0) return;
+    const times = Array.isArray(measure) ? measure : undefined;
+    const name = request.of[Math.floor(at / (times?.length ?? 1))];
+    const when = times ? ` at t = ${formatNumber(times[at % times.length], 6)}` : "";
+    throw new SolveError(`${name ? quote(name) : "the value"} is not a finite number${when}`);
+  };
+  const salvaged = (j: number): number => {
+    try {
+      const margin = scan.margin(j, 1);
+      return margin > 0 ? margin : NaN;
+    } catch (error) {
+      if (error instanceof SolveError) return NaN;
+      throw error;
+    }
+  };
   return (rows) => {
     const readings: Readings = { values: new Float64Array(rows.length / n * width) };
     for (let i = 0; i * n < rows.length; i++) {
       const out = readings.values.subarray(i * width, (i + 1) * width);
       try {
         process.run(rows.subarray(i * n, (i + 1) * n));
-        if (typeof measure === "function") out[0] = measure(process);
-        else if (Array.isArray(measure)) process.read(measure, out);
-        else {for (let j = 0; j < width; j++) {
-            out[j] = scan.extreme(j, measure === "maximum" ? 1 : -1).value;
-          }}
-        if (!out.every(Number.isFinite)) throw new SolveError("a value is not a finite number");
+        read(out);
       } catch (error) {
         if (!(error instanceof SolveError)) throw error;
-        readings.cause ??= error.message;
         out.fill(NaN);
+        if (measure === "margin" && process.salvage?.()) {
+          out.forEach((_, j) => out[j] = salvaged(j));
+        }
+        if (out.includes(NaN)) readings.cause ??= error.message;
       }
     }
     return readings;
@@ -99,7 +122,9 @@ export async function sample(
     signal,
     threads,
   });
-  for (let i = 0; i < total; i++) if (Number.isNaN(all.values[i * width])) all.failed++;
+  for (let i = 0; i < total; i++) {
+    if (all.values.subarray(i * width, (i + 1) * width).every(Number.isNaN)) all.failed++;
+  }
   if (all.failed <= total / 2) return all;
   throw new SolveError(
     `Cannot go on: ${all.failed} of ${total} runs failed. The first: ${all.cause}`,

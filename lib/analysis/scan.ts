@@ -49,6 +49,25 @@ export class Scan {
     return { time, value: sign * value + 0 };
   }
 
+  /** The same value, but zero if only the solver's error parts it from that. */
+  margin(output: number, sign: 1 | -1): number {
+    const { value } = this.extreme(output, sign);
+    return Math.abs(value) <= this.track.noise(output, 0) ? 0 : value;
+  }
+
+  /** As {@link reaching}, but a level that the output only tends to is never reached. */
+  crossing(output: number, level: number, sign: 1 | -1): number | undefined {
+    const noise = this.track.noise(output, level);
+    const short = (gap: number): number | undefined =>
+      this.reaching(output, level - sign * gap, sign);
+    const time = short(0) ?? short(1e-13 * Math.abs(level));
+    if (time === undefined || noise === 0 || short(-noise) !== undefined) return time;
+    // Each tenfold approach to an asymptote takes at least as long as the last, and to a level that
+    // is met or touched a third as long at most.
+    const [far, near, nearest] = [100, 10, 1].map((factor) => short(factor * noise)!);
+    return nearest - near > 0.6 * (near - far) ? undefined : time;
+  }
+
   /** The first time at which an output rises to `level`, or with `sign` −1 falls to it. */
   reaching(output: number, level: number, sign: 1 | -1): number | undefined {
     this.#sample(output, sign);

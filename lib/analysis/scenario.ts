@@ -14,6 +14,8 @@ export interface Track {
   readonly sharp: boolean;
   /** The outputs' names, for messages. */
   readonly names: readonly string[];
+  /** How near the solver's error alone can bring an output to a level; 0 if that is not known. */
+  noise(output: number, level: number): number;
 }
 
 /** What to run. */
@@ -33,10 +35,21 @@ export interface Process {
   readonly track: Track;
   /** @throws {SolveError} If the model has no solution for these values. */
   run(values: Float64Array): void;
+  /** After a run that failed, runs again to shortly before it did. Returns whether that worked. */
+  salvage?(): boolean;
   /** Writes each output in turn at all the times. */
   read(times: number[], out: Float64Array): void;
   /** The last run as a user's function takes it, for models that have solutions. */
   solution?(): Solution;
+}
+
+/** What is known of a value that runs can be given. */
+export interface About {
+  unit?: string;
+  /** What it is unless a run changes it; NaN if it has no value. */
+  usual: number;
+  /** Whether it makes no sense below zero. */
+  positive: boolean;
 }
 
 /** A model with all its values and conditions. */
@@ -56,6 +69,14 @@ export interface Scenario {
    * @throws {InputError} If the model has no such name, or the value does not suit it.
    */
   value(name: string, given: Quantity, key: string): number;
+  /** What is known of one of the `varying` names. */
+  about(name: string, varying: string[]): About;
+  /**
+   * A number with a unit, as text that an expression can compare with an output in `unit`.
+   *
+   * @throws {InputError} If the units do not go together.
+   */
+  level(given: string, unit: string | undefined, key: string): string;
   /** @throws {InputError} If a name is unknown, or a value is missing. */
   open(request: Request): Process;
   /** The scenario as plain data for a worker, unless it holds a user's function. */

@@ -11,14 +11,19 @@ import { callbackSchema } from "../base/run_options.ts";
 import { counted, formatNumber, quote } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import type { Quantity } from "../expr/quantity.ts";
-import { parseDistribution } from "../numeric/distribution.ts";
 import { sobolPoints } from "../numeric/sobol_sequence.ts";
 import { meanAndDeviation, sum } from "../numeric/statistics.ts";
 import type { Solution } from "../reaction/simulation/solution.ts";
 import { badOption, boundsOf, boundsSchema, quantitySchema, spanOf } from "./options.ts";
 import { failureWarnings, type Measure, sample } from "./sampling.ts";
 import type { Scenario } from "./scenario.ts";
-import { type UncertainOptions, uncertainShape } from "./uncertain.ts";
+import {
+  type Spread,
+  spreadsOf,
+  spreadWarnings,
+  type UncertainOptions,
+  uncertainShape,
+} from "./uncertain.ts";
 
 /** The options of {@link sobol}. `samples` is the base size: d parameters take 2d + 2 times the runs. */
 export interface SobolOptions extends UncertainOptions {
@@ -46,6 +51,8 @@ export interface Sensitivity extends SobolIndices {
   stdErrors: SobolIndices;
   /** What the output is, in words. */
   output: string;
+  /** Its unit; empty where that is not known. */
+  unit: string;
   /** Its mean. */
   mean: number;
   /** Its standard deviation. */
@@ -193,10 +200,15 @@ export async function sobolOf(scenario: Scenario, options: Options): Promise<Sen
     );
   }
   const { measure, end, output } = measureOf(scenario, options);
-  const design = designOf([
-    ...ranges.map(([, [low, high]]) => (share: number): number => low + share * (high - low)),
-    ...Object.values(distributions).map((text) => parseDistribution(text).quantile),
-  ], options);
+  const spreads = [
+    ...ranges.map(([name, [low, high]]): Spread => ({
+      name,
+      quantile: (share) => low + share * (high - low),
+      bare: options.bounds[name].some((end) => typeof end === "number"),
+    })),
+    ...spreadsOf(scenario, distributions),
+  ];
+  const design = designOf(spreads.map(({ quantile }) => quantile), options);
   const request = { of: typeof of === "string" ? [of] : [], varying, end };
   const runs = await sample(scenario, request, measure, design, options);
   const rows = Array.from(
@@ -225,11 +237,11 @@ export async function sobolOf(scenario: Scenario, options: Options): Promise<Sen
   const errors = indices.map((_, i) =>
     meanAndDeviation(parts.map((part) => part[i]))[1] / Math.sqrt(PARTS)
   );
-  const warnings = failureWarnings(
-    runs,
-    samples * width,
-    "and the indices leave out the samples that they belong to",
-  );
+  const effect = "and the indices leave out the samples that they belong to";
+  const warnings = [
+    ...spreadWarnings(scenario, spreads, varying),
+    ...failureWarnings(runs, samples * width, effect),
+  ];
   if (!errors.every((error) => error <= ROUGH)) {
     warnings.push({
       code: "few-samples",
@@ -242,6 +254,7 @@ export async function sobolOf(scenario: Scenario, options: Options): Promise<Sen
     ...named(varying, indices),
     stdErrors: named(varying, errors),
     output,
+    unit: runs.units[0] ?? "",
     mean,
     sd,
     samples: rows.length,
@@ -262,11 +275,12 @@ export function sobolReport(result: Sensitivity): Report {
     .sort((p, q) => Math.abs(second[q.a][q.b]) - Math.abs(second[p.a][p.b])).slice(0, MOST_PAIRS);
   const value = { label: "share of the variance" },
     rounded = (x: number): number => Number(x.toFixed(4)) + 0;
+  const amount = (x: number): string => `${formatNumber(x)} ${result.unit}`.trim();
   const sections: Report["sections"] = [
     {
       kind: "text",
       lines: [
-        `Mean ${formatNumber(mean)}, standard deviation ${formatNumber(sd)}, from ${
+        `Mean ${amount(mean)}, standard deviation ${amount(sd)}, from ${
           counted(samples, "base sample")
         }.`,
       ],

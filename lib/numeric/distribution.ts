@@ -124,13 +124,33 @@ const FAMILIES: Record<string, Family> = {
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
-/** @throws {InputError} If the text is no distribution. The message follows the name of a key. */
-export function parseDistribution(text: string): Distribution {
+/** The distribution of factor·X + offset. */
+function rescaled(of: Distribution, factor: number, offset: number): Distribution {
+  const [to, from] = [
+    (x: number): number => factor * x + offset,
+    (x: number): number => (x - offset) / factor,
+  ];
+  return {
+    support: [to(of.support[0]), to(of.support[1])],
+    logDensity: (x) => of.logDensity(from(x)),
+    slope: (x) => of.slope(from(x)) / factor,
+    quantile: (p) => to(of.quantile(p)),
+  };
+}
+
+/**
+ * Reads a distribution, which a unit may follow: `"normal(40, 2) degC"`.
+ *
+ * @param read Turns a number with that unit, such as `"1 degC"`, into the value's own unit.
+ * @throws {InputError} If the text is no distribution. The message follows the name of a key.
+ */
+export function parseDistribution(text: string, read: (quantity: string) => number): Distribution {
   const refuse = (cause: string): never => {
     throw new InputError(cause);
   };
-  const [, word, list] = /^\s*([a-z][a-z_ -]*?)\s*\((.*)\)\s*$/i.exec(text) ??
-    refuse(`must be a distribution such as "normal(1.5, 0.2)", found ${quote(text)}`);
+  const [, word, list, unit] =
+    /^\s*([a-z][a-z_ -]*?)\s*\(((?:[^()]|\([^()]*\))*)\)\s*(.*?)\s*$/i.exec(text) ??
+      refuse(`must be a distribution such as "normal(1.5, 0.2)", found ${quote(text)}`);
   const name = word.toLowerCase().replace(/[-_ ]/g, "");
   if (!Object.hasOwn(FAMILIES, name)) {
     refuse(`has no distribution ${quote(word)}${suggest(name, Object.keys(FAMILIES))}`);
@@ -139,7 +159,10 @@ export function parseDistribution(text: string): Distribution {
   const parts = list.replaceAll("−", "-").split(",").map((part) => part.trim());
   const args = parts.map(Number);
   if (parts.length !== names.length || !parts.every((part) => NUMBER.test(part))) {
-    refuse(`must be ${name}(${names.join(", ")}) with plain numbers, found ${quote(text)}`);
+    const cure = parts.some((part) => /\d\s+\S/.test(part))
+      ? '; a unit follows the bracket, as in "normal(40, 2) degC"'
+      : "";
+    refuse(`must be ${name}(${names.join(", ")}) with plain numbers, found ${quote(text)}${cure}`);
   }
   if (!args.every(Number.isFinite)) refuse(`must have finite numbers, found ${quote(text)}`);
   const wrong = positive.find((i) => args[i] <= 0);
@@ -147,14 +170,16 @@ export function parseDistribution(text: string): Distribution {
   if (names[0] === "low" && args[0] >= args[1]) {
     refuse(`must have its low end below its high end, found ${quote(text)}`);
   }
-  return make(...args);
+  if (unit === "") return make(...args);
+  const offset = read(`0 ${unit}`);
+  return rescaled(make(...args), read(`1 ${unit}`) - offset, offset);
 }
 
 /** The schema of a distribution's text, which it leaves as text. */
 export const distributionSchema: z.ZodType<string, string> = z.string().superRefine(
   (text, context) => {
     try {
-      parseDistribution(text);
+      parseDistribution(text, parseFloat);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       context.addIssue({ code: "custom", message: error.message });

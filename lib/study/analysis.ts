@@ -44,6 +44,7 @@ import type { Experiment } from "../fit/model.ts";
 import { isReactionModel } from "../reaction/model.ts";
 import { experimentList, filesOf, isModel } from "./fit.ts";
 import { presentable } from "./present.ts";
+import { isFitResult } from "./rebuild.ts";
 import { drawerOf, isPosterior, scenarioOf, situationOf, type Source } from "./scenario.ts";
 
 function answer<Answer extends object>(
@@ -117,7 +118,10 @@ export function reactionScenarioOf(
   const situation = situationOf(source, options.experiment, action);
   const scenario = isReactionModel(situation.model) && scenarioOf(situation, options, [], action);
   if (scenario instanceof ReactionScenario) return scenario;
-  throw new InputError(`Cannot ${action}: expected a reaction model, or a fit of one`);
+  throw new InputError(
+    `Cannot ${action}: expected a reaction model, or a fit of one; other models have forecasts, ` +
+      "probabilities, Sobol indices and blends",
+  );
 }
 
 /**
@@ -163,6 +167,10 @@ function memberOf(given: Source | Candidate, experiment: Experiment, position: n
   if (isModel((given as Candidate)?.model)) {
     const { model, name = numbered(model.name), parameters = {} } = given as Candidate;
     return { name, model, sets: [parameters as Member["sets"][0]] };
+  }
+  if (isFitResult((given as Candidate)?.model)) {
+    const cause = 'a fit or a posterior is a member by itself, and not under "model"';
+    throw new InputError(`Cannot weigh the models: ${cause}`);
   }
   const source = given as Source,
     { model, fitted, keys } = situationOf(source, experiment, "weigh the models");

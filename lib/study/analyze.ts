@@ -15,9 +15,11 @@ import type { RunOptions } from "../base/run_options.ts";
 import { isPlainObject } from "../base/schema_walk.ts";
 import { listOf } from "../base/text.ts";
 import { samplerSchema } from "../fit/bayes/options.ts";
+import type { Posterior } from "../fit/bayes/posterior.ts";
 import type { Candidate } from "../fit/compare.ts";
 import type { Spec } from "../fit/model.ts";
 import type { FitResult } from "../fit/result.ts";
+import { ownKeys } from "../reaction/fitting/run.ts";
 import { isReactionModel } from "../reaction/model.ts";
 import type { Solution } from "../reaction/simulation/solution.ts";
 import {
@@ -30,11 +32,11 @@ import {
   violationProbability,
 } from "./analysis.ts";
 import { type Question, QUESTIONS } from "./analyze_schema.ts";
-import { loadResult } from "./load_result.ts";
+import { loadFound } from "./load_result.ts";
 import { pathFrom } from "./load_study.ts";
 import { presentable } from "./present.ts";
 import { loadModelFile, reactionModelOf } from "./reaction_input.ts";
-import { chosenExperiment, type Source } from "./scenario.ts";
+import { chosenExperiment, isPosterior, type Source } from "./scenario.ts";
 import {
   askStudy,
   questionOf,
@@ -111,6 +113,15 @@ function merged(...layers: Spec[]): Spec {
   return all;
 }
 
+/** As {@link merged}, where a later value also takes the place of an earlier distribution for it. */
+function layered(...layers: Spec[]): Spec {
+  return layers.reduce((all, layer) => {
+    const fixed = ownKeys(layer), { distributions } = all;
+    const left = Object.entries(distributions ?? {}).filter(([name]) => !fixed.includes(name));
+    return merged(distributions ? { ...all, distributions: Object.fromEntries(left) } : all, layer);
+  });
+}
+
 function solve(source: Source, options: ScenarioOptions): Solution {
   const scenario = reactionScenarioOf(source, options, "follow the course");
   const process = scenario.open({
@@ -137,7 +148,7 @@ async function blendStudy(
       continue;
     }
     const path = pathFrom(study.file ?? ".", member);
-    const other = /\.json$/i.test(path) ? await loadResult(path) : await loadModelFile(path);
+    const other = /\.json$/i.test(path) ? await loadFound(path) : await loadModelFile(path);
     list.push(
       "format" in other
         ? other
@@ -195,13 +206,14 @@ function analysisReport({ from, answers, warnings }: Analysis): Report {
 /**
  * Answers every question of a table that has passed `analyzeSchema`.
  *
- * @param fitted The study's fit, if it has been made.
+ * @param more `saved` is the study's fit or posterior, if it has been made. `overrides` holds common
+ * keys that take the place of the table's and of every question's own.
  */
 export async function analyzeStudy(
   study: Study,
   table: Spec,
   run: RunOptions,
-  fitted?: FitResult,
+  { saved, overrides = {} }: { saved?: FitResult | Posterior; overrides?: Spec } = {},
 ): Promise<Analysis> {
   const kinds = Object.keys(QUESTIONS) as Question[];
   const asked = kinds.flatMap((question) =>
@@ -214,18 +226,19 @@ export async function analyzeStudy(
       { file: study.file, key: "analyze" },
     );
   }
-  const from = table.from as Origin ?? (fitted ? "fit" : originOf(study));
+  const made = saved && (isPosterior(saved) ? "posterior" : "fit");
+  const from = (overrides.from ?? table.from) as Origin ?? made ?? originOf(study);
   const analysis: Analysis = { from, answers: [], warnings: [] };
-  let source: Source | undefined = from === "fit" ? fitted : undefined;
+  let source: Source | undefined = from === made ? saved : undefined;
   for (const { question, own } of asked) {
     const { shape } = QUESTIONS[question];
-    const common = Object.fromEntries(
-      Object.entries({ ...table, ...run }).filter(([key]) => key in shape),
+    const [common, last] = [table, { ...overrides, ...run }].map((keys) =>
+      Object.fromEntries(Object.entries(keys).filter(([key]) => key in shape))
     );
     // Ranges that a question gives itself are all that vary in it.
     if ("bounds" in own) delete common.distributions;
     if ("times" in own) delete common.end;
-    const options = merged(common, own);
+    const options = layered(common, own, last);
     if (question === "blend") {
       analysis.answers.push({ question, answer: await blendStudy(study, options, run) });
       continue;

@@ -4,6 +4,7 @@ import { quotePath } from "../data/place.ts";
 import { validate } from "../base/validate.ts";
 import { readDocument } from "../data/files.ts";
 import { z } from "../deps/zod.ts";
+import type { Posterior } from "../fit/bayes/posterior.ts";
 import { fitSettingsSchema } from "../fit/options.ts";
 import type { FitResult } from "../fit/result.ts";
 import { fitReport } from "../report/fit_report.ts";
@@ -76,6 +77,13 @@ const resultSchema = z.object({
   }),
 });
 
+const posteriorSchema = z.object({
+  parameters: z.record(z.string(), z.object({ median: z.number(), samples: numbers.min(1) })),
+  fixed: z.record(z.string(), z.number()),
+  warnings: resultSchema.shape.warnings,
+  study: resultSchema.shape.study,
+});
+
 /**
  * Loads a fit that was exported as JSON. It can be printed, exported and asked further questions.
  *
@@ -83,6 +91,14 @@ const resultSchema = z.object({
  * @throws {InputError} If the file is not a fit's result, or is of a newer format.
  */
 export async function loadResult(source: string | URL): Promise<FitResult> {
+  const found = await loadFound(source), file = String(source);
+  if (!("sampler" in found)) return found;
+  const cause = 'it is a posterior, not a fit; "kinefit analyze" takes it';
+  throw new InputError(`Cannot read ${quotePath(file)}: ${cause}`, { file });
+}
+
+/** As {@link loadResult}, but the file may also hold a posterior. */
+export async function loadFound(source: string | URL): Promise<FitResult | Posterior> {
   const file = String(source);
   const text = await readDocument(source);
   const refuse = (cause: string): never => {
@@ -97,6 +113,10 @@ export async function loadResult(source: string | URL): Promise<FitResult> {
   const format = (result as FitResult | null)?.format;
   if (format !== undefined) checkFormat(format, file);
   if (format === undefined || !isFitResult(result)) return refuse("it is not the result of a fit");
+  if ("sampler" in result) {
+    validate(posteriorSchema, result, `read ${quotePath(file)}`, { file });
+    return withInputs(result, [file]);
+  }
   validate(resultSchema, result, `read ${quotePath(file)}`, { file });
   return presentable(withInputs(result, [file]), () => fitReport(result));
 }

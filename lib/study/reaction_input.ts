@@ -9,18 +9,29 @@ import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
 import { isReactionModel, modelFromSpec, type ReactionModel } from "../reaction/model.ts";
 import { keysOf, suggestKey } from "../reaction/simulation/prepare.ts";
 import { canonicalName, type ModelValues } from "../reaction/values.ts";
+import { loadResult } from "./load_result.ts";
 import { loadStudy } from "./load_study.ts";
-import { type Study, usingStudy } from "./study.ts";
+import { type Study, studyOf, usingStudy } from "./study.ts";
+
+/** The study of a saved fit, with each experiment's values fixed at what was found. */
+async function fittedStudy(file: string): Promise<Study> {
+  const result = await loadResult(file), study = studyOf(result);
+  const values = result.experiments.flatMap(({ parameters }, e) =>
+    Object.entries(parameters).map(([name, { value }]) => [`${name}[${e + 1}]`, value])
+  );
+  return Object.assign(study, { options: { parameters: Object.fromEntries(values) } });
+}
 
 /**
- * Loads a study file, or takes any other file for a model's text.
+ * Loads a study file or a saved fit, or takes any other file for a model's text.
  *
  * @throws {InputError} If the file cannot be read as either.
  */
 export async function loadModelFile(file: string): Promise<Study> {
   if (/\.toml$/i.test(file)) return await loadStudy(file);
-  if (/\.(json|csv|tsv|xlsx?|ods|xml|sbml)$/i.test(file)) {
-    const cause = "expected a study (.toml), or a text file of reactions";
+  if (/\.json$/i.test(file)) return await fittedStudy(file);
+  if (/\.(csv|tsv|xlsx?|ods|xml|sbml)$/i.test(file)) {
+    const cause = "expected a study (.toml), a saved fit (.json), or a text file of reactions";
     throw new InputError(`Cannot use ${quotePath(file)}: ${cause}`, { file });
   }
   const reactions = await readDocument(file);

@@ -120,7 +120,7 @@ Deno.test("each distribution's quantiles, density and slope agree", () => {
     "student(3, 1, 2)",
   ];
   for (const text of texts) {
-    const { quantile, logDensity, slope } = parseDistribution(text);
+    const { quantile, logDensity, slope } = parseDistribution(text, Number);
     // The density is the reciprocal of the quantile's slope, up to a constant.
     const [a, b] = [0.2, 0.9].map((p) =>
       logDensity(quantile(p)) + Math.log(quantile(p + 1e-3) - quantile(p - 1e-3))

@@ -2,11 +2,11 @@ import { InputError } from "../../lib/base/errors.ts";
 import { quote } from "../../lib/base/text.ts";
 import { validate } from "../../lib/base/validate.ts";
 import type { Spec } from "../../lib/fit/model.ts";
-import { loadResult } from "../../lib/study/load_result.ts";
-import { loadModelFile, mergedValues } from "../../lib/study/reaction_input.ts";
+import { loadFound } from "../../lib/study/load_result.ts";
+import { loadModelFile } from "../../lib/study/reaction_input.ts";
 import { questionOf, studyOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
-import { flagOf, numeric } from "./flags.ts";
+import { flagOf, numeric, rangeEnds } from "./flags.ts";
 import { assignments, inOptions, items } from "./model_input.ts";
 import { addOutputFlags, checkOutputs, collect, deliver, withProgress } from "./output.ts";
 import type { Flags } from "./study_input.ts";
@@ -28,7 +28,7 @@ function range(flag: string, text: unknown): (number | string)[] {
     ends.length === 2 && ends.every((end) => /^[^.]|^\.\d/.test(end)) &&
     !String(text).includes("...")
   ) {
-    return ends.map(numeric);
+    return rangeEnds(ends[0], ends[1]);
   }
   throw new InputError(`Cannot use ${flag} ${quote(String(text))}: expected a range, as in 0.1..2`);
 }
@@ -92,33 +92,28 @@ async function run(file: string, flags: Flags): Promise<void> {
   );
   const distributions = assignments("--distribution", flags.distribution);
   validate(analyzeSchema, { ...common, distributions, ...asked }, "use the flags");
-  const fitted = /\.json$/i.test(file) ? await loadResult(file) : undefined;
+  const fitted = /\.json$/i.test(file) ? await loadFound(file) : undefined;
   const study = fitted ? studyOf(fitted) : await loadModelFile(file);
   checkOutputs(flags, study);
   const written = questionOf(study, "analyze", analyzeSchema);
   const kept = Object.entries(written).filter(([key]) =>
     key in commonSchema.shape || Object.keys(asked).length === 0
   );
-  const values = mergedValues(written, {
+  const values = {
     initial: assignments("--initial", flags.initial),
     parameters: assignments("--parameter", flags.parameter),
-  });
-  const table = {
-    ...Object.fromEntries(kept),
-    ...common,
-    ...Object.fromEntries(
-      Object.entries(values).filter(([, given]) => Object.keys(given).length > 0),
-    ),
-    distributions: { ...written.distributions, ...distributions },
-    ...asked,
+    distributions,
   };
+  const given = Object.entries(values).filter(([, each]) => Object.keys(each).length > 0);
+  const table = { ...Object.fromEntries(kept), ...asked };
+  const overrides = { ...common, ...Object.fromEntries(given) };
   const keys = Object.values(QUESTIONS).flatMap(({ shape }) => Object.keys(shape)).filter((key) =>
     key !== "of"
   );
   const result = await inOptions(
     study,
     keys,
-    () => withProgress((run) => analyzeStudy(study, table, run, fitted)),
+    () => withProgress((run) => analyzeStudy(study, table, run, { saved: fitted, overrides })),
   );
   await deliver(result, flags, study);
 }
@@ -127,7 +122,10 @@ async function run(file: string, flags: Flags): Promise<void> {
 export function addAnalyze(program: Command): void {
   const command = program.command("analyze")
     .description("find peaks, sensitivities, forecasts and interventions")
-    .argument("<file>", "a study (.toml), a saved result (.json), or a file of reactions");
+    .argument(
+      "<file>",
+      "a study (.toml), a saved fit or posterior (.json), or a file of reactions",
+    );
   addOutputFlags(command)
     .option("--from <source>", "the values: model, fit (the default with data) or posterior")
     .option("--experiment <name>", "whose conditions apply, by name or number", numeric)

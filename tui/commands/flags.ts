@@ -32,6 +32,13 @@ export function withUnitsJoined(args: readonly string[]): string[] {
   return joined;
 }
 
+/** The ends of a range. A unit after the second is also that of a bare first: `30..50 degC`. */
+export function rangeEnds(from: string, to: string): (number | string)[] {
+  const [low, high] = [from.trim(), to.trim()].map(numeric);
+  const [, unit] = /^[-+]?[\d.,]+(?:e[-+]?\d+)?\s*(.*)$/i.exec(to.trim()) ?? [];
+  return [typeof low === "number" && unit && findUnit(unit) ? `${low} ${unit}` : low, high];
+}
+
 /** The items of a flag that takes a list with commas. */
 export function list(text: string): (number | string)[] {
   return text.split(",").map((item) => numeric(item.trim()));
@@ -97,10 +104,10 @@ export function parameterFlags(
     }
     if (mark === "=" && ends.length === 1) parameters.set(name, numeric(value));
     else if (mark === "~") extend(name, { start: numeric(value) });
-    else {extend(name, {
-        ...ends[0] && { min: numeric(ends[0]) },
-        ...ends[1] && { max: numeric(ends[1]) },
-      });}
+    else {
+      const [min, max] = rangeEnds(ends[0] ?? "", ends[1] ?? "");
+      extend(name, { ...ends[0] && { min }, ...ends[1] && { max } });
+    }
   }
   for (const name of shared) extend(name, { shared: true });
   for (const name of local) extend(name, { shared: false });

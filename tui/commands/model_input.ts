@@ -15,7 +15,10 @@ import type { Flags } from "./study_input.ts";
 /** Adds the file, and the flags that give its model values. */
 export function addModelFlags(command: Command): Command {
   return command
-    .argument("<file>", 'a study file (.toml), or a file of reactions ("-" is standard input)')
+    .argument(
+      "<file>",
+      'a study (.toml), a saved fit (.json), or a file of reactions ("-" is standard input)',
+    )
     .option("--parameter <name=value>", "a parameter's value; may be repeated", collect)
     .option("--initial <name=value>", "an initial value; may be repeated", collect)
     .option("--experiment <name>", "use this experiment's conditions (default: the first)");

@@ -5,7 +5,7 @@ import { validate } from "../../lib/base/validate.ts";
 import { mergedValues } from "../../lib/study/reaction_input.ts";
 import { questionOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
-import { flagOf, flagsFor, list, numeric } from "./flags.ts";
+import { flagOf, flagsFor, list, numeric, rangeEnds } from "./flags.ts";
 import { addModelFlags, assignments, inOptions, items, modelFrom } from "./model_input.ts";
 import { addOutputFlags, collect, deliver, withProgress } from "./output.ts";
 import type { Flags } from "./study_input.ts";
@@ -26,7 +26,7 @@ const QUESTIONS = ["vary", "grid", "at"] as const;
 
 function rangeOf(text: string, earlier: object = {}): object {
   const [, name, from, to] = /^\s*([^=]+?)\s*=\s*(\S.*?)\s*\.\.\s*([^.\s].*)$/.exec(text) ?? [];
-  if (name !== undefined) return { ...earlier, [name]: [numeric(from), numeric(to)] };
+  if (name !== undefined) return { ...earlier, [name]: rangeEnds(from, to) };
   throw new InputError(`Cannot use --vary ${quote(text)}: expected NAME=FROM..TO`);
 }
 
@@ -37,7 +37,8 @@ function axisOf(text: string, earlier: object = {}): object {
     throw new InputError(`Cannot use --grid ${quote(text)}: expected ${forms}`);
   }
   const [, from, to, count] = /^(.+?)\.\.([^.:][^:]*)(?::(.+))?$/.exec(values) ?? [];
-  const even = from && { from: numeric(from), to: numeric(to), count: count && numeric(count) };
+  const ends = from ? rangeEnds(from, to) : undefined;
+  const even = ends && { from: ends[0], to: ends[1], count: count && numeric(count) };
   return { ...earlier, [name]: even || list(values) };
 }
 

@@ -5,9 +5,11 @@ import { evaluate } from "../../expr/evaluate.ts";
 import { namesIn } from "../../expr/tree.ts";
 import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/constrained.ts";
 import { keysOf, numbersOf, readOutput } from "../../reaction/simulation/prepare.ts";
-import { badOption, boundsOf, inequalityOf, spanOf } from "../options.ts";
+import { canonicalName } from "../../reaction/values.ts";
+import { inequalityOf, quantityOf, type SideReader } from "../inequality.ts";
+import { badOption, boundsOf, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
-import { type cheapestSchema, goalOf, INTERVENTION_ACTION as ACTION } from "./options.ts";
+import { type cheapestSchema, INTERVENTION_ACTION as ACTION } from "./options.ts";
 import { type Choice, type Described, interventionOf } from "./result.ts";
 import { OutOfTime, Trials } from "./trial.ts";
 
@@ -56,16 +58,22 @@ export async function cheapestIn(
   const window: Choice["window"] = [from, until],
     bounds = boundsOf(scenario, options.bounds, ACTION);
   const span = { end, windowed: from > scenario.start || until < end };
-  const trials = new Trials(scenario, bounds.map(([name]) => name), goalOf(options), span, options);
+  const trials = new Trials(scenario, bounds.map(([name]) => name), span, options);
+  const read: SideReader = (sides) =>
+    sides.map((side, i) => {
+      const quantity = quantityOf(side), other = canonicalName(sides[1 - i]);
+      const unit = keysOf(scenario.setting.system).get(other)?.unit;
+      return quantity ? scenario.level(quantity, unit, "constraints") : side;
+    }) as typeof sides;
   const rules = (options.constraints ?? []).map((text) =>
-    formulaOf(trials, inequalityOf(text, ACTION, "constraints").margin, "constraints")
+    formulaOf(trials, inequalityOf(text, ACTION, "constraints", read).margin, "constraints")
   );
   const { cost: given } = options;
   const cost = typeof given === "string"
     ? formulaOf(trials, given, "cost")
     : (values: number[]): number => {
       const value = given(
-        Object.fromEntries(trials.keys.map((key, k) => [key, values[k]])),
+        Object.fromEntries(trials.names.map((name, k) => [name, values[k]])),
         trials.solve(values, window)(),
       );
       if (typeof value === "number") return value;

@@ -3,15 +3,12 @@ import { z } from "../../deps/zod.ts";
 import type { Quantity } from "../../expr/quantity.ts";
 import type { Solution } from "../../reaction/simulation/solution.ts";
 import {
-  badOption,
   boundsSchema,
-  inequalityOf,
   quantitySchema,
   type ScenarioOptions,
   scenarioShape,
   textsSchema,
 } from "../options.ts";
-import type { Goal } from "./trial.ts";
 
 /** What an intervention must achieve. Give `keep`, `reach` or both. */
 export interface InterventionOptions extends ScenarioOptions, RunOptions {
@@ -72,12 +69,3 @@ export const cheapestSchema = z.strictObject({
 
 /** What is being done, to follow "Cannot". */
 export const INTERVENTION_ACTION = "find an intervention";
-
-/** @throws {InputError} If there is no goal, or a part of it is no inequality. */
-export function goalOf(options: { keep?: string[]; reach?: string[] }): Goal {
-  const [keep, reach] = (["keep", "reach"] as const).map((key) =>
-    options[key]?.map((text) => inequalityOf(text, INTERVENTION_ACTION, key)) ?? []
-  );
-  if (keep.length + reach.length > 0) return { keep, reach };
-  throw badOption(INTERVENTION_ACTION, "keep", 'is missing; give it or "reach", as in "A < 3"');
-}

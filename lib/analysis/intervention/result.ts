@@ -2,10 +2,11 @@
 import type { Layer, LineLayer, Plot } from "../../base/chart.ts";
 import { SolveError } from "../../base/errors.ts";
 import type { Report, Warning } from "../../base/report.ts";
-import { counted, formatNumber, listOf } from "../../base/text.ts";
+import { counted, formatNumber, listOf, titled } from "../../base/text.ts";
 import { linspace } from "../../numeric/statistics.ts";
 import type { Solution } from "../../reaction/simulation/solution.ts";
 import { coursePlot } from "../extrema.ts";
+import { quantityOf } from "../inequality.ts";
 import type { Trials } from "./trial.ts";
 
 /** One stretch of a run. */
@@ -81,8 +82,14 @@ function baselineOf({ scenario, span: { end }, usual }: Trials): Solution | unde
 
 function plotsOf(trials: Trials, { solution, window }: Intervention): Plot[] {
   const baseline = baselineOf(trials), { keep, reach } = trials.goal;
-  return [...keep, ...reach].map(({ text, left, right }) => {
-    const [of, limit] = /^[-+\d.\s]+(e[-+]?\d+)?$/i.test(left) ? [right, left] : [left, right];
+  const drawn = [...keep, ...reach].flatMap(({ text, sides }) =>
+    sides.filter((pair) => sides.length === 1 || !pair.includes("t")).map((pair) => ({
+      text,
+      pair,
+    }))
+  );
+  return drawn.map(({ text, pair: [left, right] }) => {
+    const [of, limit] = isFinite(+left) || quantityOf(left) ? [right, left] : [left, right];
     const lineOf = (run: Solution, output: string): LineLayer =>
       coursePlot(run, "", ["t", output]).layers[0] as LineLayer;
     const plot = coursePlot(solution, text, ["t", of]), bound = lineOf(solution, limit);
@@ -120,9 +127,14 @@ function interventionReport(trials: Trials, result: Intervention, title: string)
   const [from, until] = window.map((t) => formatNumber(t, 6));
   const { keep, reach } = trials.goal, unit = trials.scenario.axis.unit;
   const goal = listOf([
-    ...keep.map(({ text }) => `keeps ${text}`),
+    ...new Set(keep.map(({ text }) => `keeps ${text}`)),
     ...reach.map(({ text }) => `reaches ${text}`),
   ]);
+  const { units } = trials.scenario.open({
+    of: solution.names,
+    varying: trials.keys,
+    end: solution.end,
+  });
   const span = `from ${from} to ${until}${unit ? ` ${unit}` : ""}`;
   const measure = cost === window[1] - window[0] ? "The window's length is" : "The cost is";
   const line = feasible
@@ -142,14 +154,22 @@ function interventionReport(trials: Trials, result: Intervention, title: string)
         rows: Object.entries(parameters).map((
           [name, value],
           k,
-        ) => [name, Number.isNaN(trials.usual[k]) ? null : trials.usual[k], value]),
+        ) => [
+          titled(name, trials.scenario.about(name, trials.names).unit),
+          Number.isNaN(trials.usual[k]) ? null : trials.usual[k],
+          value,
+        ]),
       },
       { kind: "warnings", warnings },
       ...plotsOf(trials, result).map((chart) => ({ kind: "chart" as const, chart })),
       {
         kind: "table",
         title: "Phases",
-        columns: ["phase", "time", ...solution.names],
+        columns: [
+          "phase",
+          titled("time", unit),
+          ...solution.names.map((name, j) => titled(name, units[j])),
+        ],
         rows: Object.entries(phases).flatMap(([name, phase]) =>
           phase?.times.map((
             t,
@@ -186,7 +206,7 @@ export function interventionOf(
   };
   const result: Intervention = {
     ...choice,
-    parameters: Object.fromEntries(trials.keys.map((key, k) => [key, values[k]])),
+    parameters: Object.fromEntries(trials.names.map((name, k) => [name, values[k]])),
     phases: {
       before: phase(solution.start, from),
       during: phase(from, until),

@@ -8,7 +8,7 @@ import { findRoot } from "../../numeric/root.ts";
 import { linspace } from "../../numeric/statistics.ts";
 import { badOption, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
-import { goalOf, INTERVENTION_ACTION, type shortestSchema } from "./options.ts";
+import { INTERVENTION_ACTION, type shortestSchema } from "./options.ts";
 import { type Choice, type Described, interventionOf } from "./result.ts";
 import { OutOfTime, Trials } from "./trial.ts";
 
@@ -76,7 +76,7 @@ export async function shortestIn(
   }
   const change = Object.entries(options.change);
   const values = change.map(([name, value]) => scenario.value(name, value, `change.${name}`));
-  const trials = new Trials(scenario, change.map(([name]) => name), goalOf(options), {
+  const trials = new Trials(scenario, change.map(([name]) => name), {
     end,
     windowed: true,
   }, options);

@@ -1,18 +1,18 @@
 /** Runs a reaction model with some parameters changed for a while, and judges the run. */
-import { InputError, SolveError } from "../../base/errors.ts";
+import { SolveError } from "../../base/errors.ts";
 import { Pacer, type RunOptions } from "../../base/run_options.ts";
-import { quote } from "../../base/text.ts";
-import { namesIn, num, ref, rewriter } from "../../expr/tree.ts";
-import { numbersOf, type Prepared } from "../../reaction/simulation/prepare.ts";
+import { numbersOf } from "../../reaction/simulation/prepare.ts";
 import type { Solution } from "../../reaction/simulation/solution.ts";
-import type { Event } from "../../reaction/system.ts";
-import type { Inequality } from "../options.ts";
+import { inequalitiesIn, type Inequality, partsOf } from "../inequality.ts";
+import { badOption } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { QUICK, Scan } from "../scan.ts";
 import type { Process } from "../scenario.ts";
+import { INTERVENTION_ACTION as action } from "./options.ts";
+import { withWindow } from "./window.ts";
 
 /** What the run must do: hold every `keep` throughout, and meet every `reach` at some time. */
-export interface Goal {
+interface Goal {
   keep: Inequality[];
   reach: Inequality[];
 }
@@ -20,60 +20,13 @@ export interface Goal {
 /** Thrown through a search whose time is up. It never leaves this folder. */
 export class OutOfTime extends Error {}
 
-/**
- * A system with two more events, which change some parameters and change them back. Those that are
- * defined by the changed ones follow them. Its further keys are the two times and the new values.
- */
-function withWindow(
-  { system, values }: Prepared,
-  keys: string[],
-): { prepared: Prepared; varying: string[] } {
-  const defined = new Map(
-    system.parameters.flatMap(({ name, value }) =>
-      value && !values.has(name) ? [[name, value] as const] : []
-    ),
-  );
-  const follows = (name: string): boolean =>
-    keys.includes(name) || [...namesIn(defined.get(name) ?? [])].some(follows);
-  const during: ReturnType<typeof rewriter> = rewriter((node) => {
-    if (node.op !== "name" || !follows(node.name)) return undefined;
-    return keys.includes(node.name) ? ref(`#new ${node.name}`) : during(defined.get(node.name)!);
-  });
-  const changed = system.parameters.map(({ name }) => name).filter(follows);
-  const varying = ["#from", "#until", ...keys.map((key) => `#new ${key}`)];
-  const event = (time: string, assignments: Event["assignments"]): Event => {
-    return {
-      text: "the intervention",
-      trigger: { kind: "times", times: [ref(time)] },
-      assignments,
-    };
-  };
-  const events = [
-    event(
-      "#from",
-      changed.flatMap((
-        name,
-      ) => [{ name, value: during(ref(name)) }, { name: `#old ${name}`, value: ref(name) }]),
-    ),
-    event("#until", changed.map((name) => ({ name, value: ref(`#old ${name}`) }))),
-  ];
-  const added = [...varying, ...changed.map((name) => `#old ${name}`)].map((name) => ({
-    name,
-    value: num(0),
-  }));
-  const parts = {
-    parameters: [...system.parameters, ...added],
-    events: [...system.events, ...events],
-  };
-  return { prepared: { system: { ...system, ...parts }, values }, varying };
-}
-
 /** The runs of one search. */
 export class Trials {
   readonly pacer = new Pacer();
   /** The changed values' keys, and what they are without the intervention. */
   readonly keys: string[];
   readonly usual: number[];
+  readonly goal: Goal;
   runs = 0;
   failed = 0;
   /** Why the first run that failed did. */
@@ -85,26 +38,22 @@ export class Trials {
   /** @param windowed Whether values change for a while, or hold from the start. */
   constructor(
     readonly scenario: ReactionScenario,
-    names: string[],
-    readonly goal: Goal,
+    readonly names: string[],
     readonly span: { end: number; windowed: boolean },
-    readonly limits: RunOptions & { timeLimit: number },
+    readonly limits: RunOptions & { timeLimit: number; keep?: string[]; reach?: string[] },
   ) {
     const keys = this.keys = names.map((name) => scenario.keyOf(name)), { end, windowed } = span;
     const plain = scenario.prepared(windowed ? [] : keys),
       numbers = numbersOf(plain.system, plain.values);
     this.usual = keys.map((key) => numbers.get(key)!);
-    const initial = keys.find((key) => !plain.system.parameters.some(({ name }) => name === key));
-    if (windowed && initial) {
-      throw new InputError(
-        `Cannot ${scenario.setting.action}: ${
-          quote(initial)
-        } is an initial value, which cannot change within a window`,
-      );
+    const [keep, reach] = (["keep", "reach"] as const).map((key) =>
+      inequalitiesIn(scenario, limits[key] ?? [], { varying: keys, end }, { action, key })
+    );
+    this.goal = { keep: keep.flatMap(partsOf), reach };
+    const tests = [...this.goal.keep, ...reach];
+    if (tests.length === 0) {
+      throw badOption(action, "keep", 'is missing; give it or "reach", as in "A < 3"');
     }
-    const tests = [...goal.keep, ...goal.reach];
-    // A mistake is then reported in the user's own words.
-    scenario.open({ of: tests.flatMap(({ left, right }) => [left, right]), varying: keys, end });
     const { prepared, varying } = windowed
       ? withWindow(plain, keys)
       : { prepared: plain, varying: keys };
@@ -122,14 +71,25 @@ export class Trials {
    * @throws {SolveError} If there is no solution.
    */
   solve(values: ArrayLike<number>, window: readonly [number, number]): () => Solution {
-    this.#process.run(Float64Array.of(...this.span.windowed ? window : [], ...Array.from(values)));
+    const { windowed, end } = this.span, [from, until] = window;
+    // A window that lasts to the end does not close, or the last point would have the old values.
+    const times = windowed ? [from, until < end || from === until ? until : Infinity] : [];
+    this.#process.run(Float64Array.of(...times, ...Array.from(values)));
     return this.#process.solution;
   }
 
   /** By how much the last run misses each part of the goal: zero or less where it does not. */
   shortfalls(): number[] {
     const { keep, reach } = this.goal, scan = this.#scan;
-    return [...keep, ...reach].map((_, j) => -scan.extreme(j, j < keep.length ? -1 : 1).value);
+    return [...keep, ...reach].map(({ sides }, j) => {
+      const sign = j < keep.length ? -1 : 1;
+      // What is used up ends a little to either side of zero. Any other limit is held exactly.
+      const margin = sides[0].some((side) => +side === 0)
+        ? scan.margin(j, sign)
+        : scan.extreme(j, sign).value;
+      // A limit that every run just touches, as at its start, must not pass for a search's root.
+      return -margin || -1;
+    });
   }
 
   /** The first time at which the last run stops holding a `keep`. */

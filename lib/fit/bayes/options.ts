@@ -2,6 +2,7 @@ import { InputError } from "../../base/errors.ts";
 import { type RunOptions, runOptionsShape } from "../../base/run_options.ts";
 import { quote } from "../../base/text.ts";
 import { z } from "../../deps/zod.ts";
+import { type Quantity, valueIn } from "../../expr/quantity.ts";
 import { distributionSchema, parseDistribution } from "../../numeric/distribution.ts";
 import { type FitSettings, fitSettingsSchema, plainName } from "../options.ts";
 
@@ -9,7 +10,7 @@ import { type FitSettings, fitSettingsSchema, plainName } from "../options.ts";
 export interface SamplerSettings {
   /**
    * A distribution for each parameter that has one, such as `"lognormal(0, 0.5)"`, in the
-   * parameter's unit. A parameter with a prior is fitted; one without is uniform within its bounds.
+   * parameter's unit unless one follows. A parameter with a prior is fitted; one without is uniform within its bounds.
    */
   priors: Record<string, string>;
   /** The prior of the noise's standard deviation. Default: half-normal on the data's scale. */
@@ -48,14 +49,30 @@ export const posteriorSchema = fitSettingsSchema.omit({ intervals: true, resampl
 });
 
 /**
+ * A quantity in a prior or beside it, in the unit of what the prior is about.
+ *
+ * @throws {InputError} If it has a unit of another kind.
+ */
+export function inPriorUnit(key: string, given: Quantity, unit: string): number {
+  try {
+    return valueIn(given, unit);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`Cannot use the prior of ${quote(key)}: ${error.message}`, { key });
+  }
+}
+
+/**
  * The `parameters` of the fit that a posterior starts from: each one with a prior is fitted, within
  * both its own bounds and the prior's.
  *
- * @throws {InputError} If a parameter with a prior is fixed.
+ * @param unitOf A parameter's unit. It is asked for only if a unit must be converted.
+ * @throws {InputError} If a parameter with a prior is fixed, or its bounds exclude the prior.
  */
 export function withPriors(
   parameters: FitSettings["parameters"],
   priors: SamplerSettings["priors"],
+  unitOf: (name: string) => string,
 ): FitSettings["parameters"] {
   const entries = Object.entries(priors).map(([key, text]) => {
     const general = parameters[plainName(key)], own = parameters[key] ?? {};
@@ -65,18 +82,21 @@ export function withPriors(
       });
     }
     const given = { ...typeof general === "object" && general, ...own };
-    const { support: [low, high], quantile } = parseDistribution(text);
-    const end = (bound: unknown, limit: number, tighter: typeof Math.max): unknown =>
-      typeof bound === "string" ? bound : tighter(limit, (bound ?? limit) as number);
-    const [min, max] = [end(given.min, low, Math.max), end(given.max, high, Math.min)];
-    const inside = (value: unknown): boolean =>
-      typeof value === "number" && value >= (min as number) && value <= (max as number);
-    const start = typeof given.start === "string"
-      ? given.start
-      : [given.start, quantile(0.5), min, max].find((value) => inside(value) && isFinite(+value!));
+    const read = (value: Quantity): number =>
+      typeof value === "number" ? value : inPriorUnit(key, value, unitOf(plainName(key)));
+    const { support: [low, high], quantile } = parseDistribution(text, read);
+    const min = Math.max(low, read(given.min ?? low)),
+      max = Math.min(high, read(given.max ?? high));
+    if (min > max) {
+      throw new InputError(`Cannot use the prior of ${quote(key)}: it lies outside the bounds`, {
+        key: `priors.${key}`,
+      });
+    }
+    const start = [read(given.start ?? NaN), quantile(0.5), min, max]
+      .find((value) => value >= min && value <= max && isFinite(value));
     // An end that neither of them sets is left to the model, which keeps a rate positive.
-    const set = (value: unknown, stated: unknown): unknown =>
-      stated === undefined && Math.abs(value as number) === Infinity ? undefined : value;
+    const set = (value: number, stated: unknown): number | null | undefined =>
+      isFinite(value) ? value : stated === undefined ? undefined : null;
     return [key, { ...own, min: set(min, given.min), max: set(max, given.max), start }];
   });
   return { ...parameters, ...Object.fromEntries(entries) };

@@ -11,6 +11,7 @@ import { gather } from "../../numeric/sum_of_squares.ts";
 import { finiteOrNull } from "../estimates.ts";
 import { fitModel } from "../fit.ts";
 import { type Experiment, experimentsOf, type Model } from "../model.ts";
+import { fitSettingsSchema } from "../options.ts";
 import { anchorAt } from "../restore.ts";
 import type { StoredStudy } from "../result.ts";
 import { Setup } from "../setup.ts";
@@ -20,6 +21,7 @@ import {
   type SamplerSettings,
   withPriors,
 } from "./options.ts";
+import { conflictWarnings, requireLimits } from "./priors.ts";
 import { type ChainResult, Target } from "./target.ts";
 
 /** The samples of one quantity, summed up. */
@@ -217,9 +219,15 @@ export async function samplePosterior(
       { key: "samples" },
     );
   }
+  const unitOf = (name: string): string => {
+    const listed = Object.fromEntries(Object.keys(priors).map((key) => [key, { start: 1 }]));
+    const settings = fitSettingsSchema.parse({ parameters: { ...rest.parameters, ...listed } });
+    return model.problem(experiments, settings).blocks.flatMap(({ parameters }) => parameters)
+      .find((parameter) => parameter.name === name)?.unit ?? "";
+  };
   const best = await fitModel(model, experiments, {
     ...rest,
-    parameters: withPriors(rest.parameters, priors),
+    parameters: withPriors(rest.parameters, priors, unitOf),
   });
   rest.signal?.throwIfAborted();
   if (best.objective === null) throw new SolveError(best.warnings[0].message);
@@ -232,6 +240,7 @@ export async function samplePosterior(
     );
   }
   const target = new Target(anchorAt(setup, x), { ...sampler, noise: rest.noise });
+  requireLimits(target);
   const chains = await runChains(target, rest);
   const marginals = target.coordinates.map(({ place, text: prior }, a): [string, Marginal] => {
     const level = target.likelihood.levels[place - x.length];
@@ -255,6 +264,7 @@ export async function samplePosterior(
     derived: derivedOf(target, chains),
     divergences: chains.reduce((total, { divergences }) => total + divergences, 0),
     warnings: [
+      ...conflictWarnings(target, best),
       ...samplerWarnings(marginals, chains),
       ...best.warnings.filter(({ code }) => !OF_INTERVALS.includes(code)),
     ],

@@ -9,7 +9,7 @@ import { createRandom, normalSampler } from "../../numeric/random.ts";
 import type { FitSettings } from "../options.ts";
 import type { Anchor } from "../restore.ts";
 import { Likelihood } from "./likelihood.ts";
-import type { SamplerSettings } from "./options.ts";
+import { inPriorUnit, type SamplerSettings } from "./options.ts";
 
 /** A free unknown or a noise level. Its bounds are mapped away by a logarithm or a logit. */
 export interface Coordinate {
@@ -51,9 +51,12 @@ function coordinate(
   key: string,
   place: number,
   bounds: [number, number],
+  unit: string,
   text?: string,
 ): Coordinate {
-  const prior = text === undefined ? undefined : parseDistribution(text);
+  const prior = text === undefined
+    ? undefined
+    : parseDistribution(text, (given) => inPriorUnit(key, given, unit));
   const [low, high] = prior?.support ?? bounds;
   const [lower, upper] = [Math.max(low, bounds[0]), Math.min(high, bounds[1])];
   if (!(lower < upper)) {
@@ -91,15 +94,16 @@ export class Target {
     const { levels } = this.likelihood;
     this.coordinates = [
       ...order.filter((j) => unknowns[j].lower < unknowns[j].upper).map((j) => {
-        const { key, name, lower, upper, experiments } = unknowns[j];
+        const { key, name, unit, lower, upper, experiments } = unknowns[j];
         const own = [`${name}[${experiments[0] + 1}]`, name].find((k) => Object.hasOwn(priors, k));
-        return coordinate(key, j, [lower, upper], own && priors[own]);
+        return coordinate(key, j, [lower, upper], unit, own && priors[own]);
       }),
-      ...levels.map(({ scale }, l) =>
+      ...levels.map(({ scale, unit }, l) =>
         coordinate(
           "noisePrior",
           x.length + l,
           [0, Infinity],
+          unit,
           noisePrior ?? `halfnormal(${formatNumber(scale, 2)})`,
         )
       ),

@@ -5,6 +5,7 @@ import type { RunOptions } from "../../base/run_options.ts";
 import { listOf, quote, suggest } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import type { z } from "../../deps/zod.ts";
+import { type Quantity, splitQuantity, valueIn } from "../../expr/quantity.ts";
 import type { Point } from "../../numeric/sum_of_squares.ts";
 import { tanglesOf } from "../combinations.ts";
 import { finiteOrNull, tangleWarning } from "../estimates.ts";
@@ -67,10 +68,23 @@ export interface Estimability {
 
 const ACTION = "rank the parameters";
 
+/** A difference in a parameter's unit: 2 degC is 2 K. */
+function sizeIn(unit: string, given: Quantity, key: string): number {
+  try {
+    const zero = typeof given === "number" ? 0 : `0 ${splitQuantity(given).unit}`;
+    const size = valueIn(given, unit) - valueIn(zero, unit);
+    if (size > 0) return size;
+    throw new InputError(`expected a size above 0, found ${quote(String(given))}`);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`Cannot ${ACTION}: ${quote(key)} is not valid: ${error.message}`, { key });
+  }
+}
+
 function uncertaintiesOf(
   { unknowns, start }: Setup,
   free: number[],
-  given: Record<string, number>,
+  given: Record<string, Quantity>,
 ): number[] {
   const names = new Set(free.flatMap((j) => [unknowns[j].key, unknowns[j].name]));
   const wrong = Object.keys(given).find((key) => !names.has(key));
@@ -83,10 +97,10 @@ function uncertaintiesOf(
     );
   }
   return free.map((j) => {
-    const { key, name, small, lower, upper } = unknowns[j];
+    const { key, name, unit, small, lower, upper } = unknowns[j];
     const own = [key, name].find((one) => Object.hasOwn(given, one));
     return own
-      ? given[own]
+      ? sizeIn(unit, given[own], `uncertainty.${own}`)
       : Math.abs(start[j]) || (upper - lower < Infinity ? (upper - lower) / 2 : small);
   });
 }

@@ -2,10 +2,12 @@
 import { InputError } from "../../base/errors.ts";
 import { withReport } from "../../base/report.ts";
 import { formatNumber, quote } from "../../base/text.ts";
+import type { Quantity } from "../../expr/quantity.ts";
 import type { System } from "../system.ts";
 import { canonicalName } from "../values.ts";
 import { slack } from "./calendar.ts";
 import type { Reader } from "./course.ts";
+import { numberIn } from "./options.ts";
 import { keysOf, readOutput, suggestKey } from "./prepare.ts";
 import { solutionReport } from "./report.ts";
 import type { Simulator } from "./simulator.ts";
@@ -53,11 +55,11 @@ export interface Solution {
   /** The work that it took. */
   readonly statistics: SolverStatistics;
   /** An expression's values at the output times, or at any others within the run. */
-  values(expression: string, times?: readonly number[]): number[];
+  values(expression: string, times?: readonly Quantity[]): number[];
   /** An expression's value at one time. */
-  at(expression: string, time: number): number;
+  at(expression: string, time: Quantity): number;
   /** The derivatives of those values by a parameter, or by an initial value such as `"A(0)"`. */
-  sensitivity(expression: string, parameter: string, times?: readonly number[]): number[];
+  sensitivity(expression: string, parameter: string, times?: readonly Quantity[]): number[];
   /** The outputs as plain data. */
   toJSON(): SolutionData;
 }
@@ -101,16 +103,19 @@ export function solutionOf(
   const [start, end] = [course.startOf(0), course.end];
   const readers = new Map<string, Reader>(), others = new Map<string, Simulator>();
 
-  const read = (reader: Reader, block: number, at: readonly number[]): number[] => {
-    if (typeof at?.length !== "number") {
+  const read = (reader: Reader, block: number, at: readonly Quantity[]): number[] => {
+    if (typeof at === "string" || typeof at?.length !== "number") {
       throw new InputError("Cannot read the solution: expected a list of times");
     }
-    return Array.from(at, (t) => {
+    return Array.from(at, (given) => {
+      const t = typeof given === "string"
+        ? numberIn(system, system.units?.time, given, { action: "read the solution", key: "time" })
+        : given;
       if (typeof t === "number" && t >= start - slack(start) && t <= end + slack(end)) {
         return reader.at(Math.max(t, start))[block];
       }
       const span = `${formatNumber(start, 6)} to ${formatNumber(end, 6)}`;
-      throw new InputError(`Cannot read the solution at t = ${t}: it runs from ${span}`);
+      throw new InputError(`Cannot read the solution at t = ${given}: it runs from ${span}`);
     });
   };
   const readerOf = (text: string, from: Simulator = simulator): Reader => {

@@ -1,0 +1,44 @@
+/** Puts the priors to the best fit, before any time goes into sampling. */
+import { InputError } from "../../base/errors.ts";
+import type { Warning } from "../../base/report.ts";
+import { formatNumber, quote } from "../../base/text.ts";
+import type { FitResult } from "../result.ts";
+import type { Target } from "./target.ts";
+
+/** The share of a prior, at each end, that the data should not point to. */
+const TAIL = 1e-4;
+
+/** @throws {InputError} If a value without a prior can run off and still fit the data. */
+export function requireLimits({ anchor, coordinates }: Target): void {
+  const { setup: { unknowns, objective }, x, covariance: { cost, threshold } } = anchor;
+  for (const { place, prior, lower, upper } of coordinates) {
+    if (prior) continue;
+    const { key, small } = unknowns[place], size = Math.abs(x[place]) + small;
+    const fits = (shift: number): boolean =>
+      objective.cost(x.map((value, j) => j === place ? value + shift : value)) < cost + threshold;
+    const open = [lower, upper].some((end) =>
+      !isFinite(end) && [1e3, 1e9].every((factor) => fits(Math.sign(end) * factor * size))
+    );
+    if (!open) continue;
+    throw new InputError(
+      `Cannot sample the posterior: the data set no limit to ${quote(key)}; give it a prior or ` +
+        "both bounds, or fix it",
+      { key: `priors.${key}` },
+    );
+  }
+}
+
+/** A warning for each prior that all but rules out what the data say. */
+export function conflictWarnings({ anchor, coordinates }: Target, best: FitResult): Warning[] {
+  return coordinates.flatMap(({ place, prior, text }) => {
+    const unknown = anchor.setup.unknowns[place];
+    if (!prior || !unknown) return [];
+    const { value, interval, unit } = best.parameters[unknown.key], [low, high] = interval ?? [];
+    const apart = (low ?? -Infinity) > prior.quantile(1 - TAIL) ||
+      (high ?? Infinity) < prior.quantile(TAIL);
+    const found = `${formatNumber(value)} ${unit}`.trim();
+    const message = `The data alone put ${unknown.key} at ${found}, which its prior ${text} all ` +
+      "but rules out. Check the prior and its unit.";
+    return apart ? [{ code: "prior-conflict", message }] : [];
+  });
+}
