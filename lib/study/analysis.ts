@@ -41,10 +41,12 @@ import { inputsOf, type Report, withInputs } from "../base/report.ts";
 import { validate } from "../base/validate.ts";
 import type { Candidate } from "../fit/compare.ts";
 import type { Experiment } from "../fit/model.ts";
+import type { FitResult } from "../fit/result.ts";
 import { isReactionModel } from "../reaction/model.ts";
+import { requireSameUnits } from "./data_units.ts";
 import { experimentList, filesOf, isModel } from "./fit.ts";
 import { presentable } from "./present.ts";
-import { isFitResult } from "./rebuild.ts";
+import { isFitResult, rebuild } from "./rebuild.ts";
 import { drawerOf, isPosterior, scenarioOf, situationOf, type Source } from "./scenario.ts";
 
 function answer<Answer extends object>(
@@ -174,6 +176,8 @@ function memberOf(given: Source | Candidate, experiment: Experiment, position: n
   }
   const source = given as Source,
     { model, fitted, keys } = situationOf(source, experiment, "weigh the models");
+  const { experiments } = rebuild((source as FitResult).study);
+  requireSameUnits(model, experiments, experiment, "weigh the models");
   const sets = !isPosterior(source) ? [fitted] : Array.from({ length: KEPT_SAMPLES }, (_, i) => {
     const drawn = [...keys!].map(([name, key]) => {
       const { samples } = source.parameters[key];

@@ -4,11 +4,12 @@ import { withInputs } from "../base/report.ts";
 import { quote, suggest } from "../base/text.ts";
 import { readDocument } from "../data/files.ts";
 import { quotePath } from "../data/place.ts";
-import type { Quantity } from "../expr/quantity.ts";
+import { type Quantity, valueIn } from "../expr/quantity.ts";
 import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
 import { isReactionModel, modelFromSpec, type ReactionModel } from "../reaction/model.ts";
 import { keysOf, suggestKey } from "../reaction/simulation/prepare.ts";
-import { canonicalName, type ModelValues } from "../reaction/values.ts";
+import { canonicalName, forKey, type ModelValues } from "../reaction/values.ts";
+import { columnsOf } from "./data_units.ts";
 import { loadResult } from "./load_result.ts";
 import { loadStudy } from "./load_study.ts";
 import { type Study, studyOf, usingStudy } from "./study.ts";
@@ -69,6 +70,20 @@ function fitValues(study: Study, model: ReactionModel, index: number): ModelValu
   return mergedValues(common, experiments[index]?.setup ?? {}, own);
 }
 
+/** The time of an experiment's initial values, which it states in the unit of its own times. */
+function startOf(
+  { experiments }: Study,
+  model: ReactionModel,
+  index: number,
+): Quantity | undefined {
+  const { start } = (experiments[index] as ReactionExperiment | undefined)?.setup ?? {};
+  if (start === undefined) return undefined;
+  const units = experiments.map((experiment) => columnsOf(experiment)[0]?.unit);
+  const stated = typeof start === "number" && units[index] ? `${start} ${units[index]}` : start;
+  const adopted = model.system.units ? undefined : units.find(Boolean);
+  return adopted ? forKey("simulate", "start", () => valueIn(stated, adopted)) : stated;
+}
+
 /**
  * A study's reaction model with the values that the study gives it: those of `[parameters]`, and
  * then those of one experiment.
@@ -79,7 +94,7 @@ function fitValues(study: Study, model: ReactionModel, index: number): ModelValu
 export function reactionModelOf(
   study: Study,
   experiment?: string | number,
-): { model: ReactionModel; note?: string } {
+): { model: ReactionModel; start?: Quantity; note?: string } {
   const { file } = study;
   const refuse = (key: string, cause: string): never => {
     throw new InputError(`Cannot ${usingStudy(file)}: ${cause}`, { file, key });
@@ -99,6 +114,7 @@ export function reactionModelOf(
   const guessed = experiment === undefined && setups.length > 1;
   return {
     model: model.with(fitValues(study, model, index)),
+    start: startOf(study, model, index),
     note: guessed ? `Using the conditions of experiment ${quote(names[0])}` : undefined,
   };
 }

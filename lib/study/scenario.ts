@@ -20,6 +20,7 @@ import { ownKeys } from "../reaction/fitting/run.ts";
 import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
 import { isReactionModel } from "../reaction/model.ts";
 import { solverOptionsShape } from "../reaction/simulation/options.ts";
+import { columnsOf, requireSameUnits } from "./data_units.ts";
 import { isModel } from "./fit.ts";
 import { isFitResult, rebuild, restore, setupOf } from "./rebuild.ts";
 
@@ -95,7 +96,12 @@ export function situationOf(
 ): Situation {
   const other = typeof given === "object" ? given : undefined;
   if (isModel(source) && (other || given === undefined)) {
-    return { model: source, experiment: other, fitted: {} };
+    const [times] = columnsOf(other), stated = isReactionModel(source) && source.system.units;
+    const clock = times && {
+      own: stated && times.unit || undefined,
+      end: extent(times.values.filter(Number.isFinite))[1],
+    };
+    return { model: source, experiment: other, fitted: {}, clock };
   }
   if (!isFitResult(source as unknown)) {
     const cause = isModel(source)
@@ -106,6 +112,8 @@ export function situationOf(
   const found = source as FitResult | Posterior;
   if (!isPosterior(found) && found.status !== "converged") restore(found, action);
   const setup = setupOf(found.study), { model, experiments, unknowns, problem: { blocks } } = setup;
+  // A run of a reaction model takes no data from the experiment, only its conditions.
+  if (other && !isReactionModel(model)) requireSameUnits(model, experiments, other, action);
   const local = unknowns.find(({ key, name }) => key !== name);
   const own = other ? ownKeys((other as Partial<ReactionExperiment>).setup ?? {}) : [];
   if (other && local && !own.includes(local.name)) {

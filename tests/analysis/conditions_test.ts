@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import {
+  blend,
   cheapestIntervention,
   estimability,
   experiment,
@@ -223,4 +224,44 @@ Deno.test("commands take saved fits and posteriors, and flags outrank a study's 
     assertClose(sampled.answers[0].answer.outputs.A.mean, [left], { rtol: 0.02 });
     const { outputs, samples } = flagged.answers[0].answer;
     assertClose([outputs.X.mean[0], samples], [Math.exp(-2), 16], { rtol: 1e-6 });
+  }));
+
+Deno.test("a fit without units of its own is not applied to data in other units", async () => {
+  const data = { columns: ["t (s)", "A (mM)"], rows: rows.map(([t, a]) => [60 * t, a]) };
+  const seconds = experiment({ data }), parameters = { k: { start: 0.1 } };
+  const bare = reactionModel("k, A --> 0", { initial: { A: 2 } });
+  for (const model of [bare, formula("A = 2 * exp(-k * t)")]) {
+    const result = await fit(model, measured, { parameters });
+    await assertRefused(() => blend([result], seconds), 'in "min", but the experiment is in "s"');
+  }
+  const { members } = await blend([await fit(batch, measured, { parameters })], seconds);
+  assertClose(members[0].weight, 1, { atol: 0.01 });
+});
+
+Deno.test("a model runs from an experiment's start to its last time, in the data's unit", () =>
+  inTempDir(async (folder) => {
+    await Deno.writeTextFile(
+      `${folder}/late.toml`,
+      [
+        "format = 1",
+        "[model]",
+        'reactions = "k, A --> 0"',
+        'initial = { A = "1 M" }',
+        "parameters = { k = 0.1 }",
+        "[[experiments]]",
+        "start = 1",
+        'data = { columns = ["t (h)", "A"], rows = [[1.5, 0.05]] }',
+      ].join("\n"),
+    );
+    const { stdout } = await kinefit(["simulate", "late.toml", "--times", "70", "--json"], {
+      cwd: folder,
+    });
+    assertClose(JSON.parse(stdout).values.A, [Math.exp(-1)], { rtol: 1e-7 });
+    const { model, experiments: [late] } = await loadStudy(`${folder}/late.toml`);
+    const { times } = await forecast(model, {
+      experiment: late,
+      distributions: { k: "uniform(0.1, 0.2)" },
+      samples: 16,
+    });
+    assertClose([times[0], times.at(-1)], [60, 90], { rtol: 1e-12 });
   }));

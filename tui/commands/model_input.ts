@@ -52,20 +52,20 @@ export function assignments(flag: string, texts: string[] = []): Record<string, 
 export async function modelFrom(
   file: string,
   flags: Flags,
-): Promise<{ study: Study; model: ReactionModel; values: ModelValues }> {
+): Promise<{ study: Study; model: ReactionModel; values: ModelValues; start?: Quantity }> {
   const values = {
     initial: assignments("--initial", flags.initial),
     parameters: assignments("--parameter", flags.parameter),
   };
   const study = await loadModelFile(file);
   checkOutputs(flags, study);
-  const { model, note } = await inSpelling(
+  const { model, start, note } = await inSpelling(
     studyKey,
     { file: study.file },
     () => reactionModelOf(study, flags.experiment),
   );
   if (note) console.error("%s", `${printable(note)}; --experiment chooses another`);
-  return { study, model, values };
+  return { study, model, values, start };
 }
 
 /** These flags are repeated, once for each item. */

@@ -39,8 +39,9 @@ async function run(file: string, flags: Flags): Promise<void> {
     method: z.enum(METHODS).optional(),
   });
   const given = flagsFor(schema.omit({ initial: true, parameters: true }), flags);
-  const { study, model, values } = await modelFrom(file, flags);
+  const { study, model, values, start } = await modelFrom(file, flags);
   const written = questionOf(study, "simulate", schema);
+  if (start !== undefined) written.start ??= start;
   if ("end" in given || "times" in given) [written.end, written.times] = [undefined, undefined];
   const { method = "ode", ...rest } = { ...written, ...given, ...mergedValues(written, values) };
   const random = RANDOM.some((name) => name === method);
