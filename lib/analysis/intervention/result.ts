@@ -135,7 +135,7 @@ function interventionReport(trials: Trials, result: Intervention, title: string)
     varying: trials.keys,
     end: solution.end,
   });
-  const span = `from ${from} to ${until}${unit ? ` ${unit}` : ""}`;
+  const span = `between t = ${from} and ${until}${unit ? ` ${unit}` : ""}`;
   const measure = cost === window[1] - window[0] ? "The window's length is" : "The cost is";
   const line = feasible
     ? `Changing ${listOf(Object.keys(parameters))} ${span} ${goal}. ${measure} ${
