@@ -181,7 +181,9 @@ async function freeEstimate(
   const unknown = covariance.setup.unknowns[j];
   const { key, unit, label, limits, range, lower, upper } = unknown;
   const value = covariance.x[j];
-  const linear = linearEstimate(value, covariance.errorOf([j], [1]), covariance, limits);
+  // A lower bound of zero is a sign, which an interval keeps too; any other only steers the search.
+  const possible = [lower === 0 ? 0 : limits[0], limits[1]] as const;
+  const linear = linearEstimate(value, covariance.errorOf([j], [1]), covariance, possible);
   if (linear.interval === null) return bareEstimate(unknown, value, linear.note!);
   const bounds: ParameterEstimate["bounds"] = [finiteOrNull(lower), finiteOrNull(upper)];
   const estimate: ParameterEstimate = { ...linear, unit, label, state: "fitted", bounds };

@@ -71,6 +71,15 @@ Deno.test("a profile that comes upon a better fit moves the fit there", async ()
   assertClose(result.parameters.a.value, 1, { rtol: 1e-6 });
 });
 
+Deno.test("a linear interval keeps the sign that a bound of zero gives", async () => {
+  const intervalWith = async (min) =>
+    (await fit(line, data, { parameters: { ...parameters, a: { start: 1, min } } })).parameters.a
+      .interval;
+  const [free, positive] = [await intervalWith(-0.01), await intervalWith(0)];
+  assert.ok(free[0] < -0.01);
+  assertClose(positive, [0, free[1]], { rtol: 1e-6 });
+});
+
 Deno.test("the prediction band is the textbook one for a straight line", async () => {
   const result = await fit(line, data, { parameters });
   const { x, fitted, predictionBand } = result.experiments[0].curves[0];
