@@ -4,6 +4,7 @@ import type { LeastSquares, Minimum } from "../numeric/least_squares.ts";
 import { distinctMinima, scatterStarts } from "../numeric/multistart.ts";
 import { createRandom } from "../numeric/random.ts";
 import { type Box, gather, holding } from "../numeric/sum_of_squares.ts";
+import { plainName } from "./options.ts";
 import type { Setup } from "./setup.ts";
 
 /**
@@ -29,7 +30,10 @@ async function startsFor(
 ): Promise<Float64Array[]> {
   const { x, box } = part;
   const ranges = Array.from(part.unknowns, (j) => setup.unknowns[j].range);
-  const free = ranges.filter((range, k) => range && box.lower[k] < box.upper[k]).length;
+  // Each experiment's copy of a parameter plays the same part, so many add few minima.
+  const names = Array.from(part.unknowns, (j) => plainName(setup.unknowns[j].key))
+    .filter((_, k) => ranges[k] && box.lower[k] < box.upper[k]);
+  const free = Math.min(names.length, 2 * new Set(names).size);
   const effort = setup.problem.effort ?? 1;
   return await scatterStarts(solver.objective, x, box, ranges, {
     samples: Math.ceil(effort * Math.min(40 * (free + 1), 1000)),

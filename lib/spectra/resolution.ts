@@ -7,7 +7,7 @@ import { Cover, type Patch } from "./solver/cover.ts";
 import { Curvature } from "./solver/curvature.ts";
 import { Factors } from "./solver/factors.ts";
 import type { Panel } from "./solver/panel.ts";
-import { addReduced } from "./solver/reduce.ts";
+import { addProjected, addReduced, type Slope } from "./solver/reduce.ts";
 import { Relaxation } from "./solver/relax.ts";
 import { addScaled, dot } from "./solver/vectors.ts";
 
@@ -128,14 +128,9 @@ export class Resolution {
         hessian: hessian.map(() => 0),
         gradient: gradient.map(() => 0),
       };
-      const near = this.#relaxed ? this.#relaxation!.curvature : this.#curvature;
-      addReduced(
-        this.#curvature,
-        near,
-        this.#slopes(values, wanted),
-        normal.hessian,
-        normal.gradient,
-      );
+      const parts = [this.#slopes(values, wanted), normal.hessian, normal.gradient] as const;
+      if (this.#relaxed) addReduced(this.#curvature, this.#relaxation!.curvature, ...parts);
+      else addProjected(this.#curvature, ...parts);
       this.#normal = normal;
     }
     addScaled(hessian, 1, this.#normal.hessian);
@@ -143,10 +138,9 @@ export class Resolution {
     return cost;
   }
 
-  /** The derivatives of the model's course by each wanted value, laid out as the profiles. */
-  #slopes(values: Float64Array, wanted: Uint8Array): (Float64Array | undefined)[] {
-    const { size, model } = this.factors;
-    const slopes: (Float64Array | undefined)[] = [];
+  /** The derivatives of the model's course by each wanted value. */
+  #slopes(values: Float64Array, wanted: Uint8Array): (Slope | undefined)[] {
+    const { size } = this.factors, slopes: (Slope | undefined)[] = [];
     this.split(values).forEach((own, e) => {
       const { member: { predictor, absorbing, experiment }, first, columns } =
         this.layout.places[e];
@@ -157,10 +151,10 @@ export class Resolution {
         predictor.differentiate!(own, asked, new Float64Array(length), jacobian);
       }
       asked.forEach((isWanted, j) => {
-        const slope = isWanted ? new Float64Array(model.length) : undefined;
-        slopes.push(slope);
+        const slope = isWanted ? new Float64Array(count * size) : undefined;
+        slopes.push(slope && { run: e, at: first * size, values: slope });
         for (let k = 0, at = j * length; slope && k < absorbing.length; k++) {
-          for (let i = 0; i < count; i++) slope[(first + i) * size + columns[k]] = jacobian[at++];
+          for (let i = 0; i < count; i++) slope[i * size + columns[k]] = jacobian[at++];
         }
       });
     });

@@ -1,6 +1,7 @@
 /** Many small bounded least-squares problems that share a few Gram matrices. */
 import { clamp } from "../../numeric/least_squares.ts";
-import { pseudoInverse } from "../../numeric/pseudo_inverse.ts";
+import { Sweeper } from "../../numeric/pseudo_inverse.ts";
+import { type Kernels, kernelsFor } from "./kernels.ts";
 
 /** A set of columns is the bits of one integer. */
 export const MOST_COLUMNS = 30;
@@ -8,26 +9,35 @@ export const MOST_COLUMNS = 30;
 /** A column depends on those before it if less than this share of its squared norm is its own. */
 const DEPENDENT = 1e-12;
 
+/** The working storage for each size of matrix. */
+const SWEEPERS: { sweeper: Sweeper; active: boolean[] }[] = [];
+
 /** A Gram matrix, with the inverse of each set of its columns that is asked for. */
 export class Gram {
   /** Row by row. Call {@link forget} after changing it. */
   readonly matrix: Float64Array;
-  readonly #inverses = new Map<number, Float64Array>();
+  /** Where the inverse of each set is stored. */
+  readonly #slots = new Map<number, number>();
+  readonly #store: Float64Array[] = [];
 
   constructor(readonly size: number) {
     this.matrix = new Float64Array(size * size);
   }
 
+  /** Drops the inverses. Their storage is used again. */
   forget(): void {
-    this.#inverses.clear();
+    this.#slots.clear();
   }
 
   /** The inverse within a set of columns. It is zero for the others, and for dependent ones. */
   inverse(mask: number): Float64Array {
-    let inverse = this.#inverses.get(mask);
-    if (inverse) return inverse;
-    const active = Array.from({ length: this.size }, (_, k) => (mask >> k & 1) === 1);
-    this.#inverses.set(mask, inverse = pseudoInverse(this.matrix, active, DEPENDENT).inverse);
+    const { size } = this, slots = this.#slots, slot = slots.get(mask);
+    if (slot !== undefined) return this.#store[slot];
+    const inverse = this.#store[slots.size] ??= new Float64Array(size * size);
+    slots.set(mask, slots.size);
+    const { sweeper, active } = SWEEPERS[size] ??= { sweeper: new Sweeper(size), active: [] };
+    for (let k = 0; k < size; k++) active[k] = (mask >> k & 1) === 1;
+    sweeper.invert(this.matrix, active, DEPENDENT, inverse);
     return inverse;
   }
 }
@@ -60,11 +70,13 @@ export class BoundedRows {
   readonly free: Int32Array;
   readonly #slope: Float64Array;
   readonly #target: Float64Array;
+  readonly #addProduct: Kernels["addProduct"];
 
   constructor(readonly count: number, readonly size: number) {
     const matrix = (): Float64Array => new Float64Array(count * size);
     [this.values, this.lower, this.upper, this.gradient] = [matrix(), matrix(), matrix(), matrix()];
     this.free = new Int32Array(count);
+    this.#addProduct = kernelsFor(size).addProduct;
     [this.#slope, this.#target] = [new Float64Array(size), new Float64Array(size)];
   }
 
@@ -110,7 +122,7 @@ export class BoundedRows {
 
   #slopeAt(x: Float64Array, from: number, gram: Gram, right: Float64Array, at: number): void {
     for (let k = 0; k < this.size; k++) this.#slope[k] = -right[at + k];
-    addProduct(this.size, gram.matrix, x, from, this.#slope, 0);
+    this.#addProduct(gram.matrix, x, from, this.#slope, 1);
   }
 
   /** Moves towards the minimum over `mask`, and returns the column whose bound stops it, or -1. */
@@ -121,7 +133,7 @@ export class BoundedRows {
     // The second pass wins back the digits that an explicit inverse loses on similar columns.
     for (let pass = 0; pass < 2; pass++) {
       this.#slopeAt(target, 0, gram, right, at);
-      addProduct(size, inverse, this.#slope, 0, target, 0, -1);
+      this.#addProduct(inverse, this.#slope, 0, target, -1);
     }
     let share = 1, blocked = -1;
     for (let k = 0; k < size; k++) {

@@ -129,9 +129,35 @@ export class Curvature {
     for (const { patches, overlap } of this.#patterns) {
       for (const { rows, run } of patches) addProducts(overlap, move.c, rows, out.c, weights[run]);
     }
-    for (const [{ matrix }, rows] of this.#covers) addProducts(matrix, move.s, rows, out.s, 1);
+    this.addSpectral(move.s, out.s);
     this.#spreadY(out.c, 1);
     this.#spreadX(out.s, 1);
+  }
+
+  /**
+   * As {@link multiply}, for a change `c` of one experiment's profiles alone. Only that experiment's
+   * rows of `c` are read, and of `out.c` added to.
+   */
+  multiplyOwn(run: number, c: Float64Array, out: Move): void {
+    const { profiles, weights } = this.factors, { addProducts, addCross } = this.#kernels;
+    out.s.fill(0);
+    for (const pattern of this.#patterns) {
+      const own = pattern.patches.filter((patch) => patch.run === run);
+      if (own.length === 0) continue;
+      pattern.x.fill(0);
+      for (const { rows } of own) {
+        addProducts(pattern.overlap, c, rows, out.c, weights[run]);
+        addCross(c, profiles.values, rows, pattern.x, weights[run]);
+      }
+      this.#spreadX(out.s, 1, [pattern]);
+    }
+  }
+
+  /** Adds Gₗ sₗ to each wavelength. */
+  addSpectral(s: Float64Array, out: Float64Array): void {
+    for (const [{ matrix }, rows] of this.#covers) {
+      this.#kernels.addProducts(matrix, s, rows, out, 1);
+    }
   }
 
   /** Prepares {@link solve} for the present {@link freeC} and {@link freeS}. */
@@ -236,9 +262,9 @@ export class Curvature {
   }
 
   /** Adds ± Xᵀ sₗ to each wavelength. */
-  #spreadX(out: Float64Array, sign: number): void {
+  #spreadX(out: Float64Array, sign: number, patterns = this.#patterns): void {
     const { size, spectra: { values } } = this.factors, turned = this.#turned;
-    for (const { wavelengths, x } of this.#patterns) {
+    for (const { wavelengths, x } of patterns) {
       for (let k = 0; k < size; k++) {
         for (let j = 0; j < size; j++) turned[j * size + k] = x[k * size + j];
       }

@@ -1,13 +1,17 @@
 /** The two passes over the readings, which are all the work that grows with their number. */
 import type { Patch } from "./cover.ts";
+import { type Kernels, kernelsFor } from "./kernels.ts";
 
 /**
  * Some spectra of one experiment, all measured at the same wavelengths. Gaps split an experiment
  * into several panels, so that no loop over readings has to look for them.
  */
 export class Panel implements Patch {
-  /** Each column's values at this panel's wavelengths, padded to a multiple of three columns. */
+  /** Each column's values at this panel's wavelengths. */
   readonly #lanes: Float64Array[];
+  /** Its columns at its times, row by row. */
+  readonly #own: Float64Array;
+  readonly #kernels: Kernels;
   readonly #residual: Float64Array;
 
   /**
@@ -22,28 +26,17 @@ export class Panel implements Patch {
     readonly readings: Float64Array,
   ) {
     const lane = (): Float64Array => new Float64Array(wavelengths.length);
-    this.#lanes = Array.from({ length: 3 * Math.ceil(columns.length / 3) }, lane);
+    this.#lanes = columns.map(lane);
+    this.#own = new Float64Array(rows.length * columns.length);
+    this.#kernels = kernelsFor(columns.length);
     this.#residual = lane();
   }
 
   /** Adds `weight · DᵀC` to `out`, which has a row for each wavelength. */
   project(size: number, profiles: Float64Array, weight: number, out: Float64Array): void {
-    const { rows, wavelengths, columns, readings } = this, width = wavelengths.length;
+    const { wavelengths, columns, readings } = this, width = wavelengths.length;
     const lanes = this.#lanes;
-    // Three columns at a time read each value a third as often.
-    for (let k = 0; k < columns.length; k += 3) {
-      const x = lanes[k].fill(0), y = lanes[k + 1].fill(0), z = lanes[k + 2].fill(0);
-      for (let n = 0; n < rows.length; n++) {
-        const at = rows[n] * size, first = n * width, a = profiles[at + columns[k]];
-        const b = this.#entry(profiles, at, k + 1), c = this.#entry(profiles, at, k + 2);
-        for (let l = 0; l < width; l++) {
-          const reading = readings[first + l];
-          x[l] += a * reading;
-          y[l] += b * reading;
-          z[l] += c * reading;
-        }
-      }
-    }
+    this.#kernels.project(readings, this.#gather(size, profiles), lanes);
     for (let k = 0; k < columns.length; k++) {
       const lane = lanes[k], column = columns[k];
       for (let l = 0; l < width; l++) out[wavelengths[l] * size + column] += weight * lane[l];
@@ -65,49 +58,27 @@ export class Panel implements Patch {
   ): number {
     const { rows, wavelengths, columns, readings } = this, width = wavelengths.length;
     const lanes = this.#lanes, residual = this.#residual, count = columns.length;
-    for (let k = 0; k < lanes.length; k++) {
-      for (let l = 0; l < width; l++) {
-        lanes[k][l] = this.#entry(spectra, wavelengths[l] * size, k);
-      }
+    for (let k = 0; k < count; k++) {
+      const lane = lanes[k], column = columns[k];
+      for (let l = 0; l < width; l++) lane[l] = spectra[wavelengths[l] * size + column];
     }
-    const last = lanes.length - 3;
+    const own = this.#gather(size, profiles), { compare } = this.#kernels;
     let squares = 0;
     for (let n = 0; n < rows.length; n++) {
-      const at = rows[n] * size;
-      for (let k = 0; k < last; k += 3) {
-        const x = lanes[k], y = lanes[k + 1], z = lanes[k + 2], a = profiles[at + columns[k]];
-        const b = profiles[at + columns[k + 1]], c = profiles[at + columns[k + 2]];
-        const source = k === 0 ? readings : residual, first = k === 0 ? n * width : 0;
-        for (let l = 0; l < width; l++) {
-          residual[l] = source[first + l] - (a * x[l] + b * y[l] + c * z[l]);
-        }
-      }
-      // The pass that takes the last columns out also sums up; the others then only sum.
-      for (let k = last; k >= 0; k -= 3) {
-        const x = lanes[k], y = lanes[k + 1], z = lanes[k + 2], taken = k === last ? 1 : 0;
-        const a = taken * profiles[at + columns[k]], b = taken * this.#entry(profiles, at, k + 1);
-        const c = taken * this.#entry(profiles, at, k + 2);
-        const source = last === 0 ? readings : residual, first = last === 0 ? n * width : 0;
-        let own = 0, alongX = 0, alongY = 0, alongZ = 0;
-        for (let l = 0; l < width; l++) {
-          const u = x[l], v = y[l], w = z[l];
-          const value = residual[l] = source[first + l] - (a * u + b * v + c * w);
-          own += value * value;
-          alongX += value * u;
-          alongY += value * v;
-          alongZ += value * w;
-        }
-        squares += taken * own;
-        slope[at + columns[k]] = -weight * alongX;
-        if (k + 1 < count) slope[at + columns[k + 1]] = -weight * alongY;
-        if (k + 2 < count) slope[at + columns[k + 2]] = -weight * alongZ;
+      squares += compare(readings, n, own, lanes, residual);
+      for (let k = 0; k < count; k++) {
+        slope[rows[n] * size + columns[k]] = -weight * own[n * count + k];
       }
       visit?.(n, residual);
     }
     return squares;
   }
 
-  #entry(matrix: Float64Array, at: number, k: number): number {
-    return k < this.columns.length ? matrix[at + this.columns[k]] : 0;
+  #gather(size: number, profiles: Float64Array): Float64Array {
+    const { rows, columns } = this, own = this.#own;
+    for (let n = 0, at = 0; n < rows.length; n++) {
+      for (let k = 0; k < columns.length; k++) own[at++] = profiles[rows[n] * size + columns[k]];
+    }
+    return own;
   }
 }
