@@ -1,6 +1,5 @@
 import { z } from "../deps/zod.ts";
-import type { Quantity } from "../expr/quantity.ts";
-import { quantitySchema } from "./options.ts";
+import { type Quantity, quantitySchema } from "../expr/quantity.ts";
 
 /** The options of {@link blend}. */
 export interface BlendOptions {

@@ -5,12 +5,11 @@ import { type Report, withReport } from "../base/report.ts";
 import { formatNumber, titled } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
-import type { Quantity } from "../expr/quantity.ts";
+import { type Quantity, quantitySchema } from "../expr/quantity.ts";
 import { numberIn } from "../reaction/simulation/options.ts";
 import { readOutput } from "../reaction/simulation/prepare.ts";
 import { drawingTimes } from "../reaction/simulation/report.ts";
 import { type Run, runOf, type Solution } from "../reaction/simulation/solution.ts";
-import { quantitySchema } from "./options.ts";
 import { trackOf, unitIn } from "./reaction_scenario.ts";
 import { type Extremum, Scan, THOROUGH } from "./scan.ts";
 

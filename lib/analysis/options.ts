@@ -1,11 +1,12 @@
 /** The options that the analyses share. */
 import { InputError } from "../base/errors.ts";
-import { formatNumber, quote } from "../base/text.ts";
+import { quote } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
-import type { Quantity } from "../expr/quantity.ts";
+import { type Quantity, quantitySchema } from "../expr/quantity.ts";
 import type { Experiment } from "../fit/model.ts";
-import { extent, linspace } from "../numeric/statistics.ts";
+import { linspace } from "../numeric/statistics.ts";
 import { type SolverOptions, solverOptionsShape } from "../reaction/simulation/options.ts";
+import { endOf } from "../reaction/simulation/span.ts";
 import { type ModelValues, modelValuesShape } from "../reaction/values.ts";
 import type { Scenario } from "./scenario.ts";
 
@@ -21,9 +22,6 @@ export interface ScenarioOptions extends ModelValues, SolverOptions {
   /** The end of the run. Default: the last time that is asked for, or else that was measured. */
   end?: Quantity;
 }
-
-/** A number, or text with a unit. */
-export const quantitySchema: z.ZodType<Quantity, Quantity> = z.union([z.number(), z.string()]);
 
 /** One text, or a list of them. */
 export const textsSchema = z.union([
@@ -65,22 +63,12 @@ export function spanOf(
   key = "times",
 ): { times: number[]; end: number } {
   const { start } = scenario, times = given.times?.map((time) => scenario.time(key, time));
-  const [first, last] = extent(times ?? []);
-  const end = given.end !== undefined
-    ? scenario.time("end", given.end)
-    : times
-    ? last
-    : scenario.end;
-  const found = (value: number, bound: number): string =>
-    `(${formatNumber(bound, 6)}), found ${formatNumber(value, 6)}`;
-  if (end === undefined) throw badOption(action, "end", "is missing; give the time to run to");
-  if (first < start) {
-    throw badOption(action, key, `must not lie before the start ${found(first, start)}`);
-  }
-  if (last > end) throw badOption(action, key, `must not lie after the end ${found(last, end)}`);
-  if (!times && end <= start) {
-    throw badOption(action, "end", `must lie after the start ${found(end, start)}`);
-  }
+  const stated = given.end === undefined ? undefined : scenario.time("end", given.end);
+  const end = endOf(
+    { start, times, end: stated ?? (times ? undefined : scenario.end) },
+    action,
+    key,
+  );
   return { times: times ?? linspace(start, end, 101), end };
 }
 

@@ -73,7 +73,7 @@ function cause(issue: Issue, value: unknown): string {
 }
 
 /** A key as users count: `experiments[2].x0` is in the second experiment. */
-export function formatPath(path: readonly PropertyKey[]): string {
+function formatPath(path: readonly PropertyKey[]): string {
   return path.map((key, i) =>
     typeof key === "number" ? `[${key + 1}]` : `${i > 0 ? "." : ""}${String(key)}`
   ).join("");

@@ -89,7 +89,7 @@ function checkShifts(columns: Column[], block: Block, rows: number[][], source: 
 }
 
 /** How a column is called in a warning. */
-export function describeColumn({ name, index }: Column, source: Source): string {
+function describeColumn({ name, index }: Column, source: Source): string {
   if (name !== "") return quote(name);
   if (source.transposed) return `row ${index + 1}`;
   return `column ${source.sheet === undefined ? index + 1 : columnLetters(index)}`;

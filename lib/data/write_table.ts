@@ -66,7 +66,7 @@ function longText({ columns, rows }: Table, path: string, separator: string): st
 }
 
 /** A table as the text of a file of that name: commas for `.csv`, and otherwise tabs. */
-export function tableText(table: Table, path: string, { layout }: WriteOptions = {}): string {
+function tableText(table: Table, path: string, { layout }: WriteOptions = {}): string {
   const separator = /\.csv$/i.test(path) ? "," : "\t";
   if (layout === "long") return longText(table, path, separator);
   const { columns, rows } = table;

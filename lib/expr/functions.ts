@@ -17,7 +17,7 @@ export function binomial(x: number, n: number): number {
   return product;
 }
 
-export const UNARY: Record<UnaryFunction, (x: number) => number> = {
+const UNARY: Record<UnaryFunction, (x: number) => number> = {
   exp: Math.exp,
   expm1: Math.expm1,
   log: Math.log,

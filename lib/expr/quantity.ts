@@ -42,11 +42,14 @@ export function valueIn(quantity: Quantity, unit: string): number {
   return convert(given.value, from, to);
 }
 
+/** The schema of a {@link Quantity}, which it leaves as it is. */
+export const quantitySchema = z.union([z.number(), z.string()]);
+
 /** A schema that passes a quantity through `read`, whose `InputError` becomes the issue. */
-export function quantitySchema<Output>(
+export function quantityReadBy<Output>(
   read: (quantity: Quantity) => Output,
 ): z.ZodType<Output, Quantity> {
-  return z.union([z.number(), z.string()]).transform((quantity, context) => {
+  return quantitySchema.transform((quantity, context) => {
     try {
       return read(quantity);
     } catch (error) {

@@ -118,7 +118,7 @@ for (const [names, value] of NAMES) {
 }
 
 /** The product of `a` and a power of `b`. Within a product a temperature is a difference. */
-export function multiplyUnits(a: Unit, b: Unit, power = 1): Unit {
+function multiplyUnits(a: Unit, b: Unit, power = 1): Unit {
   return unit(
     a.factor * b.factor ** power,
     a.dimension.map((exponent, i) => exponent + power * b.dimension[i]),

@@ -2,7 +2,7 @@
 import { InputError } from "../base/errors.ts";
 import { formatNumber } from "../base/text.ts";
 import type { z } from "../deps/zod.ts";
-import { type Quantity, quantitySchema, splitQuantity, valueIn } from "../expr/quantity.ts";
+import { type Quantity, quantityReadBy, splitQuantity, valueIn } from "../expr/quantity.ts";
 import { convert, findUnit, parseUnit, sameDimension } from "../expr/units.ts";
 
 /** The operating conditions of an extraction. A model asks only for those that it uses. */
@@ -150,7 +150,7 @@ const CURES: [ConditionName[], RegExp, string][] = [
  *
  * @throws {InputError} If the value is impossible. The message is a clause.
  */
-export function readCondition(name: ConditionName, quantity: Quantity): number {
+function readCondition(name: ConditionName, quantity: Quantity): number {
   const { unit, most } = CONDITIONS[name];
   const typed = typeof quantity === "string" ? splitQuantity(quantity).unit : "";
   const cure = CURES.find(([names, pattern]) => names.includes(name) && pattern.test(typed));
@@ -175,7 +175,7 @@ export function readCondition(name: ConditionName, quantity: Quantity): number {
 
 /** The schema of one condition, whose output is in SI. */
 export function conditionSchema(name: ConditionName): z.ZodType<number, Quantity> {
-  return quantitySchema((quantity) => readCondition(name, quantity));
+  return quantityReadBy((quantity) => readCondition(name, quantity));
 }
 
 /** The volume of the bed. */

@@ -4,7 +4,7 @@ import type { Warning } from "../base/report.ts";
 import { formatNumber, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
-import { type Quantity, quantitySchema, valueIn } from "../expr/quantity.ts";
+import { type Quantity, quantityReadBy, valueIn } from "../expr/quantity.ts";
 import { linearEstimate } from "../fit/estimates.ts";
 import { bandedCurve, propagate } from "../fit/propagate.ts";
 import type { Restored } from "../fit/restore.ts";
@@ -66,7 +66,7 @@ export interface ScaleUp {
 }
 
 const amount = (unit: string): z.ZodType<number, Quantity> =>
-  quantitySchema((quantity) => valueIn(quantity, unit));
+  quantityReadBy((quantity) => valueIn(quantity, unit));
 
 /** The schema of {@link ScaleUpOptions}. */
 export const scaleUpSchema = z.strictObject({

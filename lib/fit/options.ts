@@ -5,7 +5,7 @@ import {
   runOptionsShape,
 } from "../base/run_options.ts";
 import { z } from "../deps/zod.ts";
-import type { Quantity } from "../expr/quantity.ts";
+import { type Quantity, quantitySchema } from "../expr/quantity.ts";
 
 /** How to fit one parameter. What is left out comes from the model. */
 export interface ParameterOptions {
@@ -58,19 +58,17 @@ export interface FitOptions extends Partial<FitSettings>, RunOptions<FitProgress
   trace?: "silent" | "compact" | "verbose";
 }
 
-const quantity = z.union([z.number(), z.string()]);
-
 /** JSON has no infinity, so an open bound is kept as `null`. */
 function bound(open: number): z.ZodType<Quantity | null> {
   return z.custom<Quantity | null>(
-    (value) => value === null || value === open || quantity.safeParse(value).success,
+    (value) => value === null || value === open || quantitySchema.safeParse(value).success,
     `must be a number, or ${open < 0 ? "minus " : ""}infinity for no bound`,
   ).transform((value) => value === open ? null : value);
 }
 
 /** The schema of {@link ParameterOptions}. */
-export const parameterSchema = z.strictObject({
-  start: quantity.optional(),
+const parameterSchema = z.strictObject({
+  start: quantitySchema.optional(),
   min: bound(-Infinity).optional(),
   max: bound(Infinity).optional(),
   shared: z.boolean().optional(),

@@ -4,7 +4,7 @@ import { listOf, nearest, quote, suggest } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import { evaluate } from "../expr/evaluate.ts";
 import { parseExpression } from "../expr/parse.ts";
-import { type Quantity, splitQuantity, valueIn } from "../expr/quantity.ts";
+import { type Quantity, quantitySchema, splitQuantity, valueIn } from "../expr/quantity.ts";
 import { type Expr, namesIn, num } from "../expr/tree.ts";
 import { findUnit } from "../expr/units.ts";
 import { DEFAULT_UNITS, inBaseUnits } from "./base_units.ts";
@@ -18,7 +18,7 @@ export interface ModelValues {
   parameters?: Record<string, Quantity>;
 }
 
-const valuesSchema = z.record(z.string(), z.union([z.number(), z.string()])).optional();
+const valuesSchema = z.record(z.string(), quantitySchema).optional();
 
 /** The schema's keys for {@link ModelValues}, to spread into a larger one. */
 export const modelValuesShape = { initial: valuesSchema, parameters: valuesSchema };

@@ -39,7 +39,7 @@ function summaryOf({ status, evaluations, objective, statistics, units }: FitRes
 }
 
 /** The conditions of all the experiments, one to a column. */
-export function conditionTable({ experiments }: FitResult): TableSection {
+function conditionTable({ experiments }: FitResult): TableSection {
   const all = new Map(experiments.flatMap(({ conditions }) => Object.entries(conditions)));
   const names = experiments.length > 1 ? experiments.map(({ name }) => name) : ["Value"];
   return {

@@ -45,7 +45,7 @@ export function legend(entries: LegendEntry[], left: number): Panel {
 }
 
 /** A tick's text as print has it: a true minus sign, and 10⁻⁴ for 1e-4. */
-export function tickLabel(text: string, x: number, y: number, anchor: string): string {
+function tickLabel(text: string, x: number, y: number, anchor: string): string {
   const [digits, power] = text.replaceAll("-", "−").split("e");
   const content = power === undefined ? escapeMarkup(digits) : [
     digits === "1" ? "10" : `${digits}×10`,

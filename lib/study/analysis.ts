@@ -4,10 +4,10 @@ import { type BlendOptions, blendSchema } from "../analysis/blend_options.ts";
 import {
   type Forecast,
   type ForecastOptions,
-  forecastReport,
   forecastScenario,
   forecastSchema,
 } from "../analysis/forecast.ts";
+import { forecastReport } from "../analysis/forecast_report.ts";
 import { cheapestIn } from "../analysis/intervention/cheapest.ts";
 import {
   type CheapestOptions,
@@ -33,9 +33,9 @@ import {
   SOBOL_ACTION,
   sobolOf,
   type SobolOptions,
-  sobolReport,
   sobolSchema,
 } from "../analysis/sobol.ts";
+import { sobolReport } from "../analysis/sobol_report.ts";
 import { InputError } from "../base/errors.ts";
 import { inputsOf, type Report, withInputs } from "../base/report.ts";
 import { validate } from "../base/validate.ts";

@@ -3,10 +3,11 @@ import { blendSchema } from "../analysis/blend_options.ts";
 import { extremaSchema } from "../analysis/extrema.ts";
 import { forecastSchema } from "../analysis/forecast.ts";
 import { cheapestSchema, shortestSchema } from "../analysis/intervention/options.ts";
-import { quantitySchema, scenarioShape } from "../analysis/options.ts";
+import { scenarioShape } from "../analysis/options.ts";
 import { violationSchema } from "../analysis/probability.ts";
 import { sobolSchema } from "../analysis/sobol.ts";
 import { z } from "../deps/zod.ts";
+import { quantitySchema } from "../expr/quantity.ts";
 
 const member = z.union([
   z.string(),

@@ -61,7 +61,7 @@ function section(header: string, table: Spec): string[] {
 }
 
 /** A study as the text of its file. */
-export function studyText({ model, experiments, options = {}, questions = {} }: Study): string {
+function studyText({ model, experiments, options = {}, questions = {} }: Study): string {
   const spec = model.toSpec();
   if (!spec) {
     throw new InputError("Cannot save the study: its model is a function; write it as a formula");

@@ -85,7 +85,7 @@ async function watchedFit(
 }
 
 /** Does an order in this thread. A comparison that is stopped ranks the models fitted until then. */
-export function runOrder({ study, compare }: Order, watch: Watch): Promise<Outcome> {
+function runOrder({ study, compare }: Order, watch: Watch): Promise<Outcome> {
   const { model, experiments } = rebuild(study);
   if (!compare) return watchedFit(model, experiments, study.settings, watch);
   const candidates = extractionModels().map((model) => ({ model }));

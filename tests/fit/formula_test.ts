@@ -1,4 +1,3 @@
-import assert from "node:assert/strict";
 import { esquivel, experiment, fit, formula, loadStudy, runStudy } from "../../mod.ts";
 import { assertClose, assertRefused, inTempDir } from "../testing.ts";
 

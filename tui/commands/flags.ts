@@ -44,15 +44,6 @@ export function list(text: string): (number | string)[] {
   return text.split(",").map((item) => numeric(item.trim()));
 }
 
-/** What a repeated flag of the form NAME=VALUE gave. */
-export function settings(flag: string, texts: string[] = []): Record<string, number | string> {
-  return Object.fromEntries(texts.map((text) => {
-    const [, name, value] = /^\s*([^=]+?)\s*=\s*(\S.*?)\s*$/.exec(text) ?? [];
-    if (name !== undefined) return [name, numeric(value)];
-    throw new InputError(`Cannot use ${flag} ${quote(text)}: expected NAME=VALUE`, { key: flag });
-  }));
-}
-
 /** The flags that were given, of those that a schema has, after it has checked them. */
 export function flagsFor<Schema extends z.ZodObject>(
   schema: Schema,

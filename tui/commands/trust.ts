@@ -5,7 +5,8 @@ import { estimabilityOwnSchema } from "../../lib/fit/estimability/options.ts";
 import { askStudy, questionOf } from "../../lib/study/study.ts";
 import { estimability, posterior } from "../../lib/study/trust.ts";
 import type { Command } from "./commander.ts";
-import { flagsFor, numeric, settings } from "./flags.ts";
+import { flagsFor, numeric } from "./flags.ts";
+import { assignments } from "./model_input.ts";
 import { addOutputFlags, checkOutputs, collect, deliver, withProgress } from "./output.ts";
 import { addStudyFlags, type Flags, inFlags, studyFrom } from "./study_input.ts";
 
@@ -69,7 +70,7 @@ export function addPosterior(program: Command): void {
     .option("--warmup <count>", "the iterations that tune each chain (default: 500)", numeric)
     .option("--acceptance <share>", "nearer 1 is slower and diverges less (default: 0.8)", numeric);
   addStudyFlags(addOutputFlags(command)).addHelpText("after", POSTERIOR).action((files, flags) =>
-    run(files, { ...flags, priors: settings("--prior", flags.prior) }, {
+    run(files, { ...flags, priors: assignments("--prior", flags.prior) }, {
       table: "posterior",
       schema: samplerSchema,
       key: "priors",
@@ -85,7 +86,7 @@ export function addEstimability(program: Command): void {
     .option("--uncertainty <name=size>", "how far a start may be off; may be repeated", collect)
     .option("--precision <share>", "the largest relative error to keep (default: 0.1)", numeric);
   addStudyFlags(addOutputFlags(command)).addHelpText("after", ESTIMABILITY).action((files, flags) =>
-    run(files, { ...flags, uncertainty: settings("--uncertainty", flags.uncertainty) }, {
+    run(files, { ...flags, uncertainty: assignments("--uncertainty", flags.uncertainty) }, {
       table: "estimability",
       schema: estimabilityOwnSchema,
       key: "uncertainty",

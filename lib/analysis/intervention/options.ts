@@ -1,14 +1,8 @@
 import { callbackSchema, type RunOptions, runOptionsShape } from "../../base/run_options.ts";
 import { z } from "../../deps/zod.ts";
-import type { Quantity } from "../../expr/quantity.ts";
+import { type Quantity, quantitySchema } from "../../expr/quantity.ts";
 import type { Solution } from "../../reaction/simulation/solution.ts";
-import {
-  boundsSchema,
-  quantitySchema,
-  type ScenarioOptions,
-  scenarioShape,
-  textsSchema,
-} from "../options.ts";
+import { boundsSchema, type ScenarioOptions, scenarioShape, textsSchema } from "../options.ts";
 
 /** What an intervention must achieve. Give `keep`, `reach` or both. */
 export interface InterventionOptions extends ScenarioOptions, RunOptions {

@@ -1,6 +1,6 @@
 /** What any experiment on a reaction model says about its run, whatever was measured in it. */
 import { z } from "../../deps/zod.ts";
-import type { Quantity } from "../../expr/quantity.ts";
+import { type Quantity, quantitySchema } from "../../expr/quantity.ts";
 import type { Experiment, Problem, Spec } from "../../fit/model.ts";
 import type { ReactionModel } from "../model.ts";
 import { type SolverOptions, solverOptionsShape } from "../simulation/options.ts";
@@ -21,7 +21,7 @@ export interface ExperimentSetup extends ModelValues, SolverOptions {
 export const setupShape = {
   name: z.string().min(1).optional(),
   ...modelValuesShape,
-  start: z.union([z.number(), z.string()]).optional(),
+  start: quantitySchema.optional(),
   ...solverOptionsShape,
 };
 
@@ -34,15 +34,19 @@ export type Posed =
  * Poses the fit to all the experiments of one kind. The blocks must cover them in order.
  *
  * @param others Whether the fit has experiments of other kinds too.
+ * @param first The position of the first of these among all.
  */
 export type Poser = (
   members: { experiment: ReactionExperiment; run: PosedRun }[],
   others: boolean,
+  first: number,
 ) => Posed;
 
 /** An experiment that reaction models can be fitted to. */
 export interface ReactionExperiment extends Experiment {
   readonly setup: ExperimentSetup;
+  /** The unit that its data have for the time, named `t`, and for each other name. */
+  readonly statedUnits: readonly { name: string; unit: string }[];
   /** For a kind that is not a table of measurements: one function for all of that kind. */
   readonly pose?: Poser;
 }

@@ -1,9 +1,7 @@
-import { InputError } from "../../base/errors.ts";
-import { formatNumber } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
-import type { Quantity } from "../../expr/quantity.ts";
-import { extent, linspace } from "../../numeric/statistics.ts";
+import { type Quantity, quantitySchema } from "../../expr/quantity.ts";
+import { linspace } from "../../numeric/statistics.ts";
 import { type ReactionModel, systemOf } from "../model.ts";
 import type { System } from "../system.ts";
 import { type ModelValues, modelValuesShape } from "../values.ts";
@@ -11,6 +9,7 @@ import { numberIn, type SolverOptions, solverOptionsShape } from "./options.ts";
 import { numbersOf, prepare, readOutput } from "./prepare.ts";
 import { Simulator } from "./simulator.ts";
 import { sensitivityKey, type Solution, solutionOf } from "./solution.ts";
+import { endOf } from "./span.ts";
 
 /** The options of {@link simulate}. Give `times`, `end` or both. */
 export interface SimulateOptions extends ModelValues, SolverOptions {
@@ -28,43 +27,37 @@ export interface SimulateOptions extends ModelValues, SolverOptions {
   stopAt?: { of: string; value: Quantity };
 }
 
-const quantity = z.union([z.number(), z.string()]);
-
 /** The schema of {@link SimulateOptions}. */
 export const simulateSchema = z.strictObject({
   times: z.preprocess(
     (times) => times instanceof Float64Array ? Array.from(times) : times,
-    z.array(quantity).min(1),
+    z.array(quantitySchema).min(1),
   ).optional(),
-  start: quantity.optional(),
-  end: quantity.optional(),
+  start: quantitySchema.optional(),
+  end: quantitySchema.optional(),
   ...modelValuesShape,
   ...solverOptionsShape,
   outputs: z.array(z.string()).min(1).optional(),
   sensitivities: z.array(z.string()).optional(),
-  stopAt: z.strictObject({ of: z.string(), value: quantity }).optional(),
+  stopAt: z.strictObject({ of: z.string(), value: quantitySchema }).optional(),
 });
 
 const DEFAULT_POINTS = 201;
 
+/** The options' times as numbers in the system's unit. */
 export function spanOf(
   system: System,
   options: Pick<SimulateOptions, "times" | "start" | "end">,
 ): { times?: number[]; start: number; end: number } {
   const read = (key: string, time: Quantity): number =>
     numberIn(system, system.units?.time, time, { action: "simulate", key });
-  const refuse = (key: string, cause: string): never => {
-    throw new InputError(`Cannot simulate: "${key}" ${cause}`, { key });
-  };
   const times = options.times?.map((time) => read("times", time));
-  const start = read("start", options.start ?? 0), [first, last] = extent(times ?? []);
-  if (!times && options.end === undefined) refuse("end", 'is missing; give it, or give "times"');
-  const end = read("end", options.end ?? last);
-  const found = (value: number, bound: number): string =>
-    `(${formatNumber(bound, 6)}), found ${formatNumber(value, 6)}`;
-  if (first < start) refuse("times", `must not lie before the start ${found(first, start)}`);
-  if (!times && end <= start) refuse("end", `must lie after the start ${found(end, start)}`);
-  if (last > end) refuse("times", `must not lie after the end ${found(last, end)}`);
+  const start = read("start", options.start ?? 0);
+  const end = endOf({
+    start,
+    times,
+    end: options.end === undefined ? undefined : read("end", options.end),
+  }, "simulate");
   return { times, start, end };
 }
 

@@ -1,9 +1,8 @@
 /** The schemas of the options in `types.ts`. */
 import { runOptionsShape } from "../../base/run_options.ts";
 import { z } from "../../deps/zod.ts";
+import { quantitySchema } from "../../expr/quantity.ts";
 import { modelValuesShape } from "../values.ts";
-
-export const quantitySchema = z.union([z.number(), z.string()]);
 
 /** The schema of `SteadyOptions`. */
 export const steadySchema = z.strictObject({

@@ -2,9 +2,10 @@
 import { InputError } from "../../base/errors.ts";
 import type { RunOptions } from "../../base/run_options.ts";
 import { z } from "../../deps/zod.ts";
+import { quantitySchema } from "../../expr/quantity.ts";
 import { linspace } from "../../numeric/statistics.ts";
 import type { ReactionModel } from "../model.ts";
-import { bifurcationSchema, quantitySchema } from "./options.ts";
+import { bifurcationSchema } from "./options.ts";
 import { stability, steadyStates } from "./steady_states.ts";
 import { bifurcationFamily, bifurcations, steadyStateGrid } from "./sweeps.ts";
 

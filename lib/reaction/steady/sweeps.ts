@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors.ts";
 import { withReport } from "../../base/report.ts";
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
-import type { Quantity } from "../../expr/quantity.ts";
+import { type Quantity, quantitySchema } from "../../expr/quantity.ts";
 import { type ReactionModel, systemOf } from "../model.ts";
 import { numberIn } from "../simulation/options.ts";
 import { keysOf } from "../simulation/prepare.ts";
@@ -11,7 +11,7 @@ import { Balance } from "./balance.ts";
 import { completenessOf, solveCells, statesOf } from "./cells.ts";
 import { diagramReport, familyReport, gridReport } from "./sweep_report.ts";
 import { drawDiagram, type Drawn } from "./diagram.ts";
-import { bifurcationSchema, quantitySchema, steadySchema } from "./options.ts";
+import { bifurcationSchema, steadySchema } from "./options.ts";
 import { pose, type Posed } from "./pose.ts";
 import type {
   BifurcationDiagram,
@@ -24,7 +24,7 @@ import type {
 const MOST_CELLS = 1e6;
 
 /** The schema of one to `most` parameters, each with a list of values. */
-export function axesSchema(most: 1 | 2): z.ZodType<Record<string, Quantity[]>> {
+function axesSchema(most: 1 | 2): z.ZodType<Record<string, Quantity[]>> {
   return z.record(z.string(), z.array(quantitySchema).min(1)).refine(
     (axes) => [1, most].includes(Object.keys(axes).length),
     `must name ${most === 1 ? "one parameter" : "one or two parameters"}, as in { k: [1, 2, 3] }`,

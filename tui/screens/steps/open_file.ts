@@ -18,7 +18,7 @@ import { readingScreen } from "./reading.ts";
 const FEWEST_WAVELENGTHS = 8;
 
 /** The likeliest kind of a table. The preview shows it, and one key changes it. */
-export function guessKind({ columns, rows }: Table): DataKind {
+function guessKind({ columns, rows }: Table): DataKind {
   const headers = columns.slice(1).map(splitHeader);
   const numbers = headers.filter(({ name }) => /^\d+([.,]\d+)?\s*(nm)?$/.test(name));
   if (numbers.length >= FEWEST_WAVELENGTHS) return "spectra";
