@@ -10,10 +10,27 @@ import { lineName, refusal, type Source } from "./place.ts";
 import type { Column, Numbers } from "./read_block.ts";
 import type { Table } from "./table.ts";
 
-/** Whether time runs along a row: as clock times, or after a label with only labels below it. */
+/** A corner cell that names the wavelengths of spectra. */
+export const WAVELENGTHS = /wave|λ|^nm$|cm-1/i;
+
+/** Whether a row names wavelengths, has times from near 0 beside that, and wavelengths below. */
+function headsSpectra(header: Row | undefined, below: readonly Row[]): boolean {
+  const cells = [...header?.cells ?? []], at = cells.findIndex((cell) => !isKind(cell, "empty"));
+  if (at < 0 || !WAVELENGTHS.test(textOf(cells[at]))) return false;
+  const times = cells.slice(at + 1).map(textOf).filter(Boolean).map(parseFloat);
+  return times.length > 3 && times[0] < 50 && times.every((t, i) => i === 0 || t >= times[i - 1]) &&
+    below.every((row) => parseFloat(textOf(row.cells[at] ?? EMPTY)) > 100);
+}
+
+/**
+ * Whether time runs along a row: as clock times, after a label with only labels below it, or above
+ * spectra.
+ */
 export function looksTransposed(rows: readonly Row[]): boolean {
   const run = densestRun(rows);
   if (run.length < 2) return false;
+  const above = rows[rows.indexOf(run[0]) - 1];
+  if (headsSpectra(run[0], run.slice(1)) || headsSpectra(above, run)) return true;
   const cells = [...run[0].cells];
   const start = cells.findIndex(isValue);
   const times = cells.filter(isValue);
@@ -26,7 +43,6 @@ export function looksTransposed(rows: readonly Row[]): boolean {
     return true;
   }
   const values = times.map((cell) => parseFloat(textOf(cell).replace(",", ".")));
-  const above = rows[rows.indexOf(run[0]) - 1];
   const hasHeader = above && !isKind(above.cells[start + 1], "empty");
   return !hasHeader && values.length > Math.max(4, run.length) &&
     values.every((value, i) => i === 0 || value > values[i - 1]);

@@ -4,7 +4,7 @@ import { quote } from "../base/text.ts";
 import { EMPTY, isBlank, type Row, textOf } from "./cells.ts";
 import { findBlock } from "./find_block.ts";
 import { isTimeHeader, splitHeader } from "./header.ts";
-import { looksTransposed, transpose, widen } from "./layouts.ts";
+import { looksTransposed, transpose, WAVELENGTHS, widen } from "./layouts.ts";
 import { nameColumns } from "./name_columns.ts";
 import { columnLetters, lineName, refusal, type Source } from "./place.ts";
 import { leftOutWarnings, type Numbers, readBlock } from "./read_block.ts";
@@ -77,7 +77,12 @@ export function tableFromRows(
     ({ names, unused } = nameColumns({ ...block, above: [forced!] }, forced));
   }
   // An instrument's corner cell names the wavelengths below it, not the times beside it.
-  if (transposed && names && /wave|λ|^nm$|cm-1/i.test(names[block.key])) names[block.key] = "time";
+  if (transposed && names && WAVELENGTHS.test(names[block.key])) {
+    const unit = /wavenumber|cm-1/i.test(names[block.key]) ? " cm-1" : "";
+    names = names.map((name, j) =>
+      j === block.key ? "time" : name.replace(/^[\d.,]+$/, `$&${unit}`)
+    );
+  }
 
   const numbers = readBlock(block, names, source, options, transposed ? undefined : separator);
   const warnings: Warning[] = [...block.warnings, ...numbers.warnings];

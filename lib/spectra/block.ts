@@ -69,6 +69,8 @@ export class SpectraBlock implements ProjectedBlock {
   readonly weighted: boolean;
   /** What is worth saying of the fit that was last described. */
   warnings: Warning[] = [];
+  /** The values of that fit. */
+  described: Float64Array = new Float64Array(0);
   /** Each experiment's other measurements. */
   readonly #terms: (SeriesTerm | undefined)[];
 
@@ -122,6 +124,7 @@ export class SpectraBlock implements ProjectedBlock {
       ...describeRun(resolution, e, own),
       ...this.#terms[e] && describeSeries(this.#terms[e], own),
     }));
+    this.described = values.slice();
     this.warnings = reviewSpectra(resolution, eliminated);
     const spreads = resolution.totals.map((total, e) => {
       const own = panels.filter(({ run }) => run === e).map(({ readings }) => readings);

@@ -62,6 +62,10 @@ export class SpectraExperiment implements ReactionExperiment {
     this.spectra = applySteps(this.raw, parts.preprocess ?? []);
   }
 
+  get statedUnits(): { name: string; unit: string }[] {
+    return [{ name: "t", unit: this.raw.timeUnit }, ...this.measurements?.statedUnits ?? []];
+  }
+
   /** The variances, if they are known. */
   get variances(): GivenVariances | undefined {
     return this.request ? undefined : this.parts.variances as GivenVariances | undefined;

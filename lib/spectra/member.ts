@@ -4,6 +4,7 @@ import type { Warning } from "../base/report.ts";
 import { counted, quote, suggest } from "../base/text.ts";
 import { splitHeader } from "../data/table.ts";
 import { ref } from "../expr/tree.ts";
+import { conversionBetween } from "../fit/formula/columns.ts";
 import type { Predictor, SeriesBlock } from "../fit/model.ts";
 import type { Clock, PosedRun } from "../reaction/fitting/run.ts";
 import { readMeasurements, seriesBlock } from "../reaction/fitting/series.ts";
@@ -12,7 +13,7 @@ import { canonicalName } from "../reaction/values.ts";
 import type { SpectraExperiment } from "./experiment.ts";
 import type { MatrixBounds } from "./options.ts";
 import { applyToPure, stepWarnings } from "./preprocess.ts";
-import { interpolated } from "./spectra.ts";
+import { axisUnitIn, interpolated } from "./spectra.ts";
 
 /** The name under which bounds and results know the unwanted contribution. */
 export const UNWANTED = "unwanted";
@@ -60,21 +61,36 @@ function absorbingOf({ parts }: SpectraExperiment, run: PosedRun, species: strin
   return names.length > 0 ? names : refuseOption(run, "nonAbsorbing", "leaves nothing to absorb");
 }
 
+/** What turns an absorptivity in `stated`, over any path of 1 cm, into one per `concentration`. */
+function perUnit(stated: string, concentration: string): number {
+  if (!stated || !concentration) return 1;
+  const targets = [`1/(${concentration})`, `1/((${concentration})*cm)`];
+  return targets.map((target) => conversionBetween(stated, target)).find(Boolean)?.factor ?? 1;
+}
+
 function knownOf(
   { parts: { knownSpectra: table, preprocess = [] }, raw }: SpectraExperiment,
   run: PosedRun,
   absorbing: string[],
+  unit: string,
   warnings: Warning[],
 ): Member["known"] {
   if (!table) return new Map();
   if (table.columns.length < 2 || table.columns.slice(1).includes("")) {
     refuseOption(run, "knownSpectra", "must have wavelengths, then columns headed by species");
   }
+  const axis = axisUnitIn(table.columns[0]);
+  if (axis && raw.wavelengthUnit && axis !== raw.wavelengthUnit) {
+    const cause = `is in ${quote(axis)} and the spectra in ${quote(raw.wavelengthUnit)}`;
+    refuseOption(run, "knownSpectra", `${cause}; convert its first column`);
+  }
   return new Map(
     table.columns.slice(1).map((header, j) => {
       const text = absorbing.includes(header) ? header : splitHeader(header).name;
+      const factor = text === header ? 1 : perUnit(splitHeader(header).unit ?? "", unit);
       const name = among(run, "knownSpectra", text, absorbing, "does not absorb");
-      const values = applyToPure(raw, interpolated(table, j + 1, raw.wavelengths), preprocess);
+      const given = interpolated(table, j + 1, raw.wavelengths).map((value) => factor * value);
+      const values = applyToPure(raw, given, preprocess);
       const lacking = [...values.values()].filter(Number.isNaN).length;
       if (lacking === values.size) {
         const span = `${raw.wavelengths[0]} to ${raw.wavelengths.at(-1)}`;
@@ -152,17 +168,18 @@ export function memberOf(experiment: SpectraExperiment, run: PosedRun): Member {
     ...measurements?.table.warnings ?? [],
     ...reading?.warnings ?? [],
   ];
+  const unit = outputs.get(absorbing[0])!.unit ?? run.units.concentration ?? "";
   const silent = species.filter((name) => !absorbing.includes(name));
   return {
     experiment,
     run,
     clock,
     absorbing,
-    unit: outputs.get(absorbing[0])!.unit ?? run.units.concentration ?? "",
+    unit,
     predictor: predictorOf(absorbing),
     silent: { names: silent, predictor: () => predictorOf(silent) },
     variances: variancesOf(experiment, run, absorbing),
-    known: knownOf(experiment, run, absorbing, warnings),
+    known: knownOf(experiment, run, absorbing, unit, warnings),
     series: reading && seriesBlock(run, reading, false),
     warnings,
   };

@@ -3,6 +3,7 @@ import type { Warning } from "../base/report.ts";
 import { counted } from "../base/text.ts";
 import type { PosedRun } from "../reaction/fitting/run.ts";
 import type { Posed } from "../reaction/fitting/setup.ts";
+import { biasWarnings } from "./bias.ts";
 import { SpectraBlock } from "./block.ts";
 import type { SpectraExperiment } from "./experiment.ts";
 import { layOutSpectra } from "./layout.ts";
@@ -85,10 +86,12 @@ function equationsOf({ absorbing, experiment: { parts }, run }: Member): string[
  * Poses the fit to all the experiments that have spectra.
  *
  * @param others Whether the fit has experiments of other kinds too.
+ * @param first The position of the first of these among all.
  */
 export function poseSpectra(
   given: { experiment: SpectraExperiment; run: PosedRun }[],
   others: boolean,
+  first: number,
 ): Posed {
   const members = given.map(({ experiment, run }) => memberOf(experiment, run));
   checkWeights(members);
@@ -109,6 +112,11 @@ export function poseSpectra(
       { refine: () => resolutions.map((one) => one.complete()).includes(true) },
     // Each look at a drift is a fit of its own, and the constants that remain have wide valleys.
     ...members.some(({ experiment }) => experiment.parts.unwanted === "varying") && { effort: 0.5 },
-    review: () => blocks.flatMap(({ warnings }) => warnings),
+    review(result): Warning[] {
+      const found = blocks.flatMap(({ warnings }) => warnings);
+      // A slight bias is nothing beside a model that does not fit.
+      const misfit = found.some(({ code }) => code !== "spectra-not-unique");
+      return misfit ? found : [...found, ...biasWarnings(blocks, first, result)];
+    },
   };
 }

@@ -66,6 +66,25 @@ export class Resolution {
       this.layout.places.some(isDrifting);
   }
 
+  /** Whether the last solution has a value of the spectra on a lower bound of 0. */
+  get isFloored(): boolean {
+    const { values, lower, upper } = this.factors.spectra;
+    return values.some((value, at) => value === 0 && lower[at] === 0 && upper[at] > 0);
+  }
+
+  /** Does some work with the spectra's lower bounds of 0 lifted. */
+  withoutFloor(work: () => void): void {
+    const { lower, upper } = this.factors.spectra;
+    lower.set(lower.map((value, at) => value === 0 && upper[at] > 0 ? -Infinity : value));
+    this.#solvedAt = undefined;
+    try {
+      work();
+    } finally {
+      lower.set(this.layout.lower);
+      this.#solvedAt = undefined;
+    }
+  }
+
   /** Brings in the model variances and full precision. Returns whether that changes the cost. */
   complete(): boolean {
     if (this.#full) return false;

@@ -61,8 +61,31 @@ function uniquenessWarnings(resolution: Resolution): Warning[] {
   return messages.map((message) => ({ code, message }));
 }
 
+/** Whether a known spectrum would fit far better at another scale, with the unknown ones adapted. */
+function scaleWarnings({ factors, layout }: Resolution, variance: number): Warning[] {
+  const { size, grams, cost, spectra: { count, values, lower, upper, gradient, free } } = factors;
+  const known = new Set(layout.places.flatMap(({ member }) => [...member.known.keys()]));
+  return [...known].flatMap((name) => {
+    const k = layout.names.indexOf(name);
+    let [slope, curvature] = [0, 0];
+    for (let l = 0, at = k; l < count; l++, at += size) {
+      if (lower[at] < upper[at]) continue;
+      const inverse = grams[l].inverse(free[l] | 1 << k)[k * size + k];
+      slope += gradient[at] * values[at];
+      if (inverse > 0) curvature += values[at] ** 2 / inverse;
+    }
+    const gain = slope * slope / curvature, scale = 1 - slope / curvature;
+    if (!(curvature > 0 && gain > 50 * variance && gain > 0.2 * cost)) return [];
+    const message =
+      `The known spectrum of ${quote(name)} is too ${scale < 1 ? "strong" : "weak"} ` +
+      "for the readings, which distorts the constants. Check that it is per unit of the model's " +
+      "concentration and for this cell's path length, or fit the initial concentration.";
+    return [{ code: "known-scale", message }];
+  });
+}
+
 /** Noise alone gains about one variance for each value that a bound holds. */
-function boundWarnings({ factors }: Resolution, variance: number): Warning[] {
+function boundWarnings({ factors, layout }: Resolution, variance: number): Warning[] {
   const { values, lower, upper } = factors.spectra;
   const held = sum(
     values.map((value, at) =>
@@ -71,10 +94,13 @@ function boundWarnings({ factors }: Resolution, variance: number): Warning[] {
   );
   const gain = held > 0 ? factors.gainWithoutBounds() : 0;
   if (!(gain > (10 * held + 50) * variance && gain > 0.05 * factors.cost)) return [];
+  const drift = layout.places.some(({ member }) => member.experiment.parts.unwanted)
+    ? ` For a baseline that sinks, do so for the species ${quote(UNWANTED)} alone.`
+    : "";
   const message = `The bounds on the pure spectra hold the fit back: without them the objective ` +
     `would be ${formatNumber(100 * gain / factors.cost, 2)}% lower. If these are difference or ` +
     "derivative spectra, or the baseline is below zero, set the min of the spectra's bounds to " +
-    "minus infinity. Otherwise the model may lack a step.";
+    `minus infinity.${drift} Otherwise the model may lack a step.`;
   return [{ code: "spectra-at-bound", message }];
 }
 
@@ -166,9 +192,13 @@ export function reviewSpectra(resolution: Resolution, eliminated: number): Warni
   const { factors: { panels, cost, squares }, totals } = resolution;
   const freedom = sum(panels.map(({ readings }) => readings.length)) - eliminated;
   const noisy = freedom > 0 && sum(squares) > EXACT ** 2 * sum(totals);
+  const scale = noisy ? scaleWarnings(resolution, cost / freedom) : [];
   return [
     ...uniquenessWarnings(resolution),
-    ...noisy ? [...boundWarnings(resolution, cost / freedom), ...noiseWarnings(resolution)] : [],
+    ...scale,
+    ...noisy && scale.length === 0
+      ? [...boundWarnings(resolution, cost / freedom), ...noiseWarnings(resolution)]
+      : [],
     ...courseWarnings(resolution),
   ];
 }

@@ -2,6 +2,7 @@
 import { InputError } from "../base/errors.ts";
 import type { Warning } from "../base/report.ts";
 import { formatNumber, listOf, quote } from "../base/text.ts";
+import { isTimeUnit } from "../data/header.ts";
 import { splitHeader, type Table } from "../data/table.ts";
 
 /** One spectrum for each time. */
@@ -21,15 +22,20 @@ export interface Spectra {
 
 const AXIS_UNIT = /(?<![a-z])(?:(cm\s*(?:\^?[-−]1|⁻¹)|1\/cm)|(nm|[µμu]m|ppm|eV))(?![a-z])/i;
 
+/** The unit of wavelength that a header names; empty if none. */
+export function axisUnitIn(header: string): string {
+  const [, wavenumber, unit = ""] = AXIS_UNIT.exec(header) ?? [];
+  return wavenumber ? "1/cm" : unit;
+}
+
 /** The one number in a header such as `450`, `450,5 nm`, `A450` or `1610 cm-1`, with its unit. */
 function wavelengthIn(header: string): { value: number; unit: string } | undefined {
   if (header !== "" && Number.isFinite(Number(header))) return { value: Number(header), unit: "" };
-  const [written = "", wavenumber, unit = ""] = AXIS_UNIT.exec(header) ?? [];
-  const rest = header.replace(written, "").replace(/^(.*\d.*?)[([].*[)\]]\s*$/, "$1");
+  const rest = header.replace(AXIS_UNIT, "").replace(/^(.*\d.*?)[([].*[)\]]\s*$/, "$1");
   const numbers = rest.match(/(?:^[-−])?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?/gi);
   if (numbers?.length !== 1) return undefined;
   const value = Number(numbers[0].replace(",", ".").replace("−", "-"));
-  return { value, unit: wavenumber ? "1/cm" : unit };
+  return { value, unit: axisUnitIn(header) };
 }
 
 /** Whether a table's headers are wavelengths, and not names or the numbers of replicates. */
@@ -87,7 +93,12 @@ export function spectraOf(table: Table): Spectra {
     const found = strays.length > 0 ? `, found ${listOf(strays.slice(0, 3))}` : "";
     refuse(`expected the times, then columns headed by their wavelengths${found}`);
   }
-  if (/wave|λ|shift/i.test(time) || AXIS_UNIT.test(time)) {
+  // The corner may name the row beside it, or both axes, if the numbers leave no doubt.
+  const isCorner = /wave|λ|shift/i.test(time) || AXIS_UNIT.test(time);
+  // Shifts and wavenumbers may start near 0 as times do; wavelengths in nm never.
+  const isPlain = /time|wavelength(?!.*[µμu]m)|nm/i.test(time) && rows.some((row) => row[0] < 50) &&
+    named.every((l) => read[l]!.value > 100);
+  if (isCorner && !isPlain) {
     refuse(`expected the times in the first column, found ${quote(time)}; ${turn}`, { column: 1 });
   }
   named.sort((a, b) => read[a]!.value - read[b]!.value);
@@ -95,7 +106,7 @@ export function spectraOf(table: Table): Spectra {
   if (twice !== undefined) {
     refuse(`two columns are at ${formatNumber(read[twice]!.value, 8)}`, { column: twice + 2 });
   }
-  const [unit = "", other] = new Set(named.flatMap((l) => read[l]!.unit || []));
+  const [unit = axisUnitIn(time), other] = new Set(named.flatMap((l) => read[l]!.unit || []));
   if (other) refuse(`some columns are in ${quote(unit)} and some in ${quote(other)}`);
   const lost = rows.findIndex((row) => Number.isNaN(row[0]) && row.some((v) => !Number.isNaN(v)));
   if (lost >= 0) {
@@ -113,7 +124,7 @@ export function spectraOf(table: Table): Spectra {
     times: timed.map((row) => row[0]),
     wavelengths: named.map((l) => read[l]!.value),
     rows: timed.map((row) => inOrder ? row.slice(1) : named.map((l) => row[l + 1])),
-    timeUnit: splitHeader(time).unit ?? "",
+    timeUnit: (isCorner ? time.split(/[^\p{L}]+/u).find(isTimeUnit) : splitHeader(time).unit) ?? "",
     wavelengthUnit: unit,
     numbered,
     file,

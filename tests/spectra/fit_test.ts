@@ -310,7 +310,8 @@ Deno.test("wide, long and transposed files, saved studies and saved results all 
       });
     }
     await assertRefused(
-      async () => experiment({ spectra: await readTable(`${folder}/turned.csv`) }),
+      async () =>
+        experiment({ spectra: await readTable(`${folder}/turned.csv`, { layout: "wide" }) }),
       'layout "transposed"',
     );
     const one = experiment({

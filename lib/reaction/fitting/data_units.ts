@@ -1,10 +1,13 @@
 import { InputError } from "../../base/errors.ts";
 import type { Warning } from "../../base/report.ts";
 import { listOf, quote } from "../../base/text.ts";
+import { splitQuantity } from "../../expr/quantity.ts";
 import { findUnit } from "../../expr/units.ts";
 import { type Conversion, conversionBetween } from "../../fit/formula/columns.ts";
 import { conversionOf, powersOf, unitText } from "../base_units.ts";
+import { keysOf } from "../simulation/prepare.ts";
 import type { System } from "../system.ts";
+import { isQuantity, type ModelValues } from "../values.ts";
 
 /** How a column's values become the model's, and the unit that they are then in. */
 export interface ModelUnit extends Conversion {
@@ -19,8 +22,39 @@ export class DataUnits {
   /** The units of time and of concentration that the data gave a model without any. */
   time: string | undefined;
   concentration: string | undefined;
-  readonly #adopted: string[] = [];
+  readonly #adopted: string[];
   readonly #converted = new Set<string>();
+  #doubt: string | undefined;
+
+  /** @param stated The units of the data, in the order of the experiments. */
+  constructor(stated: readonly string[] = []) {
+    this.#adopted = [...stated];
+  }
+
+  /**
+   * A run's initial values, with any concentration that has a unit as a number, for a model that
+   * states no units.
+   */
+  initialOf(
+    system: System,
+    { initial, parameters }: ModelValues,
+    fitted: readonly string[],
+  ): ModelValues["initial"] {
+    if (system.units || !initial) return initial;
+    const species = system.states.filter(({ kind }) => kind === "species");
+    const converted = species.flatMap(({ name }): [string, number][] => {
+      const given = initial[name];
+      if (typeof given !== "string" || !isQuantity(given)) return [];
+      const { value, unit } = splitQuantity(given);
+      if (!findUnit(unit) || unit === "") return [];
+      const isNew = !this.#adopted.some((other) => conversionBetween(unit, other));
+      const model = this.toModel(system, unit, undefined);
+      if ((this.concentration ??= model.unit) !== model.unit) return [];
+      if (isNew && hasBareValues(system, { initial, parameters }, fitted)) this.#doubt = model.unit;
+      return [[name, value * model.factor]];
+    });
+    return { ...initial, ...Object.fromEntries(converted) };
+  }
 
   /**
    * @param unit The column's unit; empty if it states none.
@@ -57,10 +91,24 @@ export class DataUnits {
   }
 
   get warnings(): Warning[] {
-    if (this.#converted.size === 0) return [];
-    const message = `The model states no units, so the data were converted from ` +
-      `${listOf([...this.#converted])}. Its values and the results are in those units; ` +
-      "state @units in the model to choose others.";
-    return [{ code: "units-assumed", message }];
+    const cure = "state @units in the model to choose others.";
+    const messages = [
+      this.#converted.size > 0 &&
+      `The model states no units, so the data were converted from ` +
+        `${listOf([...this.#converted])}. Its values and the results are in those units; ${cure}`,
+      this.#doubt &&
+      `The model states no units, so it works in the ${this.#doubt} of an initial value. Its ` +
+        `bare numbers and the results are in those units too; ${cure}`,
+    ];
+    return messages.flatMap((message) => message ? [{ code: "units-assumed", message }] : []);
   }
+}
+
+/** Whether a value that is not fitted is a number without a unit, other than 0. */
+function hasBareValues(system: System, own: ModelValues, fitted: readonly string[]): boolean {
+  return [...keysOf(system)].some(([key, { name, value }]) => {
+    const given = own[key === name ? "parameters" : "initial"]?.[name];
+    const bare = given ?? (value?.op === "number" ? value.value : 0);
+    return !fitted.includes(key) && Math.abs(Number(bare)) > 0;
+  });
 }

@@ -82,6 +82,12 @@ export class Measurements implements ReactionExperiment, Tabular {
     return this.#columns;
   }
 
+  get statedUnits(): { name: string; unit: string }[] {
+    return this.#columns.map(({ name, meaning = name, unit }, j) => {
+      return { name: j === 0 ? "t" : meaning, unit };
+    });
+  }
+
   asTable(): TableView {
     const { name, parameters = {}, initial, model } = this.setup;
     if (initial || model) {

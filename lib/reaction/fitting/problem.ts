@@ -4,7 +4,7 @@ import type { Block, Experiment, Problem } from "../../fit/model.ts";
 import type { FitSettings } from "../../fit/options.ts";
 import { isRequested, requestedNames, titleOf, unfittedWarnings } from "../../fit/requests.ts";
 import type { ReactionModel } from "../model.ts";
-import { keysOf, suggestKey } from "../simulation/prepare.ts";
+import { keysOf, outputsOf, suggestKey } from "../simulation/prepare.ts";
 import { RTOL } from "../simulation/simulator.ts";
 import { DataUnits } from "./data_units.ts";
 import { Measurements } from "./measurements.ts";
@@ -77,7 +77,7 @@ function poseOthers(
       );
     }
     const members = places.map((e) => ({ experiment: experiments[e], run: runs[e] }));
-    return [places[0], pose(members, places.length < experiments.length)];
+    return [places[0], pose(members, places.length < experiments.length, places[0])];
   }));
 }
 
@@ -98,7 +98,10 @@ export function reactionProblem(
     const cause = "expected measurements in time, as experiment({ data }) makes";
     throw new InputError(`Cannot fit a reaction model to ${titleOf(experiment, e)}: ${cause}`);
   });
-  const units = new DataUnits();
+  const units = new DataUnits(experiments.flatMap(({ statedUnits, setup }) => {
+    const names = outputsOf((setup.model ?? model).system);
+    return statedUnits.flatMap(({ name, unit }) => unit && names.has(name) ? [unit] : []);
+  }));
   const runs = poseRuns(model, experiments, settings, units);
   const readings = experiments.map((experiment, e) =>
     experiment instanceof Measurements ? readMeasurements(runs[e], experiment) : undefined

@@ -9,7 +9,7 @@ import type { Reader } from "../simulation/course.ts";
 import { initialKey } from "../simulation/equations.ts";
 import { keysOf, numbersOf, prepare } from "../simulation/prepare.ts";
 import { Simulator } from "../simulation/simulator.ts";
-import type { System } from "../system.ts";
+import type { State, System } from "../system.ts";
 import { canonicalName, forKey } from "../values.ts";
 import type { DataUnits } from "./data_units.ts";
 import { describeKey } from "./roles.ts";
@@ -51,7 +51,8 @@ export class PosedRun {
     readonly title: string,
   ) {
     this.action = `fit ${title}`;
-    ({ system: this.system, values: this.#values } = prepare(system, setup, this.action, keys));
+    const given = { ...setup, initial: units.initialOf(system, setup, keys) };
+    ({ system: this.system, values: this.#values } = prepare(system, given, this.action, keys));
   }
 
   /**
@@ -91,7 +92,8 @@ export class PosedRun {
     return Object.fromEntries(
       ownKeys(this.setup).filter((key) => !this.keys.includes(key) && this.#values.has(key))
         .map((key) => {
-          const { description = key, unit = "" } = named.get(key) ?? {};
+          const { description = key, kind, unit: stated } = named.get(key) as Partial<State>;
+          const unit = stated ?? (kind === "species" ? this.units.concentration : "") ?? "";
           return [key, { label: description, value: this.#values.get(key)!, unit }];
         }),
     );

@@ -101,7 +101,7 @@ export function reactionFamily(draft: Draft): Family {
       key: `initial.${name}`,
       label: `${name} at the start`,
       unit: typeof own(spec, name) === "string" && own(spec, name) !== "" ? "" : unit,
-      hint: `A number, with a unit if the data or the model have units.${
+      hint: `A number, with or without a unit such as mM.${
         empty === "fitted"
           ? " If it is not known, leave it empty."
           : empty
@@ -212,7 +212,11 @@ export function reactionFamily(draft: Draft): Family {
         const { name } = parameter;
         // Unless it is a mass-action constant, nothing but the search can say what its size is.
         const reaction = system.reactions.find(({ rate }) => toText(rate) === name);
-        const guess = reaction ? 3 / time / amount ** (reaction.substrates.length - 1) : 1;
+        const order = reaction?.substrates.reduce(
+          (total, { coefficient }) => total + (coefficient.op === "number" ? coefficient.value : 1),
+          0,
+        );
+        const guess = order === undefined ? 1 : 3 / time / amount ** (order - 1);
         const value = allGive(draft, name) ? "as given" : given(parameter);
         return { key: name, given: value, guess: value ? undefined : rounded(guess) };
       });
