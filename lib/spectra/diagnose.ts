@@ -15,7 +15,8 @@ import type { SpectraBlock } from "./block.ts";
 import { decompose, type Decomposition, matrixSchema, nullSpace, oriented } from "./decompose.ts";
 import { SpectraExperiment } from "./experiment.ts";
 import { dot } from "./solver/vectors.ts";
-import { pick, type Spectra, wavelengthAxis } from "./spectra.ts";
+import { withoutGaps } from "./gaps.ts";
+import { wavelengthAxis } from "./spectra.ts";
 
 /** The options of `diagnoseSpectra`. */
 export interface DiagnosisOptions {
@@ -109,17 +110,6 @@ function separate(
   return at(rank);
 }
 
-/** The larger of the two blocks without gaps: whole spectra, or whole wavelengths. */
-function withoutGaps(spectra: Spectra): Spectra {
-  const { rows } = spectra, [times, columns] = [[...rows.keys()], [...rows[0].keys()]];
-  const whole = times.filter((i) => !rows[i].includes(NaN));
-  if (whole.length === times.length) return spectra;
-  const full = columns.filter((l) => rows.every((row) => !Number.isNaN(row[l])));
-  return whole.length * columns.length >= times.length * full.length
-    ? pick(spectra, whole, columns)
-    : pick(spectra, times, full);
-}
-
 /** The model's profiles, at values near its starts that have no chance coincidences. */
 function profilesOf(
   model: Model,
@@ -165,7 +155,11 @@ export async function diagnose(
   experiment: SpectraExperiment,
   { components, center, noise, model, parameters = {}, equivalency }: DiagnosisOptions,
 ): Promise<SpectraDiagnosis> {
-  const spectra = withoutGaps(experiment.spectra), { times, wavelengths } = spectra;
+  const { spectra, filled } = await withoutGaps(
+    experiment.spectra,
+    (parts, size) => separate(parts, size, noise).rank,
+  );
+  const { times, wavelengths } = spectra;
   if (Math.min(times.length, wavelengths.length) < 2) {
     const found = `${counted(times.length, "time")} and ${
       counted(wavelengths.length, "wavelength")
@@ -196,7 +190,10 @@ export async function diagnose(
   const note = (code: string, message: string): number => warnings.push({ code, message });
   if (spectra !== experiment.spectra) {
     const size = `${times.length} times and ${wavelengths.length} wavelengths`;
-    note("gaps", `The spectra have gaps, so this is of the ${size} that have none.`);
+    const which = filled > 0
+      ? `that have few, with ${counted(filled, "gap")} filled from the leading components`
+      : "that have none";
+    note("gaps", `The spectra have gaps, so this is of the ${size} ${which}.`);
   }
   if (noise === undefined && 2 * (found.rank + 1) > Math.min(times.length, wavelengths.length)) {
     note(

@@ -1,8 +1,25 @@
 import assert from "node:assert/strict";
 import { linspace } from "../../lib/numeric/statistics.ts";
-import { experiment, fit, reactionModel, readTable, syntheticSpectra } from "../../mod.ts";
+import {
+  diagnoseSpectra,
+  experiment,
+  fit,
+  reactionModel,
+  readTable,
+  syntheticSpectra,
+} from "../../mod.ts";
 import { assertClose, assertRefused } from "../testing.ts";
-import { chain, codesOf, fitChain, made, matrixOf, PEAKS, ratesOf, TRUTH } from "./chain.ts";
+import {
+  chain,
+  changed,
+  codesOf,
+  fitChain,
+  made,
+  matrixOf,
+  PEAKS,
+  ratesOf,
+  TRUTH,
+} from "./chain.ts";
 
 const clean = made();
 const fromText = (rows: unknown[][]) =>
@@ -118,4 +135,17 @@ Deno.test("a known spectrum is converted from its unit, and doubted at a wrong s
     () => fitWith(["nm", "A"], infrared),
     /is in "nm" and the spectra in "1\/cm"/,
   );
+});
+
+Deno.test("scattered gaps change neither the rank nor the singular values", async () => {
+  const { spectra } = made({ wavelengths: linspace(400, 500, 60), noise: 0.002 });
+  let count = 0;
+  const holed = changed(
+    spectra,
+    (value, time, at) => count++ % 17 === 0 || (time < 0.8 && at > 425 && at < 435) ? NaN : value,
+  );
+  const [whole, found] = [await diagnoseSpectra(spectra), await diagnoseSpectra(holed)];
+  assert.deepEqual([found.rank, codesOf(found)], [3, ["gaps"]]);
+  assert.match(found.warnings[0].message, /41 times and 60 wavelengths/);
+  assertClose(found.singularValues.slice(0, 3), whole.singularValues.slice(0, 3), { rtol: 0.002 });
 });

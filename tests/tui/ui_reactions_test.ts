@@ -75,5 +75,16 @@ Deno.test("a file of spectra is recognised, and needs the first concentration", 
     assertClose([k1.value, k2.value].sort(), [0.08, 0.3], { rtol: 0.02 });
   }));
 
+Deno.test("spectra take a concentration with a unit, and pure spectra of any sign", () =>
+  withUi(fixture("spectra.csv"), async (terminal) => {
+    const { type } = terminal;
+    await type("", "spectra over time");
+    await type("<enter><down><enter><enter>2 mM<down><down><down><down> ", "of any sign");
+    await type("<pgdn><enter><enter>", "Converged");
+    const [{ conditions }] = resultOf(terminal).experiments;
+    assert.deepEqual([conditions["A(0)"].value, conditions["A(0)"].unit], [2, "mM"]);
+    assert.ok(JSON.stringify(resultOf(terminal).study).includes('"spectraBounds":{"min":null}'));
+  }));
+
 Deno.test("a saved result opens at its estimates", () =>
   withUi(fixture("format-1/result.json"), ({ type }) => type("", "[6 Results]", "Std. error")));

@@ -1,11 +1,13 @@
 /** The study that a command's files and flags describe. */
 import { InputError } from "../../lib/base/errors.ts";
 import { withInputs } from "../../lib/base/report.ts";
+import { quote } from "../../lib/base/text.ts";
 import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
 import { CONDITION_NAMES } from "../../lib/extraction/conditions.ts";
 import { curveSchema, extractionCurve } from "../../lib/extraction/curve.ts";
 import { namedModel, namedModelSchema } from "../../lib/extraction/models.ts";
 import { type FitOptions, fitOptionsSchema } from "../../lib/fit/options.ts";
+import { looksLikeSpectra } from "../../lib/spectra/spectra.ts";
 import { loadResult } from "../../lib/study/load_result.ts";
 import { loadStudyWith } from "../../lib/study/load_study.ts";
 import { inSpelling } from "../../lib/study/spelling.ts";
@@ -150,6 +152,13 @@ export async function studyFrom(
       for (const file of files) {
         for (const sheet of flags.sheets ?? [reading.sheet]) {
           const data = await readTableFrom(file, { ...reading, sheet }, { spell: flagOf });
+          if (Object.keys(conditions).length === 0 && looksLikeSpectra(data.columns)) {
+            throw new InputError(
+              `Cannot use ${quote(file)} as an extraction curve: it holds spectra, which need a ` +
+                'reaction scheme. "kinefit init" with this file writes a study to put it in',
+              { file },
+            );
+          }
           experiments.push(extractionCurve({ ...conditions, data }));
         }
       }

@@ -165,6 +165,27 @@ export function reactionFamily(draft: Draft): Family {
     }];
   };
 
+  /** Bounds by species or range come from a study file, and are left alone. */
+  const signRow = (dataset: Dataset): Row[] => {
+    if (dataset.kind !== "spectra") return [];
+    const spec = specOf(dataset), { min, ...rest } = (spec.spectraBounds ?? {}) as Spec;
+    const isFree = min === null || min === -Infinity;
+    if (spec.preprocess || Object.keys(rest).length > 0 || !(isFree || min === undefined)) {
+      return [];
+    }
+    return [{
+      key: "spectraBounds",
+      label: "Pure spectra are",
+      hint: "Any sign suits difference spectra, and avoids the bias of the bound at 0.",
+      cells: [{
+        kind: "choice",
+        options: ["at least 0", "of any sign"],
+        value: Number(isFree),
+        set: (free) => spec.spectraBounds = free ? { min: null } : undefined,
+      }],
+    }];
+  };
+
   /** The length of the first run, and its largest concentration. */
   const scales = (): { time: number; amount: number } => {
     const [first] = draft.datasets, { rows } = first.table, columns = measuredColumns(first);
@@ -192,6 +213,7 @@ export function reactionFamily(draft: Draft): Family {
       ...system.states.map((state) => initialRow(dataset, state)),
       ...columnRows(dataset),
       ...absorbingRow(dataset),
+      ...signRow(dataset),
     ],
     spec(dataset): Spec {
       const spec = withoutBlanks(specOf(dataset));

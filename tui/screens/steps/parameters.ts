@@ -123,7 +123,10 @@ export function parametersScreen(session: Session): Screen {
   const titles = ["start", "min", "max"].map((title) => title.padEnd(CELL + 2)).join("");
   const heading = (key: string, label: string): Row => ({ key, label, cells: [] });
   const options = (Object.keys(OPTIONS) as (keyof typeof OPTIONS)[])
-    .filter((key) => key !== "intervals" || !compares(draft));
+    .filter((key) => key !== "intervals" || !compares(draft))
+    .filter((key) =>
+      key !== "loss" || draft.options.loss || draft.datasets.every(({ kind }) => kind !== "spectra")
+    );
   const form = new Form(() => ({
     rows: [
       adjustables.length > 0
