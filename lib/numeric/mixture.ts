@@ -1,6 +1,7 @@
 /** The weights that bring a sum of columns nearest to a target. */
 import { Matrix, SingularValueDecomposition } from "../deps/matrix.ts";
 import { sum } from "./statistics.ts";
+import { dot } from "./vectors.ts";
 
 /** Columns that differ by less than this share count as the same; a solver's error is below it. */
 const SAME = 1e-7;
@@ -22,7 +23,6 @@ export function leastNorm(columns: ArrayLike<number>[], target: ArrayLike<number
 /** The nearest mixture whose weights are shares of a whole, by the active-set method. */
 export function leastShares(columns: Float64Array[], target: Float64Array): number[] {
   const misses = columns.map((column) => column.map((value, i) => value - target[i]));
-  const dot = (a: Float64Array, b: Float64Array): number => sum(a.map((value, i) => value * b[i]));
   const least = (values: number[]): number => values.indexOf(Math.min(...values));
   let active = [least(misses.map((miss) => dot(miss, miss)))];
   let weights = columns.map((_, k) => Number(k === active[0]));

@@ -8,6 +8,7 @@
  */
 import { matrixRoot } from "./matrix_root.ts";
 import { normalSampler, type Random } from "./random.ts";
+import { dot } from "./vectors.ts";
 
 /** Returns the log of a density, or −∞, and writes its gradient. */
 export type LogDensity = (u: Float64Array, gradient: Float64Array) => number;
@@ -35,12 +36,6 @@ const MOST_DEPTH = 10;
 const DIVERGENT = 1000;
 /** The shares of the warm-up between which the covariance is estimated. */
 const WINDOWS = [0.1, 0.25, 0.5, 0.9];
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
 
 function added(a: Float64Array, b: Float64Array): Float64Array {
   return a.map((value, i) => value + b[i]);

@@ -7,8 +7,8 @@ import type { Warning } from "../base/report.ts";
 import { formatNumber, listOf } from "../base/text.ts";
 import type { FitResult } from "../fit/result.ts";
 import { pseudoInverse } from "../numeric/pseudo_inverse.ts";
+import { dot } from "../numeric/vectors.ts";
 import type { SpectraBlock } from "./block.ts";
-import { dot } from "./solver/vectors.ts";
 
 /** A shift of less than this many standard errors leaves an interval nearly as good as it says. */
 const HARMLESS = 1;

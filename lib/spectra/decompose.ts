@@ -3,7 +3,7 @@ import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
 import { createRandom } from "../numeric/random.ts";
 import { sum } from "../numeric/statistics.ts";
-import { addScaled, dot } from "./solver/vectors.ts";
+import { addScaled, dot } from "../numeric/vectors.ts";
 
 /** The leading part of a matrix's singular value decomposition. */
 export interface Decomposition {

@@ -11,10 +11,10 @@ import { clamp } from "../numeric/least_squares.ts";
 import { createRandom } from "../numeric/random.ts";
 import { sum } from "../numeric/statistics.ts";
 import { gather } from "../numeric/sum_of_squares.ts";
+import { dot } from "../numeric/vectors.ts";
 import type { SpectraBlock } from "./block.ts";
 import { decompose, type Decomposition, matrixSchema, nullSpace, oriented } from "./decompose.ts";
 import { SpectraExperiment } from "./experiment.ts";
-import { dot } from "./solver/vectors.ts";
 import { withoutGaps } from "./gaps.ts";
 import { wavelengthAxis } from "./spectra.ts";
 

@@ -1,8 +1,8 @@
 import { normalSampler, type Random } from "../numeric/random.ts";
+import { dot } from "../numeric/vectors.ts";
 import type { Resolution } from "./resolution.ts";
 import { addProduct } from "./solver/bounded_rows.ts";
 import { Panel } from "./solver/panel.ts";
-import { dot } from "./solver/vectors.ts";
 
 /** A spectrum that the fit meets almost exactly says little of its noise, however it is scaled. */
 const MOST_LEVERAGE = 0.9;

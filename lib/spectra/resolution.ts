@@ -1,6 +1,7 @@
 /** The best profiles and spectra of some experiments, for any values of the kinetic parameters. */
 import { InputError } from "../base/errors.ts";
 import { clamp } from "../numeric/least_squares.ts";
+import { addScaled, dot } from "../numeric/vectors.ts";
 import { columnOf, type Layout, type Place } from "./layout.ts";
 import { eachBound, refuseOption, UNWANTED } from "./member.ts";
 import { Cover, type Patch } from "./solver/cover.ts";
@@ -9,7 +10,6 @@ import { Factors } from "./solver/factors.ts";
 import type { Panel } from "./solver/panel.ts";
 import { addProjected, addReduced, type Slope } from "./solver/reduce.ts";
 import { Relaxation } from "./solver/relax.ts";
-import { addScaled, dot } from "./solver/vectors.ts";
 
 /** The most unknowns of the dense system that couples free profiles with the spectra. */
 const MOST_COUPLED = 1000;

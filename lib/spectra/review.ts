@@ -3,12 +3,12 @@ import type { Warning } from "../base/report.ts";
 import { formatNumber, listOf, quote } from "../base/text.ts";
 import { pseudoInverse } from "../numeric/pseudo_inverse.ts";
 import { sum } from "../numeric/statistics.ts";
+import { dot } from "../numeric/vectors.ts";
 import { columnOf } from "./layout.ts";
 import { eachBound, UNWANTED } from "./member.ts";
 import { isDrifting, type Resolution } from "./resolution.ts";
 import { addProduct, Gram } from "./solver/bounded_rows.ts";
 import { kernelsFor } from "./solver/kernels.ts";
-import { dot } from "./solver/vectors.ts";
 
 /** Profiles depend on each other if less than this share of one's squared norm is its own. */
 const ALIKE = 1e-9;

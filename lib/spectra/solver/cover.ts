@@ -1,6 +1,6 @@
+import { addScaled } from "../../numeric/vectors.ts";
 import { Gram } from "./bounded_rows.ts";
 import { kernelsFor } from "./kernels.ts";
-import { addScaled } from "./vectors.ts";
 
 /** Some times of one experiment, by some wavelengths. Equal sets of wavelengths are one object. */
 export interface Patch {

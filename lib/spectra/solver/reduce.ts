@@ -1,6 +1,6 @@
 /** The normal equations of the kinetic parameters, with profiles and spectra eliminated. */
+import { addScaled, dot } from "../../numeric/vectors.ts";
 import type { Curvature, Move } from "./curvature.ts";
-import { addScaled, dot } from "./vectors.ts";
 
 /**
  * A parameter has no effect if the spectra make up for all but this share of it. What is left is

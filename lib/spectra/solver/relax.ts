@@ -7,9 +7,9 @@
  * Gauss–Newton leaves out, which matters for a drift that is no larger than the noise.
  */
 import { clamp } from "../../numeric/least_squares.ts";
+import { addScaled, dot } from "../../numeric/vectors.ts";
 import { addProduct, type BoundedRows } from "./bounded_rows.ts";
 import { type Curvature, LEAST_DAMPING, type Move } from "./curvature.ts";
-import { addScaled, dot } from "./vectors.ts";
 
 const MOST_STEPS = 300;
 const MOST_ACTIVE_SETS = 8;
