@@ -5,11 +5,8 @@
 import { compile, compileScalar, type Kernel } from "../../expr/compile.ts";
 import { type Expr, namesIn, ZERO } from "../../expr/tree.ts";
 import { dependencyGraphsOf } from "../inspect/structure.ts";
-import { sparseLoop } from "./sparse_loop.ts";
+import { RESUM_FALL, RESUM_JUMPS, sparseLoop } from "./sparse_loop.ts";
 import type { Stepper, Walker } from "./walker.ts";
-
-/** Running sums drift by rounding. They are added up afresh this often, or when they fall this far. */
-const [RESUM_JUMPS, RESUM_FALL] = [1 << 16, 1e-6];
 
 /** Lists as one flat array, with the start of each list and the end of the last. */
 function packed(lists: readonly (readonly number[])[]): { starts: Int32Array; items: number[] } {
@@ -80,12 +77,17 @@ export class SparseStepper implements Stepper {
     this.#writeConstants = compile(constants, layout);
     const moves = packed(changes.map((list) => list.map(({ species }) => species)));
     const graph = packed(dependencyGraphsOf(system, layout.x).reactionToReactions);
+    const dependents = new Int32Array(4 * graph.items.length);
+    graph.items.forEach((j, d) => {
+      dependents[4 * d] = j;
+      for (let k = 0; k < 3; k++) dependents[4 * d + 1 + k] = this.#forms[3 * j + k];
+    });
     this.advance = sparseLoop({
       ...{ walker, thinner, thinned, shift: this.#shift, tally: this.#tally },
       ...{ rates: this.#rates, groups: this.#groups, blocks: this.#blocks },
-      ...{ forms: this.#forms, constants: this.#constants },
+      constants: this.#constants,
       ...{ changeStarts: moves.starts, changed: Int32Array.from(moves.items) },
-      ...{ dependentStarts: graph.starts, dependents: Int32Array.from(graph.items) },
+      ...{ dependentStarts: graph.starts, dependents },
       by: Float64Array.from(changes.flat(), ({ by }) => by),
       rateOf: (j) => this.#rateOf(j),
       settle: (total) => this.#settle(total),

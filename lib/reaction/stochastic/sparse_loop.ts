@@ -6,6 +6,9 @@ import { BLOCK } from "../../numeric/fast_random.ts";
 import type { Thinner } from "./sparse.ts";
 import type { Stepper, Walker } from "./walker.ts";
 
+/** Running sums drift by rounding. They are added up afresh this often, or when they fall this far. */
+export const [RESUM_JUMPS, RESUM_FALL] = [1 << 16, 1e-6];
+
 /** What the loop reads and writes. The lists are explained in `sparse.ts`. */
 export interface LoopParts {
   walker: Walker;
@@ -17,12 +20,12 @@ export interface LoopParts {
   blocks: Float64Array;
   /** The total, its peak since it was last added up, and the updates since then. */
   tally: Float64Array;
-  forms: Int32Array;
   constants: Float64Array;
   changeStarts: Int32Array;
   changed: Int32Array;
   by: Float64Array;
   dependentStarts: Int32Array;
+  /** Each dependent reaction with its three numbers, so that no load waits for another. */
   dependents: Int32Array;
   /** Any reaction's propensity, checked. */
   rateOf(reaction: number): number;
@@ -63,14 +66,14 @@ export function sparseLoop(parts: LoopParts): Stepper["advance"] {
     const { x, random } = walker, { waits, shares } = random;
     const passed = new Float64Array(${Math.max(width, blocks.length)});
     return function advance(to, budget) {
+      let total = tally[0];
       for (let done = 0; done < budget; done++) {
         if (random.position === ${BLOCK}) { random.refill(); random.position = 0; }
-        let total = tally[0], j = 0;
         const k = random.position++, next = walker.t + waits[k] / total;
         if (!(next <= to && total > 0)) { walker.t = to; return false; }
         walker.t = next;
         walker.steps++;
-        let share = shares[k] * total;
+        let share = shares[k] * total, j = 0;
         ${levelCode("blocks", blocks.length, shift)}
         ${levelCode("groups", width, shift)}
         ${levelCode("rates", width)}
@@ -82,10 +85,10 @@ export function sparseLoop(parts: LoopParts): Stepper["advance"] {
           if (count < 0 || count > ${maxPopulation}) throw walker.badState(changed[c], j);
         }
         for (let d = dependentStarts[j], end = dependentStarts[j + 1]; d < end; d++) {
-          const i = dependents[d], first = forms[3 * i];
+          const i = dependents[4 * d], first = dependents[4 * d + 1];
           const rate = first < 0
             ? rateOf(i)
-            : constants[i] * x[first] * (x[forms[3 * i + 1]] - forms[3 * i + 2]);
+            : constants[i] * x[first] * (x[dependents[4 * d + 2]] - dependents[4 * d + 3]);
           if (!(rate >= 0 && rate < Infinity)) throw walker.badRate(i, rate);
           const change = rate - rates[i];
           rates[i] = rate;
@@ -93,7 +96,10 @@ export function sparseLoop(parts: LoopParts): Stepper["advance"] {
           blocks[i >> ${2 * shift}] += change;
           total += change;
         }
-        settle(total);
+        tally[0] = total;
+        // All that settling does in most jumps is done here, since a call would box the total.
+        if (total <= tally[1] && total >= ${RESUM_FALL} * tally[1] && tally[2] < ${RESUM_JUMPS}) tally[2]++;
+        else { settle(total); total = tally[0]; }
         ${alarm ? "if (walker.alarmed()) return true;" : ""}
       }
       return false;
