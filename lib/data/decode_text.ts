@@ -53,10 +53,16 @@ function decodeMixed(bytes: Uint8Array): string | undefined {
 }
 
 /** A text, and whether its encoding was only the most likely of the old code pages. */
+export interface Decoded {
+  text: string;
+  guessed: boolean;
+}
+
+/** The text of some bytes, in the encoding that is given or else that they seem to have. */
 export function decodeGuessing(
   bytes: Uint8Array,
   encoding = wideEncoding(bytes),
-): { text: string; guessed: boolean } {
+): Decoded {
   if (encoding?.startsWith("utf-32")) {
     return { text: decodeUtf32(bytes, encoding.endsWith("le")), guessed: false };
   }

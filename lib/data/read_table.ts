@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { countValues, isBlank, type Row } from "./cells.ts";
-import { decodeGuessing, looksGarbled } from "./decode_text.ts";
+import { type Decoded, decodeGuessing, looksGarbled } from "./decode_text.ts";
 import { type FileSource, readSource, sourceName } from "./files.ts";
 import { quotePath, refusal, type Source } from "./place.ts";
 import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
@@ -26,8 +26,14 @@ function noTable(source: Source, rows: Row[], { range }: ReadOptions): InputErro
   return refusal(source, `expected rows of numbers, found ${found}`);
 }
 
-function fromText(bytes: Uint8Array, source: Source, options: ReadOptions): Table {
-  const { text, guessed } = decodeGuessing(bytes, options.encoding);
+/** Decodes bytes. If they are nobody else's, their memory is given back for the numbers to use. */
+function textOf(bytes: Uint8Array, own: boolean, { encoding }: ReadOptions): Decoded {
+  const decoded = decodeGuessing(bytes, encoding), buffer = bytes.buffer as ArrayBuffer;
+  if (own && bytes.length > 1 << 20) buffer.transfer?.(0);
+  return decoded;
+}
+
+function fromText({ text, guessed }: Decoded, source: Source, options: ReadOptions): Table {
   const start = text.slice(0, 4096);
   // deno-lint-ignore no-control-regex
   const controls = start.replace(/\0+$/, "").match(/[\0-\x08\x0e-\x19]/g)?.length ?? 0;
@@ -134,7 +140,7 @@ export async function readTableFrom(
   const bytes = await readSource(input);
   const table = isWorkbook(bytes)
     ? fromWorkbook(await sheetsOf(bytes, file), { file, spell }, options)
-    : fromText(bytes, { file, spell }, options);
+    : fromText(textOf(bytes, bytes !== input, options), { file, spell }, options);
   const { columns, rows, sheet, lines, warnings } = table;
   const isNamed = origin.file !== undefined || !(input instanceof Uint8Array);
   return {

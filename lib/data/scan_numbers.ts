@@ -25,10 +25,18 @@ export function scanNumbers(
   while (count < values.length) {
     while (code === SPACE || code === blank) code = text.charCodeAt(++i);
     const first = i;
-    const negative = code === MINUS;
-    if (negative || code === PLUS) code = text.charCodeAt(++i);
-    let head = 0, tail = 0, places = 0, point = -1;
+    // The sign cannot be predicted, so it is taken without a branch.
+    const negative = +(code === MINUS);
+    code = text.charCodeAt(i += negative | +(code === PLUS));
+    let small = 0, tail = 0, places = 0, point = -1;
     const firstDigit = i;
+    // Whole-number arithmetic is quicker, and most numbers end within its nine digits.
+    for (; small < 1e8; code = text.charCodeAt(++i)) {
+      if (code >= ZERO && code <= ZERO + 9) small = small * 10 + (code - ZERO) | 0;
+      else if (code === mark && point < 0) point = i;
+      else break;
+    }
+    let head = small;
     for (;; code = text.charCodeAt(++i)) {
       if (code < ZERO || code > ZERO + 9) {
         if (code !== mark || point >= 0) break;
@@ -51,7 +59,7 @@ export function scanNumbers(
       power += sign * exponent;
     }
     const size = scaleDecimal(head, tail, places, power);
-    if (!Number.isNaN(size)) values[count++] = negative ? -size : size;
+    if (!Number.isNaN(size)) values[count++] = size * (1 - 2 * negative);
     else {
       const value = Number(text.slice(first, i).replace(",", "."));
       if (!Number.isFinite(value)) return -1;

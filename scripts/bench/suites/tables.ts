@@ -1,7 +1,7 @@
 import { readTable } from "../../../lib/data/read_table.ts";
 import { ms, runPython, type Suite, timeMs } from "../measure.ts";
 
-const [ROWS, COLUMNS, FILES] = [1000, 2000, 4];
+const [ROWS, COLUMNS, FILES] = [1000, 2000, 8];
 
 /** How the numbers are written: as an instrument does, and as numpy's `savetxt` does. */
 const STYLES = [
