@@ -136,7 +136,8 @@ export async function runBatch<Task, Result>(batch: Batch<Task, Result>): Promis
         finished.delete(delivered);
       }
       if (spentHere > 10) hireFor(spentHere / doneHere);
-      if (pacer.due()) await pacer.pause();
+      // A turn of the event loop delivers only a few replies, and a worker waits for the rest.
+      if (queues.size > 0 || pacer.due()) await pacer.pause();
     }
   } finally {
     signal?.removeEventListener("abort", onAbort);

@@ -111,7 +111,7 @@ async function bootstrap(): Promise<Finding> {
         fit(model, experiments, {
           ...options,
           intervals: "bootstrap",
-          resamples: 80_000,
+          resamples: 50_000,
           seed,
           threads,
         }),
