@@ -1,9 +1,9 @@
 /** Solves the large grid in a process of its own, and prints the most memory that it held, in MB. */
-import process from "node:process";
 import { reactionModel } from "../../lib/reaction/model.ts";
 import { simulate } from "../../lib/reaction/simulation/simulate.ts";
+import { peakMegabytes } from "./peak_memory.ts";
 import { grid } from "./stiff_problems.ts";
 
 const { text, ...values } = grid(Number(Deno.args[0]));
 simulate(reactionModel(text, values), { end: 10 }).toJSON();
-console.log(String(Math.max(process.resourceUsage().maxRSS * 1024, Deno.memoryUsage().rss) / 1e6));
+console.log(String(peakMegabytes()));

@@ -6,6 +6,7 @@ import { reactionModel } from "../../lib/reaction/model.ts";
 import { syntheticSpectra } from "../../lib/spectra/synthetic.ts";
 import { experiment } from "../../lib/study/experiment.ts";
 import { fit } from "../../lib/study/fit.ts";
+import { peakMegabytes } from "./peak_memory.ts";
 
 const model = reactionModel("k1, A --> B; k2, B --> C", { initial: { A: 1, B: 0, C: 0 } });
 
