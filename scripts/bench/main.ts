@@ -1,6 +1,6 @@
 /** Measures Kinefit against its peers and its targets: `deno task bench [SUITE...]`. */
 import { formatNumber } from "../../lib/base/text.ts";
-import { loadSuites } from "../suites.ts";
+import { loadSuites, suiteNames } from "../suites.ts";
 import type { Finding, Suite } from "./measure.ts";
 
 function describe(finding: Finding): string {
@@ -12,11 +12,19 @@ function describe(finding: Finding): string {
   return `${name}: ${formatNumber(ratio, 3)}${verdict}\n      ${detail}`;
 }
 
-const suites = await loadSuites<{ measure: Suite }>(new URL("suites/", import.meta.url), Deno.args);
-console.log(
-  `Deno ${Deno.version.deno}, ${Deno.build.target}, ${navigator.hardwareConcurrency} cores`,
-);
-for (const { name, module } of suites) {
+const folder = new URL("suites/", import.meta.url), names = suiteNames(folder, Deno.args);
+if (names.length === 1) {
+  const [{ name, module }] = await loadSuites<{ measure: Suite }>(folder, names);
   console.log(`\n${name}`);
   for await (const finding of module.measure()) console.log(`  ${describe(finding)}`);
+} else {
+  console.log(
+    `Deno ${Deno.version.deno}, ${Deno.build.target}, ${navigator.hardwareConcurrency} cores`,
+  );
+  // Each suite has a process of its own, so that none runs on code that was tuned for another.
+  for (const name of names) {
+    const args = ["run", "-A", import.meta.url, name];
+    const { code } = await new Deno.Command(Deno.execPath(), { args }).spawn().status;
+    Deno.exitCode ||= code;
+  }
 }

@@ -36,5 +36,5 @@ export function fitChain(spectra: Table, turn: number): Promise<FitResult> {
 if (import.meta.main) {
   const { status } = await fitChain(chainSpectra(1000, 2000), 0);
   if (status !== "converged") throw new Error(status);
-  console.log((await import("node:process")).resourceUsage().maxRSS / 1024);
+  console.log(String(peakMegabytes()));
 }
