@@ -39,6 +39,15 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === Object.prototype || prototype === null;
 }
 
+/** A deep copy of lists and object literals. For small ones it is far quicker than `structuredClone`. */
+export function copyOf<Value>(value: Value): Value {
+  if (Array.isArray(value)) return value.map(copyOf) as Value;
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, copyOf(item)]),
+  ) as Value;
+}
+
 /**
  * Renames the schema's own keys within `value`, from the user's spelling to the API's or back.
  * Keys that the user chose (species, parameters) stay as they are.

@@ -4,7 +4,7 @@ import { gather } from "../numeric/sum_of_squares.ts";
 import type { Covariance } from "./covariance.ts";
 import { finiteOrNull, linearEstimate } from "./estimates.ts";
 import type { Predictor, SeriesBlock } from "./model.ts";
-import type { CurveResult, Estimate, ParameterEstimate } from "./result.ts";
+import type { Band, CurveResult, Estimate, ParameterEstimate } from "./result.ts";
 import { Evaluator, type SeriesTerm } from "./series_term.ts";
 import type { Setup } from "./setup.ts";
 
@@ -92,12 +92,15 @@ export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResu
   const { values, errors } = propagate(fitted, b, curves.at(at), at.length * curves.names.length);
   const factor = fitted.covariance?.factor ?? NaN;
   return curves.names.map(({ name, unit }, c) => {
-    const own = { values: values.subarray(c * at.length), errors: errors.subarray(c * at.length) };
+    const [from, to] = [c * at.length, (c + 1) * at.length];
+    const own = { values: values.subarray(from, to), errors: errors.subarray(from, to) };
     const noise = noiseOf(fitted, b, c), relative = fitted.setup.settings.loss === "relative";
-    const total = errors.subarray(c * at.length, (c + 1) * at.length).map((error, i) =>
-      Math.sqrt(error ** 2 + (relative ? noise * own.values[i] : noise) ** 2)
-    );
-    const predictionBand = bandedCurve(at, { ...own, errors: total }, factor).band;
+    const total = own.errors.slice();
+    for (let i = 0; i < total.length; i++) {
+      const scatter = relative ? noise * own.values[i] : noise;
+      total[i] = Math.sqrt(total[i] * total[i] + scatter * scatter);
+    }
+    const predictionBand = bandOf(own.values, total, factor);
     return { name, unit, ...bandedCurve(at, own, factor), ...predictionBand && { predictionBand } };
   });
 }
@@ -111,15 +114,24 @@ function noiseOf({ setup, covariance }: Fitted, b: number, c: number): number {
   return Math.sqrt(sum(variances) / variances.length);
 }
 
+function bandOf(values: Float64Array, errors: Float64Array, factor: number): Band | null {
+  const band: Band = { low: [], high: [] };
+  for (let i = 0; i < values.length; i++) {
+    band.low.push(finiteOrNull(values[i] - factor * errors[i]));
+    band.high.push(finiteOrNull(values[i] + factor * errors[i]));
+  }
+  return band.low.some((value) => value !== null) ? band : null;
+}
+
 /** Values at `x`, with a band of `factor` errors on either side. */
 export function bandedCurve(
   x: number[],
   { values, errors }: { values: Float64Array; errors: Float64Array },
   factor: number,
 ): Pick<CurveResult, "x" | "fitted" | "band"> {
-  const edge = (sign: number): (number | null)[] =>
-    x.map((_, i) => finiteOrNull(values[i] + sign * factor * errors[i]));
-  const low = edge(-1);
-  const band = low.some((value) => value !== null) ? { low, high: edge(1) } : null;
-  return { x, fitted: x.map((_, i) => finiteOrNull(values[i])), band };
+  return {
+    x,
+    fitted: x.map((_, i) => finiteOrNull(values[i])),
+    band: bandOf(values, errors, factor),
+  };
 }

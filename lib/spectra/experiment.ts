@@ -1,4 +1,4 @@
-import { isPlainObject } from "../base/schema_walk.ts";
+import { copyOf, isPlainObject } from "../base/schema_walk.ts";
 import { validate } from "../base/validate.ts";
 import { storedTable, type Table } from "../data/table.ts";
 import type { Experiment, Spec } from "../fit/model.ts";
@@ -88,10 +88,10 @@ export class SpectraExperiment implements ReactionExperiment {
     const steps = preprocess?.map((step) =>
       step.step === "msc" && step.reference
         ? { ...step, reference: storedTable(step.reference) }
-        : structuredClone(step)
+        : copyOf(step)
     );
     const own = Object.entries({
-      ...structuredClone(rest),
+      ...copyOf(rest),
       preprocess: steps,
       knownSpectra: knownSpectra && storedTable(knownSpectra),
       columns,

@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors.ts";
+import { copyOf } from "../../base/schema_walk.ts";
 import { quote, suggest } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
@@ -58,7 +59,7 @@ export function formula(text: string, options: FormulaOptions = {}): Model {
   }
   return {
     name: "formula",
-    toSpec: () => structuredClone(spec),
+    toSpec: () => copyOf(spec),
     problem: (experiments, settings) => formulaProblem(equation, experiments, settings),
   };
 }

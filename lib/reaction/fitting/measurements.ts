@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors.ts";
+import { copyOf } from "../../base/schema_walk.ts";
 import { quote, suggest } from "../../base/text.ts";
 import { splitHeader, storedTable, type Table } from "../../data/table.ts";
 import { splitQuantity } from "../../expr/quantity.ts";
@@ -124,7 +125,7 @@ export class Measurements implements ReactionExperiment, Tabular {
   toSpec(): Spec {
     const meanings = Object.entries(this.meanings).filter(([, value]) => value !== undefined);
     const data = storedTable(this.table);
-    return { ...setupSpec(this.setup), ...structuredClone(Object.fromEntries(meanings)), data };
+    return { ...setupSpec(this.setup), ...copyOf(Object.fromEntries(meanings)), data };
   }
 }
 

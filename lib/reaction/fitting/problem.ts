@@ -56,8 +56,11 @@ function poseRuns(
   });
 }
 
+const EQUATIONS = new WeakMap<ReactionModel, string[]>();
+
 function equationsOf(model: ReactionModel): string[] {
-  const lines = model.expanded(), more = lines.length - MOST_EQUATIONS;
+  if (!EQUATIONS.has(model)) EQUATIONS.set(model, model.expanded());
+  const lines = EQUATIONS.get(model)!, more = lines.length - MOST_EQUATIONS;
   return more > 0 ? [...lines.slice(0, MOST_EQUATIONS), `and ${more} more`] : lines;
 }
 

@@ -1,4 +1,5 @@
 /** What any experiment on a reaction model says about its run, whatever was measured in it. */
+import { copyOf } from "../../base/schema_walk.ts";
 import { z } from "../../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../../expr/quantity.ts";
 import type { Experiment, Problem, Spec } from "../../fit/model.ts";
@@ -53,6 +54,6 @@ export interface ReactionExperiment extends Experiment {
 
 /** A setup as plain data. */
 export function setupSpec({ model, ...rest }: ExperimentSetup): Spec {
-  const given = Object.entries({ ...structuredClone(rest), model: model?.toSpec() });
+  const given = Object.entries({ ...copyOf(rest), model: model?.toSpec() });
   return Object.fromEntries(given.filter(([, value]) => value !== undefined));
 }

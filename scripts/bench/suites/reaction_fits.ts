@@ -97,7 +97,7 @@ export const measure: Suite = async function* () {
       const data = experimentOf(task, task.initial, task.data);
       const { objective } = await fit(task.model, data, optionsOf(task, turn));
       if (!(objective! <= peers[k].objective * (1 + 1e-5))) throw new Error(`${name} ended higher`);
-    }, { warmups: Math.ceil(10_000 / peers[k].ms), rounds: 21 });
+    }, { warmups: Math.ceil(10_000 / peers[k].ms), rounds: Math.ceil(10_000 / peers[k].ms) });
     yield {
       name,
       ratio: peers[k].ms / time,
