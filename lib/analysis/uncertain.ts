@@ -1,5 +1,5 @@
 /** What the analyses of uncertain parameters share. */
-import type { Warning } from "../base/report.ts";
+import { type Warning, warningsAmong } from "../base/report.ts";
 import { type RunOptions, runOptionsShape } from "../base/run_options.ts";
 import { formatNumber } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
@@ -72,9 +72,7 @@ export function spreadWarnings(
         `${name} was varied around ${formatNumber(quantile(0.5))} ${unit}, far from its value of ` +
           `${formatNumber(usual)} ${unit}. If another unit was meant, write it after the numbers.`,
     };
-    return Object.entries(messages).flatMap(([code, message]) =>
-      message ? [{ code, message }] : []
-    );
+    return warningsAmong(messages);
   });
 }
 

@@ -9,6 +9,11 @@ export interface Warning {
   message: string;
 }
 
+/** The warnings that apply, from a table of each code's message or a false value. */
+export function warningsAmong(messages: Record<string, string | false | undefined>): Warning[] {
+  return Object.entries(messages).flatMap(([code, message]) => message ? [{ code, message }] : []);
+}
+
 /** Rows of values under a title. Numbers stay numbers, so that each format rounds as suits it. */
 export interface TableSection {
   kind: "table";

@@ -237,3 +237,11 @@ export function parameterReader(system: System, p: Float64Array): (expr: Expr) =
   return (expr) =>
     expr.op === "number" ? expr.value : evaluate(expr, (name) => p[places.get(name)!]);
 }
+
+/** Several sets of values as one. The later ones take precedence. */
+export function mergedValues(...layers: ModelValues[]): Required<ModelValues> {
+  return {
+    initial: Object.assign({}, ...layers.map(({ initial }) => initial)),
+    parameters: Object.assign({}, ...layers.map(({ parameters }) => parameters)),
+  };
+}

@@ -2,7 +2,7 @@
 // @ts-types="npm:@types/d3-scale@4.0.9"
 import { scaleLinear, scaleLog } from "npm:d3-scale@4.0.3";
 import type { Axis, Layer, Plot } from "../base/chart.ts";
-import { formatNumber } from "../base/text.ts";
+import { formatNumber, titled } from "../base/text.ts";
 import { extent } from "../numeric/statistics.ts";
 
 /** An axis, laid out. */
@@ -14,7 +14,7 @@ export interface Scale {
 
 /** An axis's label with its unit. */
 export function axisTitle({ label, unit }: Axis): string {
-  return unit ? `${label} (${unit})` : label;
+  return titled(label, unit);
 }
 
 /** A scale that covers the values, with about `count` round ticks, and ends on ticks if `round`. */

@@ -1,6 +1,6 @@
 import type { Layer, Plot } from "../base/chart.ts";
 import type { Report, Section, TableSection } from "../base/report.ts";
-import { counted } from "../base/text.ts";
+import { counted, titled } from "../base/text.ts";
 import type { Marginal, Posterior } from "../fit/bayes/posterior.ts";
 import { extent } from "../numeric/statistics.ts";
 
@@ -97,7 +97,7 @@ export function posteriorReport(posterior: Posterior): Report {
       {
         kind: "table",
         title: "Samples",
-        columns: ["chain", ...all.map(([name, { unit }]) => unit ? `${name} (${unit})` : name)],
+        columns: ["chain", ...all.map(([name, { unit }]) => titled(name, unit))],
         rows: samples.map((_, i) => [
           1 + Math.floor(i * chains / samples.length),
           ...all.map(([, marginal]) => marginal.samples[i]),

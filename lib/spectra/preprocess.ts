@@ -6,7 +6,7 @@ import { validate } from "../base/validate.ts";
 import { type Table, type TableInput, tableSchema } from "../data/table.ts";
 import { z } from "../deps/zod.ts";
 import { clamp } from "../numeric/least_squares.ts";
-import { extent, sum } from "../numeric/statistics.ts";
+import { extent, meanAndDeviation, sum } from "../numeric/statistics.ts";
 import { savitzkyGolay } from "./savitzky_golay.ts";
 import {
   interpolated,
@@ -29,8 +29,7 @@ function mean(values: number[]): number {
 }
 
 function normalVariate(row: number[], offset: number, refuse: () => never): number[] {
-  const own = present(row), middle = mean(own);
-  const spread = Math.sqrt(sum(own.map((value) => (value - middle) ** 2)) / (own.length - 1));
+  const [middle, spread] = meanAndDeviation(present(row));
   if (!(spread + offset > 1e-14 * Math.abs(middle))) refuse();
   return row.map((value) => (value - middle) / (spread + offset));
 }

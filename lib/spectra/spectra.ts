@@ -1,7 +1,7 @@
 /** A table of spectra as numbers on two rising axes. */
 import { InputError } from "../base/errors.ts";
 import type { Warning } from "../base/report.ts";
-import { formatNumber, listOf, quote } from "../base/text.ts";
+import { formatNumber, listOf, quote, titled } from "../base/text.ts";
 import { isTimeUnit } from "../data/header.ts";
 import { splitHeader, type Table } from "../data/table.ts";
 
@@ -143,7 +143,7 @@ export function spectraOf(table: Table): Spectra {
 export function tableOf({ times, wavelengths, rows, timeUnit, wavelengthUnit }: Spectra): Table {
   return {
     columns: [
-      timeUnit ? `time (${timeUnit})` : "time",
+      titled("time", timeUnit),
       ...wavelengths.map((value) => `${value} ${wavelengthUnit}`.trim()),
     ],
     rows: rows.map((row, i) => [times[i]].concat(row)),

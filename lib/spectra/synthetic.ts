@@ -1,6 +1,6 @@
 /** Made-up measurements, to try a method or plan an experiment with. */
 import { InputError } from "../base/errors.ts";
-import { quote, suggest } from "../base/text.ts";
+import { quote, suggest, titled } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { type Table, type TableInput, tableSchema } from "../data/table.ts";
 import { z } from "../deps/zod.ts";
@@ -137,7 +137,7 @@ export function syntheticSpectra(
   );
   const names = Object.keys(peaks);
   const { times, values, units } = simulate(model, { ...run, outputs: names }).toJSON();
-  const time = units.t ? `time (${units.t})` : "time";
+  const time = titled("time", units.t);
   const course = times.map((t, i) => [t, ...names.map((name) => values[name][i])]);
   const [forPeaks, forModel, forDevice] = [0, 1, 2].map((stream) => createRandom(seed, stream));
   const concentrations = withNoise(

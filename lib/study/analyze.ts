@@ -2,7 +2,7 @@
 import type { Blend } from "../analysis/blend.ts";
 import { crossingOf, extrema } from "../analysis/extrema.ts";
 import { type ScenarioOptions, spanOf } from "../analysis/options.ts";
-import { InputError, SolveError } from "../base/errors.ts";
+import { InputError } from "../base/errors.ts";
 import {
   inputsOf,
   type Report,
@@ -39,9 +39,9 @@ import { loadModelFile, reactionModelOf } from "./reaction_input.ts";
 import { chosenExperiment, isPosterior, type Source } from "./scenario.ts";
 import {
   askStudy,
+  convergedFit,
   questionOf,
   requireExperiments,
-  runStudy,
   type Study,
   usingStudy,
 } from "./study.ts";
@@ -64,12 +64,6 @@ interface Basis {
   options: Spec;
 }
 
-async function converged(study: Study, run: RunOptions): Promise<FitResult> {
-  const result = await runStudy(study, { ...run, intervals: "linear" });
-  if (result.status !== "converged") throw new SolveError(result.warnings[0].message);
-  return result;
-}
-
 /** A study is fitted first if it has data, unless it is a reaction model that fits nothing. */
 function originOf({ model, experiments, options }: Study): Origin {
   const fits = Object.values(options?.parameters ?? {}).some((one) => typeof one === "object");
@@ -77,7 +71,7 @@ function originOf({ model, experiments, options }: Study): Origin {
 }
 
 function found(study: Study, from: Origin, run: RunOptions): Promise<Source> {
-  if (from === "fit") return converged(study, run);
+  if (from === "fit") return convergedFit(study, run);
   const sampler = questionOf(study, "posterior", samplerSchema);
   return askStudy(
     study,
@@ -153,7 +147,7 @@ async function blendStudy(
       "format" in other
         ? other
         : originOf(other) === "fit"
-        ? await converged(other, run)
+        ? await convergedFit(other, run)
         : withInputs(stated(other, undefined).source, inputsOf(other)),
     );
     names.push(member);

@@ -8,7 +8,7 @@ import { type Quantity, valueIn } from "../expr/quantity.ts";
 import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
 import { isReactionModel, modelFromSpec, type ReactionModel } from "../reaction/model.ts";
 import { keysOf, suggestKey } from "../reaction/simulation/prepare.ts";
-import { canonicalName, forKey, type ModelValues } from "../reaction/values.ts";
+import { canonicalName, forKey, mergedValues, type ModelValues } from "../reaction/values.ts";
 import { columnsOf } from "./data_units.ts";
 import { loadResult } from "./load_result.ts";
 import { loadStudy } from "./load_study.ts";
@@ -37,14 +37,6 @@ export async function loadModelFile(file: string): Promise<Study> {
   }
   const reactions = await readDocument(file);
   return withInputs({ model: modelFromSpec({ reactions }, file), experiments: [] }, [file]);
-}
-
-/** Several sets of values as one. The later ones take precedence. */
-export function mergedValues(...layers: ModelValues[]): Required<ModelValues> {
-  return {
-    initial: Object.assign({}, ...layers.map(({ initial }) => initial)),
-    parameters: Object.assign({}, ...layers.map(({ parameters }) => parameters)),
-  };
 }
 
 /** The values that a study's `[parameters]` fix, or start a fit from, in one experiment. */

@@ -20,6 +20,7 @@ import { ownKeys } from "../reaction/fitting/run.ts";
 import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
 import { isReactionModel } from "../reaction/model.ts";
 import { solverOptionsShape } from "../reaction/simulation/options.ts";
+import { mergedValues } from "../reaction/values.ts";
 import { columnsOf, requireSameUnits } from "./data_units.ts";
 import { isModel } from "./fit.ts";
 import { isFitResult, rebuild, restore, setupOf } from "./rebuild.ts";
@@ -132,25 +133,20 @@ export function situationOf(
       ? found.parameters[key]?.median ?? found.fixed[key]
       : found.parameters[key].value;
   const axes = blocks.flatMap(experimentsOf).map(({ x }) => x.unit || undefined);
-  const end = lastTime(setup, Float64Array.from(unknowns, ({ key }) => valueOf(key)), e);
+  const x = Float64Array.from(unknowns, ({ key }) => valueOf(key));
   return {
     model,
     experiment: other ?? experiments[e],
     fitted: Object.fromEntries(applying.map(({ name, key }) => [name, valueOf(key)])),
     clock: {
       unit: axes.find(Boolean),
-      ...!other && { own: axes[e], end },
+      ...!other && { own: axes[e], end: lastTime(setup, x, e) },
     },
     curve: blocks[0].kind === "series" ? blocks[0].curves?.names[0] : undefined,
     keys: new Map(
       applying.filter(({ lower, upper }) => lower < upper).map(({ name, key }) => [name, key]),
     ),
   };
-}
-
-/** The keys that options give values to. */
-function overridden({ initial, parameters }: ScenarioOptions): string[] {
-  return ownKeys({ initial, parameters });
 }
 
 /** How to draw what a source knows about its values, but for those that the options set. */
@@ -161,7 +157,7 @@ export async function drawerOf(
   action: string,
 ): Promise<Drawer | undefined> {
   if (!keys) return undefined;
-  const taken = [...overridden(options), ...Object.keys(options.distributions)];
+  const taken = [...ownKeys(options), ...Object.keys(options.distributions)];
   const left = new Map([...keys].filter(([name]) => !taken.includes(name)));
   if (isPosterior(source)) return posteriorDrawer(source, left);
   const { fitDrawer } = await import("../analysis/fit_draws.ts");
@@ -186,7 +182,7 @@ export function scenarioOf(
   const { model, experiment, clock, curve } = situation;
   const options: ScenarioOptions = pick(given, ["initial", "parameters", "start", ...SOLVER_KEYS]);
   const fitted = Object.fromEntries(
-    Object.entries(situation.fitted).filter(([key]) => !overridden(options).includes(key)),
+    Object.entries(situation.fitted).filter(([key]) => !ownKeys(options).includes(key)),
   );
   const spec = (): unknown => {
     const study = { model: model.toSpec(), experiments: experiment ? [experiment.toSpec()] : [] };
@@ -197,13 +193,9 @@ export function scenarioOf(
       { system } = setup.model ?? model;
     const inData = (time: Quantity | undefined): Quantity | undefined =>
       typeof time === "number" && clock?.own ? `${time} ${clock.own}` : time;
-    const values = {
-      initial: { ...setup.initial, ...options.initial },
-      parameters: { ...setup.parameters, ...options.parameters },
-    };
     return new ReactionScenario({
       system,
-      values,
+      values: mergedValues(setup, options),
       fitted,
       solver: { ...pick(setup, SOLVER_KEYS), ...pick(options, SOLVER_KEYS) },
       timeUnit: system.units?.time ?? clock?.unit,

@@ -1,5 +1,6 @@
-import { InputError } from "../base/errors.ts";
+import { InputError, SolveError } from "../base/errors.ts";
 import { inputsOf, withInputs } from "../base/report.ts";
+import type { RunOptions } from "../base/run_options.ts";
 import { respell } from "../base/schema_walk.ts";
 import { quotePath } from "../data/place.ts";
 import { validate } from "../base/validate.ts";
@@ -76,6 +77,17 @@ export async function askStudy<Answer extends object>(
  */
 export function runStudy(study: Study, options: FitOptions = {}): Promise<FitResult> {
   return askStudy(study, options, (merged) => fit(study.model, study.experiments, merged));
+}
+
+/**
+ * Fits a study for a further question, which needs the optimum but no costly intervals.
+ *
+ * @throws {SolveError} If the fit does not converge.
+ */
+export async function convergedFit(study: Study, run: RunOptions): Promise<FitResult> {
+  const result = await runStudy(study, { ...run, intervals: "linear" });
+  if (result.status !== "converged") throw new SolveError(result.warnings[0].message);
+  return result;
 }
 
 /**

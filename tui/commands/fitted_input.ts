@@ -1,8 +1,7 @@
-import { SolveError } from "../../lib/base/errors.ts";
 import type { FitResult } from "../../lib/fit/result.ts";
 import { loadResult } from "../../lib/study/load_result.ts";
 import { loadStudy } from "../../lib/study/load_study.ts";
-import { runStudy, type Study } from "../../lib/study/study.ts";
+import { convergedFit, type Study } from "../../lib/study/study.ts";
 import { checkOutputs, type OutputFlags, withProgress } from "./output.ts";
 
 /** The fit that a further question is about: a saved result, or a study that is fitted first. */
@@ -17,10 +16,5 @@ export async function fittedFrom(
   }
   const study = await loadStudy(file);
   checkOutputs(flags, study);
-  const fitted = async (): Promise<FitResult> => {
-    const result = await withProgress((run) => runStudy(study, { ...run, intervals: "linear" }));
-    if (result.status !== "converged") throw new SolveError(result.warnings[0].message);
-    return result;
-  };
-  return { study, fitted };
+  return { study, fitted: () => withProgress((run) => convergedFit(study, run)) };
 }

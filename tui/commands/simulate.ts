@@ -1,7 +1,7 @@
 import { InputError } from "../../lib/base/errors.ts";
 import { listOf, quote } from "../../lib/base/text.ts";
 import { z } from "../../lib/deps/zod.ts";
-import { mergedValues } from "../../lib/study/reaction_input.ts";
+import { mergedValues } from "../../lib/reaction/values.ts";
 import { questionOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import { flagsFor, list, numeric } from "./flags.ts";

@@ -2,7 +2,7 @@ import { InputError } from "../../lib/base/errors.ts";
 import type { Warning } from "../../lib/base/report.ts";
 import { printable, quote } from "../../lib/base/text.ts";
 import { validate } from "../../lib/base/validate.ts";
-import { mergedValues } from "../../lib/study/reaction_input.ts";
+import { mergedValues } from "../../lib/reaction/values.ts";
 import { questionOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, flagsFor, list, numeric, rangeEnds } from "./flags.ts";

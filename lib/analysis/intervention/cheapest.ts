@@ -11,7 +11,7 @@ import { badOption, boundsOf, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { type cheapestSchema, INTERVENTION_ACTION as ACTION } from "./options.ts";
 import { type Choice, type Described, interventionOf } from "./result.ts";
-import { OutOfTime, Trials } from "./trial.ts";
+import { statusOf, Trials } from "./trial.ts";
 
 /** A function of the chosen values, from an expression that names only parameters. */
 function formulaOf(
@@ -99,13 +99,7 @@ export async function cheapestIn(
     seed: options.seed,
     pacer: trials.pacer,
   });
-  let status: Choice["status"] = "converged";
-  try {
-    await search.run();
-  } catch (error) {
-    if (!(error instanceof OutOfTime)) throw error;
-    status = "time-limit";
-  }
+  const status = await statusOf(search.run());
   const best = search.best!;
   if (!Number.isFinite(best.cost) && trials.failed < trials.runs) {
     throw badOption(ACTION, "cost", "is not a finite number within the bounds");

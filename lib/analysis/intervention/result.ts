@@ -1,7 +1,7 @@
 /** What a search for an intervention returns, and how that is shown. */
 import type { Layer, LineLayer, Plot } from "../../base/chart.ts";
 import { SolveError } from "../../base/errors.ts";
-import type { Report, Warning } from "../../base/report.ts";
+import { type Report, type Warning, warningsAmong } from "../../base/report.ts";
 import { counted, formatNumber, listOf, titled } from "../../base/text.ts";
 import { linspace } from "../../numeric/statistics.ts";
 import type { Solution } from "../../reaction/simulation/solution.ts";
@@ -64,7 +64,7 @@ function warningsOf(
       `${counted(failed, "run")} of ${runs} failed, and counted as not ` +
         `feasible. The first: ${cause}`,
   };
-  return Object.entries(messages).flatMap(([code, message]) => message ? [{ code, message }] : []);
+  return warningsAmong(messages);
 }
 
 /** The run without the intervention, if the model has its own values and a solution for them. */

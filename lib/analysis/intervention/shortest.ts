@@ -10,7 +10,7 @@ import { badOption, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { INTERVENTION_ACTION, type shortestSchema } from "./options.ts";
 import { type Choice, type Described, interventionOf } from "./result.ts";
-import { OutOfTime, Trials } from "./trial.ts";
+import { statusOf, Trials } from "./trial.ts";
 
 const STARTS = 33;
 const LENGTHS = 24;
@@ -81,13 +81,7 @@ export async function shortestIn(
     windowed: true,
   }, options);
   const best: Best = { window: [within[0], within[1]], feasible: false, miss: Infinity };
-  let status: Choice["status"] = "converged";
-  try {
-    await search(trials, values, within, best);
-  } catch (error) {
-    if (!(error instanceof OutOfTime)) throw error;
-    status = "time-limit";
-  }
+  const status = await statusOf(search(trials, values, within, best));
   const { feasible, window } = best;
   return interventionOf(
     trials,

@@ -17,8 +17,19 @@ interface Goal {
   reach: Inequality[];
 }
 
-/** Thrown through a search whose time is up. It never leaves this folder. */
-export class OutOfTime extends Error {}
+/** Thrown through a search whose time is up. */
+class OutOfTime extends Error {}
+
+/** Awaits a search that makes attempts, and says whether it ended by itself. */
+export async function statusOf(search: Promise<void>): Promise<"converged" | "time-limit"> {
+  try {
+    await search;
+    return "converged";
+  } catch (error) {
+    if (error instanceof OutOfTime) return "time-limit";
+    throw error;
+  }
+}
 
 /** The runs of one search. */
 export class Trials {

@@ -1,7 +1,7 @@
 /** Bayesian fitting: runs the chains, and sums up their samples. */
 import { InputError, SolveError } from "../../base/errors.ts";
 import { runBatch } from "../../base/pool.ts";
-import type { Warning } from "../../base/report.ts";
+import { type Warning, warningsAmong } from "../../base/report.ts";
 import { counted, formatNumber, listOf } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { FORMAT, VERSION } from "../../base/version.ts";
@@ -152,7 +152,7 @@ function samplerWarnings(marginals: [string, Marginal][], chains: ChainResult[])
     "not-identifiable": unbounded && `Neither the data nor a prior limits ${unbounded}, so there ` +
         "is no posterior to sample. Give it a prior, or both bounds.",
   };
-  return Object.entries(messages).flatMap(([code, message]) => message ? [{ code, message }] : []);
+  return warningsAmong(messages);
 }
 
 async function runChains(

@@ -1,7 +1,8 @@
 /** Puts the priors to the best fit, before any time goes into sampling. */
 import { InputError } from "../../base/errors.ts";
 import type { Warning } from "../../base/report.ts";
-import { formatNumber, quote } from "../../base/text.ts";
+import { quote } from "../../base/text.ts";
+import { withUnit } from "../estimates.ts";
 import type { FitResult } from "../result.ts";
 import type { Target } from "./target.ts";
 
@@ -36,7 +37,7 @@ export function conflictWarnings({ anchor, coordinates }: Target, best: FitResul
     const { value, interval, unit } = best.parameters[unknown.key], [low, high] = interval ?? [];
     const apart = (low ?? -Infinity) > prior.quantile(1 - TAIL) ||
       (high ?? Infinity) < prior.quantile(TAIL);
-    const found = `${formatNumber(value)} ${unit}`.trim();
+    const found = withUnit(value, unit);
     const message = `The data alone put ${unknown.key} at ${found}, which its prior ${text} all ` +
       "but rules out. Check the prior and its unit.";
     return apart ? [{ code: "prior-conflict", message }] : [];

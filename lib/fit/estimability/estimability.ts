@@ -1,6 +1,6 @@
 /** Which parameters the data can estimate, how many are worth fitting, and what ties the rest. */
 import { InputError, SolveError } from "../../base/errors.ts";
-import type { Warning } from "../../base/report.ts";
+import { type Warning, warningsAmong } from "../../base/report.ts";
 import type { RunOptions } from "../../base/run_options.ts";
 import { listOf, quote, suggest } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
@@ -220,7 +220,7 @@ async function analyse(
     warnings: [
       ...setup.problem.warnings ?? [],
       ...tangles.map((tangle) => tangleWarning(setup, tangle, "too little")),
-      ...Object.entries(notes).flatMap(([code, message]) => message ? [{ code, message }] : []),
+      ...warningsAmong(notes),
     ],
   };
 }

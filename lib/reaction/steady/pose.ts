@@ -6,6 +6,7 @@ import { constantFolder } from "../../expr/evaluate.ts";
 import { tokenize } from "../../expr/tokens.ts";
 import { apply, type Expr, namesIn, num, ONE, ref, rewriter, sub } from "../../expr/tree.ts";
 import { inputAt } from "../signals.ts";
+import { initialKey } from "../simulation/equations.ts";
 import { numberIn } from "../simulation/options.ts";
 import { keysOf, outputsOf, readOutput, suggestKey } from "../simulation/prepare.ts";
 import type { System } from "../system.ts";
@@ -138,7 +139,11 @@ export function pose(
       residual: resolve(constraintOf(system, text)),
     })),
     initialOf: (i) =>
-      free.includes(`${names[i]}(0)`) ? ref(`${names[i]}(0)`) : anyTotal ? ONE : exprs.initial[i],
+      free.includes(initialKey(names[i]))
+        ? ref(initialKey(names[i]))
+        : anyTotal
+        ? ONE
+        : exprs.initial[i],
   });
   const residuals = rates.map((rate, i) => resolve(laws.get(i) ?? rate));
   const outputs = [

@@ -1,6 +1,6 @@
 /** Steady states as reports. */
 import type { Report, Section } from "../../base/report.ts";
-import { counted } from "../../base/text.ts";
+import { counted, titled } from "../../base/text.ts";
 import type { Posed } from "./pose.ts";
 import type { LocalStability, PointStability, SteadyState, SteadyStates } from "./types.ts";
 
@@ -9,7 +9,7 @@ const MOST = { outputs: 12, states: 8 };
 
 /** The outputs' names, each with its unit if it has one. */
 export function headingsOf({ outputs }: Posed): string[] {
-  return outputs.map(({ name, unit }) => unit ? `${name} (${unit})` : name);
+  return outputs.map(({ name, unit }) => titled(name, unit));
 }
 
 /** The outputs' values as the cells of a table. */

@@ -2,7 +2,7 @@
 import type { Layer, Plot } from "../../base/chart.ts";
 import { InputError } from "../../base/errors.ts";
 import { type Report, type Section, withReport } from "../../base/report.ts";
-import { counted, quote, suggest } from "../../base/text.ts";
+import { counted, quote, suggest, titled } from "../../base/text.ts";
 import { evaluate } from "../../expr/evaluate.ts";
 import { namesIn } from "../../expr/tree.ts";
 import { QuantileSketch } from "../../numeric/quantile_sketch.ts";
@@ -109,7 +109,7 @@ function reportOf(ensemble: Ensemble, unit: string | undefined): Report {
   const table = (title: string, columns: [string, number[]][], detail: boolean): Section => ({
     kind: "table",
     title,
-    columns: [unit ? `time (${unit})` : "time", ...columns.map(([name]) => name)],
+    columns: [titled("time", unit), ...columns.map(([name]) => name)],
     rows: x.map((
       t,
       k,
