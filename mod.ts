@@ -19,7 +19,9 @@ export { exportResults } from "./lib/report/export_results.ts";
 
 // Fitting
 export type { Candidate, CompareOptions, Comparison, Ranked } from "./lib/fit/compare.ts";
-export type { Experiment, Model, Spec } from "./lib/fit/model.ts";
+export type { Experiment, Model } from "./lib/fit/model.ts";
+export type { Spec } from "./lib/fit/spec.ts";
+export type { ReactionModel, ReactionOptions } from "./lib/families/reaction/reaction_model.ts";
 export type { FitOptions, FitProgress, FitSettings, ParameterOptions } from "./lib/fit/options.ts";
 export type {
   Band,
@@ -34,43 +36,43 @@ export type {
   SeriesResult,
   Statistics,
   StoredStudy,
-} from "./lib/fit/result.ts";
+} from "./lib/fit/result/result.ts";
 export { formatResult } from "./lib/report/fit_report.ts";
-export { compare } from "./lib/study/compare.ts";
-export { fit } from "./lib/study/fit.ts";
-export { formula, type FormulaOptions } from "./lib/fit/formula/formula.ts";
+export { compare } from "./lib/study/commands/compare.ts";
+export { fit } from "./lib/study/commands/fit.ts";
+export { formula, type FormulaOptions } from "./lib/families/formula/formula.ts";
 export {
   experiment,
   type ExperimentOptions,
   type ExperimentSetup,
-} from "./lib/study/experiment.ts";
+} from "./lib/families/experiment.ts";
 
 // Extraction
-export { co2Density } from "./lib/extraction/co2.ts";
-export type { ColumnOptions } from "./lib/extraction/columns.ts";
-export type { ConditionName, ExtractionConditions } from "./lib/extraction/conditions.ts";
+export { co2Density } from "./lib/families/extraction/co2.ts";
+export type { ColumnOptions } from "./lib/families/extraction/columns.ts";
+export type { ConditionName, ExtractionConditions } from "./lib/families/extraction/conditions.ts";
 export {
   type ExtractionCurve,
   extractionCurve,
   type ExtractionCurveOptions,
-} from "./lib/extraction/curve.ts";
-export { type CustomModelOptions, extractionModel } from "./lib/extraction/custom.ts";
-export type { ExtractionModel, ExtractionParameter } from "./lib/extraction/model.ts";
-export { extractionModels } from "./lib/extraction/models.ts";
-export { crank } from "./lib/extraction/models/crank.ts";
-export { esquivel } from "./lib/extraction/models/esquivel.ts";
-export { martinez } from "./lib/extraction/models/martinez.ts";
-export { naik } from "./lib/extraction/models/naik.ts";
-export { pkm } from "./lib/extraction/models/pkm.ts";
-export { shrinkingCore } from "./lib/extraction/models/shrinking_core.ts";
-export { sovova, type SovovaOptions } from "./lib/extraction/models/sovova.ts";
-export { spline } from "./lib/extraction/models/spline.ts";
-export { tanLiou } from "./lib/extraction/models/tan_liou.ts";
-export { threeLine } from "./lib/extraction/models/three_line.ts";
-export { zekovic } from "./lib/extraction/models/zekovic.ts";
-export type { Criterion } from "./lib/extraction/plant.ts";
-export type { ScaleUp, ScaleUpOptions } from "./lib/extraction/scale_up.ts";
-export { scaleUp } from "./lib/study/scale_up.ts";
+} from "./lib/families/extraction/curve.ts";
+export { type CustomModelOptions, extractionModel } from "./lib/families/extraction/custom.ts";
+export type { ExtractionModel, ExtractionParameter } from "./lib/families/extraction/model.ts";
+export { extractionModels } from "./lib/families/extraction/models.ts";
+export { crank } from "./lib/families/extraction/models/crank.ts";
+export { esquivel } from "./lib/families/extraction/models/esquivel.ts";
+export { martinez } from "./lib/families/extraction/models/martinez.ts";
+export { naik } from "./lib/families/extraction/models/naik.ts";
+export { pkm } from "./lib/families/extraction/models/pkm.ts";
+export { shrinkingCore } from "./lib/families/extraction/models/shrinking_core.ts";
+export { sovova, type SovovaOptions } from "./lib/families/extraction/models/sovova.ts";
+export { spline } from "./lib/families/extraction/models/spline.ts";
+export { tanLiou } from "./lib/families/extraction/models/tan_liou.ts";
+export { threeLine } from "./lib/families/extraction/models/three_line.ts";
+export { zekovic } from "./lib/families/extraction/models/zekovic.ts";
+export type { Criterion } from "./lib/families/extraction/plant.ts";
+export type { ScaleUp, ScaleUpOptions } from "./lib/families/extraction/scale_up.ts";
+export { scaleUp } from "./lib/study/commands/scale_up.ts";
 
 // Reaction models
 export {
@@ -78,7 +80,7 @@ export {
   type ReactionBuilder,
   reactionBuilder,
   type ReactionInput,
-} from "./lib/reaction/builder.ts";
+} from "./lib/families/reaction/builder.ts";
 export type {
   ConservationLaw,
   DependencyGraphs,
@@ -89,18 +91,22 @@ export type {
   Stoichiometry,
   SymbolicMatrix,
   SymbolicVector,
-} from "./lib/reaction/inspect/types.ts";
-export { type ReactionModel, reactionModel, type ReactionOptions } from "./lib/reaction/model.ts";
-export type { BaseUnits } from "./lib/reaction/system.ts";
-export type { ModelValues } from "./lib/reaction/values.ts";
-export type { Ensemble, EnsembleSummary } from "./lib/reaction/stochastic/ensemble.ts";
-export type { StochasticMethod } from "./lib/reaction/stochastic/plan.ts";
+} from "./lib/families/reaction/inspect/types.ts";
+export { reactionModel } from "./lib/families/reaction/model.ts";
+export type { BaseUnits } from "./lib/families/reaction/system.ts";
+export type { ModelValues } from "./lib/families/reaction/values.ts";
+export type { Ensemble, EnsembleSummary } from "./lib/families/reaction/stochastic/ensemble.ts";
+export type { StochasticMethod } from "./lib/families/reaction/stochastic/plan.ts";
 export {
   simulateStochastic,
   type StochasticOptions,
-} from "./lib/reaction/stochastic/simulate_stochastic.ts";
-export { stability, steadyStates } from "./lib/reaction/steady/steady_states.ts";
-export { bifurcationFamily, bifurcations, steadyStateGrid } from "./lib/reaction/steady/sweeps.ts";
+} from "./lib/families/reaction/stochastic/simulate_stochastic.ts";
+export { stability, steadyStates } from "./lib/families/reaction/steady/steady_states.ts";
+export {
+  bifurcationFamily,
+  bifurcations,
+  steadyStateGrid,
+} from "./lib/families/reaction/steady/sweeps.ts";
 export type {
   BifurcationDiagram,
   BifurcationFamily,
@@ -115,14 +121,14 @@ export type {
   SteadyState,
   SteadyStateGrid,
   SteadyStates,
-} from "./lib/reaction/steady/types.ts";
-export type { SolverOptions } from "./lib/reaction/simulation/options.ts";
-export { simulate, type SimulateOptions } from "./lib/reaction/simulation/simulate.ts";
+} from "./lib/families/reaction/steady/types.ts";
+export type { SolverOptions } from "./lib/families/reaction/simulation/options.ts";
+export { simulate, type SimulateOptions } from "./lib/families/reaction/simulation/simulate.ts";
 export type {
   Solution,
   SolutionData,
   SolverStatistics,
-} from "./lib/reaction/simulation/solution.ts";
+} from "./lib/families/reaction/simulation/solution.ts";
 
 // Spectra
 export type {
@@ -130,35 +136,39 @@ export type {
   SpectraOptions,
   VarianceMethod,
   VarianceRequest,
-} from "./lib/spectra/options.ts";
-export { preprocess } from "./lib/spectra/preprocess.ts";
-export type { PreprocessStep } from "./lib/spectra/steps.ts";
+} from "./lib/families/spectra/options.ts";
+export { preprocess } from "./lib/families/spectra/preprocess.ts";
+export type { PreprocessStep } from "./lib/families/spectra/steps.ts";
 export {
   addNoise,
   type Peak,
   type SyntheticOptions,
   type SyntheticSpectra,
   syntheticSpectra,
-} from "./lib/spectra/synthetic.ts";
-export { type NullSpace, nullSpace } from "./lib/spectra/decompose.ts";
-export type { DiagnosisOptions, Equivalency, SpectraDiagnosis } from "./lib/spectra/diagnose.ts";
+} from "./lib/families/spectra/synthetic.ts";
+export { type NullSpace, nullSpace } from "./lib/families/spectra/decompose.ts";
+export type {
+  DiagnosisOptions,
+  Equivalency,
+  SpectraDiagnosis,
+} from "./lib/families/spectra/diagnose.ts";
 export type {
   SpectraVariances,
   VarianceEstimate,
   VarianceOptions,
-} from "./lib/spectra/variances.ts";
+} from "./lib/families/spectra/variances.ts";
 export type {
   WavelengthCorrelations,
   WavelengthScan,
   WavelengthSubset,
-} from "./lib/spectra/wavelengths.ts";
+} from "./lib/families/spectra/wavelengths.ts";
 export {
   diagnoseSpectra,
   estimateVariances,
   refitWavelengths,
   scanWavelengths,
   type WavelengthOptions,
-} from "./lib/study/spectra.ts";
+} from "./lib/study/commands/spectra.ts";
 
 // How far a fit can be trusted
 export type { PosteriorOptions, SamplerSettings } from "./lib/fit/bayes/options.ts";
@@ -169,7 +179,7 @@ export type {
   HessianSelection,
 } from "./lib/fit/estimability/estimability.ts";
 export type { EstimabilityOptions } from "./lib/fit/estimability/options.ts";
-export { estimability, posterior } from "./lib/study/trust.ts";
+export { estimability, posterior } from "./lib/study/commands/trust.ts";
 
 // Questions to a model
 export type { Blend, BlendSeries } from "./lib/analysis/blend.ts";
@@ -201,13 +211,13 @@ export {
   shortestIntervention,
   sobol,
   violationProbability,
-} from "./lib/study/analysis.ts";
+} from "./lib/study/commands/analysis.ts";
 export type { Source } from "./lib/study/scenario.ts";
 
 // Studies and saved results
-export { loadResult } from "./lib/study/load_result.ts";
-export { loadStudy } from "./lib/study/load_study.ts";
-export { saveStudy } from "./lib/study/save_study.ts";
+export { loadResult } from "./lib/study/file/load_result.ts";
+export { loadStudy } from "./lib/study/file/load_study.ts";
+export { saveStudy } from "./lib/study/file/save_study.ts";
 export { runStudy, type Study, studyOf } from "./lib/study/study.ts";
 
 // The desktop

@@ -30,7 +30,7 @@ export function compileArguments(target: string, output: string): string[] {
     "--exclude-unused-npm",
     ...permissionsFor(target),
     `--target=${target}`,
-    "--include=lib/study/worker.ts",
+    "--include=lib/study/workers/worker.ts",
     `--output=${output}`,
     "tui/main.ts",
   ];

@@ -12,16 +12,17 @@ const ORDER = [
   "expr",
   "data",
   "fit",
-  "extraction",
-  "reaction",
-  "spectra",
+  "families/formula",
+  "families/extraction",
+  "families/reaction",
+  "families/spectra",
+  "families",
   "analysis",
   "report",
   "desktop",
   "study",
   "tui",
 ];
-const FAMILIES = ["extraction", "reaction", "spectra"];
 
 const sources = ["lib", "tui"].flatMap((top) =>
   readdirSync(join(ROOT, top), { recursive: true, encoding: "utf8" })
@@ -30,12 +31,13 @@ const sources = ["lib", "tui"].flatMap((top) =>
 ).map((path) => {
   const code = Deno.readTextFileSync(join(ROOT, path)).replace(/\/\*[\s\S]*?\*\//g, "");
   const imports = [...code.matchAll(/(?:\bfrom|\bimport)\s*\(?\s*"((?:\.|npm:)[^"]+)"/g)];
-  return { path, imports: imports.map((match) => match[1]) };
+  return { path, code, imports: imports.map((match) => match[1]) };
 });
 
 function folderOf(path: string) {
-  const [top, folder] = path.split(/[\\/]/);
-  return top === "lib" ? folder : top;
+  const [top, folder, family, file] = path.split(/[\\/]/);
+  if (top !== "lib") return top;
+  return folder === "families" && file ? `families/${family}` : folder;
 }
 
 Deno.test("imports point only towards the base of the architecture", () => {
@@ -48,13 +50,37 @@ Deno.test("imports point only towards the base of the architecture", () => {
       if (from === "tui" && to === "fixtures") continue;
       const rank = ORDER.indexOf(to);
       assert.ok(rank >= 0 && rank <= ORDER.indexOf(from), `${path} imports ${specifier}`);
-      assert.ok(from !== "report" || !FAMILIES.includes(to), `${path} knows a family`);
+      assert.ok(from !== "report" || !to.startsWith("families"), `${path} knows a family`);
       assert.ok(
-        to !== "extraction" || !["reaction", "spectra"].includes(from),
+        to !== "families/extraction" || !["families/reaction", "families/spectra"].includes(from),
         `${path} imports ${to}`,
       );
     }
   }
+});
+
+Deno.test("no file imports itself through others, not even for a type", () => {
+  const graph = new Map(sources.map(({ path, imports }) => [
+    path,
+    imports.filter((text) => text.startsWith(".")).map((text) => join(dirname(path), text)),
+  ]));
+  const cleared = new Set();
+  const visit = (path, trail) => {
+    assert.ok(!trail.includes(path), [...trail.slice(trail.indexOf(path)), path].join(" → "));
+    if (cleared.has(path)) return;
+    for (const next of graph.get(path) ?? []) visit(next, [...trail, path]);
+    cleared.add(path);
+  };
+  for (const path of graph.keys()) visit(path, []);
+});
+
+Deno.test("no two exported types have the same name", () => {
+  const names = sources.flatMap(({ code }) =>
+    [...code.matchAll(/^export (?:abstract )?(?:interface|type|class) (\w+)/gm)].map(([, name]) =>
+      name
+    )
+  );
+  assert.deepEqual(names.filter((name, i) => names.indexOf(name) < i), []);
 });
 
 Deno.test("each dependency is pinned, and written once", () => {

@@ -5,17 +5,17 @@ import type { Report, Section, Warning } from "../base/report.ts";
 import { formatNumber, listOf, quote, titled } from "../base/text.ts";
 import type { z } from "../deps/zod.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
+import { forKey } from "../families/reaction/values.ts";
 import type { Experiment, Model, Predictor, SeriesBlock } from "../fit/model.ts";
 import { fitSettingsSchema } from "../fit/options.ts";
 import { Setup } from "../fit/setup.ts";
-import { leastNorm, leastShares } from "../numeric/mixture.ts";
-import { extent, linspace, sum } from "../numeric/statistics.ts";
-import { gather } from "../numeric/sum_of_squares.ts";
-import { forKey } from "../reaction/values.ts";
+import { leastNorm, leastShares } from "../numeric/optimize/mixture.ts";
+import { gather } from "../numeric/optimize/sum_of_squares.ts";
+import { extent, linspace, sum } from "../numeric/stats/statistics.ts";
 import type { BlendOptions, blendSchema } from "./blend_options.ts";
 
 /** A model to weigh. Its prediction is the mean of those for its sets of values. */
-export interface Member {
+export interface BlendMember {
   name: string;
   model: Model;
   sets: Record<string, Quantity>[];
@@ -56,7 +56,7 @@ interface Posed {
   predict(predictor: Predictor, size: number): Float64Array;
 }
 
-function pose({ name, model, sets }: Member, experiment: Experiment): Posed {
+function pose({ name, model, sets }: BlendMember, experiment: Experiment): Posed {
   const setups = sets.map((parameters) =>
     new Setup(model, [experiment], fitSettingsSchema.parse({ parameters }))
   );
@@ -101,7 +101,7 @@ function timesOf(
 
 /** Scores and weighs models on an experiment. Returns the result, and how to describe it. */
 export function blendOf(
-  members: Member[],
+  members: BlendMember[],
   experiment: Experiment,
   options: z.output<typeof blendSchema>,
 ): [Blend, () => Report] {

@@ -6,11 +6,11 @@ import { parseExpression } from "../expr/parse.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
 import { isName } from "../expr/tokens.ts";
 import { namesIn, ref, rewriter } from "../expr/tree.ts";
+import { forKey } from "../families/reaction/values.ts";
 import type { Experiment, Model, SeriesBlock } from "../fit/model.ts";
 import { fitSettingsSchema } from "../fit/options.ts";
-import { extent } from "../numeric/statistics.ts";
-import { forKey } from "../reaction/values.ts";
-import type { About, Process, Request, Scenario } from "./scenario.ts";
+import { extent } from "../numeric/stats/statistics.ts";
+import type { About, Process, Scenario, ScenarioRequest } from "./scenario.ts";
 
 /** A model, an experiment and values. */
 export interface CurveSetting {
@@ -28,7 +28,7 @@ export interface CurveSetting {
 
 type Block = SeriesBlock & Required<Pick<SeriesBlock, "curves">>;
 
-/** See the top of this file. */
+/** Evaluates a model that gives its curves directly, and any expression of them. */
 export class CurveScenario implements Scenario {
   readonly axis: Scenario["axis"];
   readonly start: number;
@@ -95,7 +95,7 @@ export class CurveScenario implements Scenario {
     return String(forKey(this.setting.action, key, () => valueIn(given, unit ?? "")));
   }
 
-  open({ of, varying, end }: Request): Process {
+  open({ of, varying, end }: ScenarioRequest): Process {
     const { values: stated } = this.setting, { parameters, derived, curves } = this.#block;
     for (const name of varying) this.value(name, 0, name);
     const numbers = new Map(

@@ -2,9 +2,9 @@
 import type { Warning } from "../base/report.ts";
 import type { RunOptions } from "../base/run_options.ts";
 import type { Posterior } from "../fit/bayes/posterior.ts";
-import type { Distribution } from "../numeric/distribution.ts";
-import { createRandom } from "../numeric/random.ts";
-import { sobolPoints } from "../numeric/sobol_sequence.ts";
+import { createRandom } from "../numeric/sampling/random.ts";
+import { sobolPoints } from "../numeric/sampling/sobol_sequence.ts";
+import type { Distribution } from "../numeric/stats/distribution.ts";
 
 /** Values of some names, a column for each. */
 export interface Draws {

@@ -6,10 +6,11 @@ import { formatNumber, titled } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../expr/quantity.ts";
-import { numberIn } from "../reaction/simulation/options.ts";
-import { readOutput } from "../reaction/simulation/prepare.ts";
-import { drawingTimes } from "../reaction/simulation/report.ts";
-import { type Run, runOf, type Solution } from "../reaction/simulation/solution.ts";
+import { numberIn } from "../families/reaction/simulation/options.ts";
+import { readOutput } from "../families/reaction/simulation/prepare.ts";
+import { drawingTimes } from "../families/reaction/simulation/report.ts";
+import type { SimulatedRun, Solution } from "../families/reaction/simulation/solution.ts";
+import { simulatedRunOf } from "../families/reaction/simulation/solution_of.ts";
 import { trackOf, unitIn } from "./reaction_scenario.ts";
 import { type Extremum, Scan, THOROUGH } from "./scan.ts";
 
@@ -36,8 +37,8 @@ function scanOf(
   solution: Solution,
   of: string,
   action: string,
-): { scan: Scan; run: Run; unit?: string } {
-  const run = runOf(solution);
+): { scan: Scan; run: SimulatedRun; unit?: string } {
+  const run = simulatedRunOf(solution);
   if (!run) throw new InputError(`Cannot ${action}: expected a solution from simulate(...)`);
   if (typeof of !== "string") {
     throw new InputError(`Cannot ${action}: expected a name or an expression, as in "A"`);
@@ -53,7 +54,7 @@ export function coursePlot(
   pair: readonly [string, string],
   marks: Record<string, number> = {},
 ): Plot {
-  const { system, simulator: { course } } = runOf(solution)!;
+  const { system, simulator: { course } } = simulatedRunOf(solution)!;
   const outputs = pair.map((text) => readOutput(system, text));
   const reader = course.reader(outputs.map(({ expr }) => expr));
   const marked = Object.entries(marks).map(([name, t]) => ({ name, t, row: reader.at(t).slice() }));
@@ -129,7 +130,7 @@ export function minimum(solution: Solution, of: string): Extremum {
 export function extrema(solution: Solution, of: string, options: ExtremaOptions = {}): Extrema {
   const checked = validate(extremaSchema, options, "find the extremes");
   const found = { maximum: maximum(solution, of), minimum: minimum(solution, of) };
-  checked.phase?.forEach((text) => readOutput(runOf(solution)!.system, text));
+  checked.phase?.forEach((text) => readOutput(simulatedRunOf(solution)!.system, text));
   return withReport(found, () => extremaReport(solution, of, found, checked));
 }
 

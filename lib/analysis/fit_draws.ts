@@ -5,27 +5,27 @@
  * curved, and bootstrap refits are taken instead.
  */
 import { listOf } from "../base/text.ts";
-import { bootstrapRefits } from "../fit/bootstrap.ts";
-import type { Restored } from "../fit/restore.ts";
-import { normalQuantile } from "../numeric/distribution.ts";
-import { clamp } from "../numeric/least_squares.ts";
-import { matrixRoot } from "../numeric/matrix_root.ts";
-import { createRandom, distributions } from "../numeric/random.ts";
-import { sobolPoints } from "../numeric/sobol_sequence.ts";
-import { sum } from "../numeric/statistics.ts";
+import type { RestoredFit } from "../fit/fitted_problem.ts";
+import { bootstrapRefits } from "../fit/uncertainty/bootstrap.ts";
+import { matrixRoot } from "../numeric/linalg/matrix_root.ts";
+import { clamp } from "../numeric/optimize/least_squares.ts";
+import { createRandom, distributions } from "../numeric/sampling/random.ts";
+import { sobolPoints } from "../numeric/sampling/sobol_sequence.ts";
+import { normalQuantile } from "../numeric/stats/distribution.ts";
+import { sum } from "../numeric/stats/statistics.ts";
 import type { Drawer } from "./draws.ts";
 
 const PROBES = 32;
 /** The probes may together miss the predicted rise in cost by this share of it. */
-const MOST_MISFIT = 0.25;
+const MAX_MISFIT = 0.25;
 /** Further runs use the same refits again. */
-const MOST_REFITS = 2000;
+const MAX_REFITS = 2000;
 /** The fit's warnings that also cast doubt on draws from it. */
 const DOUBTS = ["correlated-residuals", "second-minimum", "variance-mismatch"];
 
 /** Draws from the covariance, with Student's tails where the noise was estimated; if they hold. */
 function linearDraws(
-  { result, setup, x, covariance }: Restored,
+  { result, setup, x, covariance }: RestoredFit,
   count: number,
   seed: number,
 ): Float64Array[] | undefined {
@@ -58,12 +58,12 @@ function linearDraws(
       ),
     )
   );
-  if (Math.min(plain, logarithmic) > MOST_MISFIT * sum(rises)) return undefined;
+  if (Math.min(plain, logarithmic) > MAX_MISFIT * sum(rises)) return undefined;
   return scores.slice(0, count).map((z) => pointOf(z, logarithmic < plain));
 }
 
 /** @param keys The key in the result of each name to draw. */
-export function fitDrawer(restored: Restored, keys: Map<string, string>): Drawer {
+export function fitDrawer(restored: RestoredFit, keys: Map<string, string>): Drawer {
   const { result: { parameters, warnings }, setup: { unknowns } } = restored;
   const doubtful = [...keys.values()].filter((key) =>
     parameters[key].state !== "fitted" || !parameters[key].interval
@@ -72,7 +72,7 @@ export function fitDrawer(restored: Restored, keys: Map<string, string>): Drawer
     "this uncertainty may be understated. Use a posterior, or give a distribution.";
   return async (count, run) => {
     const points = keys.size === 0 ? [] : linearDraws(restored, count, run.seed) ??
-      await bootstrapRefits(restored, Math.min(count, MOST_REFITS), run);
+      await bootstrapRefits(restored, Math.min(count, MAX_REFITS), run);
     return {
       columns: new Map([...keys].map(([name, key]) => {
         const j = unknowns.findIndex((unknown) => unknown.key === key);

@@ -4,7 +4,7 @@ import type { Warning } from "../base/report.ts";
 import { formatNumber } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../expr/quantity.ts";
-import { quantileOfSorted, sum } from "../numeric/statistics.ts";
+import { quantileOfSorted, sum } from "../numeric/stats/statistics.ts";
 import { type Drawer, rowsOf } from "./draws.ts";
 import { badOption, spanOf, textsSchema } from "./options.ts";
 import { failureWarnings, sample } from "./sampling.ts";
@@ -64,7 +64,7 @@ export const forecastSchema = z.strictObject({
   ...uncertainShape,
 });
 
-const MOST_VALUES = 1e8;
+const MAX_VALUES = 1e8;
 
 /** Forecasts a scenario, with `drawer` for what a fit or a posterior knows. */
 export async function forecastScenario(
@@ -74,11 +74,11 @@ export async function forecastScenario(
 ): Promise<Forecast> {
   const { of = scenario.outputs, samples, quantiles } = options;
   const { times, end } = spanOf(scenario, options, "forecast"), width = of.length * times.length;
-  if (samples * width > MOST_VALUES) {
+  if (samples * width > MAX_VALUES) {
     throw badOption(
       "forecast",
       "samples",
-      `times the outputs and their times must be below ${formatNumber(MOST_VALUES)}`,
+      `times the outputs and their times must be below ${formatNumber(MAX_VALUES)}`,
     );
   }
   const draws = await drawAll(scenario, drawer, options, "forecast"),

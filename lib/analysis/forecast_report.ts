@@ -3,8 +3,8 @@ import type { Report, Section } from "../base/report.ts";
 import { counted, formatNumber, listOf, titled } from "../base/text.ts";
 import type { Forecast, ForecastSeries } from "./forecast.ts";
 
-const MOST_CHARTS = 6;
-const MOST_PATHS_DRAWN = 30;
+const MAX_CHARTS = 6;
+const MAX_PATHS_DRAWN = 30;
 
 function percent(probability: number): string {
   return `${formatNumber(100 * probability)}%`;
@@ -32,7 +32,7 @@ function layersOf({ times: x, quantiles }: Forecast, series: ForecastSeries): La
     : percent(quantiles[middle]);
   return [
     ...bands,
-    ...series.paths.slice(0, MOST_PATHS_DRAWN).map((y): Layer => ({
+    ...series.paths.slice(0, MAX_PATHS_DRAWN).map((y): Layer => ({
       kind: "line",
       style: "faint",
       group: 0,
@@ -63,7 +63,7 @@ export function forecastReport(forecast: Forecast): Report {
     sections: [
       { kind: "text", lines: [`${counted(samples, "run")}, with ${listOf(uncertain)} uncertain.`] },
       { kind: "warnings", warnings },
-      ...outputs.slice(0, times.length > 1 ? MOST_CHARTS : 0).map(([label, series]): Section => ({
+      ...outputs.slice(0, times.length > 1 ? MAX_CHARTS : 0).map(([label, series]): Section => ({
         kind: "chart",
         chart: {
           kind: "plot",

@@ -1,8 +1,8 @@
 /** Conditions on a run, such as `"I > 700"`, `"1 mM < C < 2 mM"` or `"C > 0.1 || t < 5"`. */
 import { quote } from "../base/text.ts";
-import { isQuantity } from "../reaction/values.ts";
+import { isQuantity } from "../families/reaction/values.ts";
 import { badOption } from "./options.ts";
-import type { Request, Scenario } from "./scenario.ts";
+import type { Scenario, ScenarioRequest } from "./scenario.ts";
 
 /** One comparison, or several that are joined. */
 export interface Inequality {
@@ -98,7 +98,7 @@ export function quantityOf(side: string): string | undefined {
 export function inequalitiesIn(
   scenario: Scenario,
   texts: readonly string[],
-  request: Omit<Request, "of">,
+  request: Omit<ScenarioRequest, "of">,
   { action, key }: { action: string; key: string },
 ): Inequality[] {
   const read: SideReader = (sides) => {

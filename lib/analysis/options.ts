@@ -3,11 +3,11 @@ import { InputError } from "../base/errors.ts";
 import { quote } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../expr/quantity.ts";
+import { type SolverOptions, solverOptionsShape } from "../families/reaction/simulation/options.ts";
+import { endOf } from "../families/reaction/simulation/span.ts";
+import { type ModelValues, modelValuesShape } from "../families/reaction/values.ts";
 import type { Experiment } from "../fit/model.ts";
-import { linspace } from "../numeric/statistics.ts";
-import { type SolverOptions, solverOptionsShape } from "../reaction/simulation/options.ts";
-import { endOf } from "../reaction/simulation/span.ts";
-import { type ModelValues, modelValuesShape } from "../reaction/values.ts";
+import { linspace } from "../numeric/stats/statistics.ts";
 import type { Scenario } from "./scenario.ts";
 
 /** How a model is run for an analysis. `initial` and `parameters` replace its values, or a fit's. */

@@ -2,7 +2,7 @@
 import type { Report, Warning } from "../base/report.ts";
 import { counted, listOf } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
-import { studentFactor } from "../numeric/statistics.ts";
+import { studentFactor } from "../numeric/stats/statistics.ts";
 import { type Drawer, rowsOf } from "./draws.ts";
 import { inequalitiesIn } from "./inequality.ts";
 import { spanOf, textsSchema } from "./options.ts";

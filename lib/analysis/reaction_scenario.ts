@@ -3,10 +3,9 @@ import { InputError, SolveError } from "../base/errors.ts";
 import { quote } from "../base/text.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
 import { type Expr, forEachNode } from "../expr/tree.ts";
-import { linspace, sum } from "../numeric/statistics.ts";
-import { describeKey } from "../reaction/fitting/roles.ts";
-import { DataUnits } from "../reaction/fitting/data_units.ts";
-import { numberIn, type SolverOptions } from "../reaction/simulation/options.ts";
+import { DataUnits } from "../families/reaction/fitting/data_units.ts";
+import { describeKey } from "../families/reaction/fitting/roles.ts";
+import { numberIn, type SolverOptions } from "../families/reaction/simulation/options.ts";
 import {
   keysOf,
   numbersOf,
@@ -14,12 +13,14 @@ import {
   prepare,
   readOutput,
   suggestKey,
-} from "../reaction/simulation/prepare.ts";
-import { Simulator } from "../reaction/simulation/simulator.ts";
-import { type Solution, solutionOf } from "../reaction/simulation/solution.ts";
-import type { System } from "../reaction/system.ts";
-import { canonicalName, forKey, type ModelValues } from "../reaction/values.ts";
-import type { About, Process, Request, Scenario, Track } from "./scenario.ts";
+} from "../families/reaction/simulation/prepare.ts";
+import { Simulator } from "../families/reaction/simulation/simulator.ts";
+import type { Solution } from "../families/reaction/simulation/solution.ts";
+import { solutionOf } from "../families/reaction/simulation/solution_of.ts";
+import type { System } from "../families/reaction/system.ts";
+import { canonicalName, forKey, type ModelValues } from "../families/reaction/values.ts";
+import { linspace, sum } from "../numeric/stats/statistics.ts";
+import type { About, Process, Scenario, ScenarioRequest, Track } from "./scenario.ts";
 
 /** A reaction model's run, but for its end. */
 export interface ReactionSetting {
@@ -102,7 +103,7 @@ export function unitIn(solution: Solution, text: string, output: Output): string
   return unitWith(SETTINGS.get(solution) ?? {}, text, output);
 }
 
-/** See the top of this file. */
+/** Simulates a reaction model with given values, and reads any expression along the run. */
 export class ReactionScenario implements Scenario {
   readonly axis: Scenario["axis"];
   readonly start: number;
@@ -162,7 +163,7 @@ export class ReactionScenario implements Scenario {
 
   /** @param prepared A system to run in the place of the setting's, with keys of its own. */
   open(
-    { of, varying, end }: Request,
+    { of, varying, end }: ScenarioRequest,
     prepared?: ReturnType<typeof prepare>,
   ): Process & { solution(): Solution } {
     const keys = prepared ? varying : varying.map((name) => this.keyOf(name));

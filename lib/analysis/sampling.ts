@@ -5,7 +5,7 @@ import type { Warning } from "../base/report.ts";
 import type { RunOptions } from "../base/run_options.ts";
 import { counted, formatNumber, quote } from "../base/text.ts";
 import { QUICK, Scan } from "./scan.ts";
-import type { Process, Request, Scenario } from "./scenario.ts";
+import type { Process, Scenario, ScenarioRequest } from "./scenario.ts";
 
 /**
  * What is read from each run: every output at some times, each one's extreme, or a function's value.
@@ -23,7 +23,7 @@ export interface Readings {
 
 const RUNS_PER_TASK = 128;
 
-function widthOf({ of }: Request, measure: Measure): number {
+function widthOf({ of }: ScenarioRequest, measure: Measure): number {
   return typeof measure === "function"
     ? 1
     : of.length * (Array.isArray(measure) ? measure.length : 1);
@@ -32,7 +32,7 @@ function widthOf({ of }: Request, measure: Measure): number {
 /** Returns the function that does the runs for rows of values, here or in a worker. */
 export function samplingRunner(
   process: Process,
-  request: Request,
+  request: ScenarioRequest,
   measure: Measure,
 ): (rows: Float64Array) => Readings {
   const width = widthOf(request, measure), n = request.varying.length;
@@ -91,7 +91,7 @@ export interface Sampled extends Readings {
  */
 export async function sample(
   scenario: Scenario,
-  request: Request,
+  request: ScenarioRequest,
   measure: Measure,
   rows: Float64Array,
   { signal, threads, onProgress }: RunOptions,

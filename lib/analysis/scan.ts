@@ -1,8 +1,8 @@
 /** Finds extremes and crossings on a run's dense output: samples every piece, then refines. */
 import { SolveError } from "../base/errors.ts";
 import { formatNumber, quote } from "../base/text.ts";
-import { findPeak } from "../numeric/peak.ts";
-import { findRoot } from "../numeric/root.ts";
+import { findPeak } from "../numeric/optimize/peak.ts";
+import { findRoot } from "../numeric/optimize/root.ts";
 import type { Track } from "./scenario.ts";
 
 /** A value, and when it occurs. */

@@ -1,7 +1,7 @@
 /** What the analyses need of a model of any family: to run it for some values, and read it. */
 import type { Axis } from "../base/chart.ts";
 import type { Quantity } from "../expr/quantity.ts";
-import type { Solution } from "../reaction/simulation/solution.ts";
+import type { Solution } from "../families/reaction/simulation/solution.ts";
 
 /** Some outputs along a run, in pieces on each of which they are smooth. */
 export interface Track {
@@ -19,7 +19,7 @@ export interface Track {
 }
 
 /** What to run. */
-export interface Request {
+export interface ScenarioRequest {
   /** The outputs: names or expressions. */
   of: string[];
   /** The names that each run gives a value. */
@@ -78,7 +78,7 @@ export interface Scenario {
    */
   level(given: string, unit: string | undefined, key: string): string;
   /** @throws {InputError} If a name is unknown, or a value is missing. */
-  open(request: Request): Process;
+  open(request: ScenarioRequest): Process;
   /** The scenario as plain data for a worker, unless it holds a user's function. */
   toSpec(): unknown;
 }

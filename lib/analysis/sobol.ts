@@ -11,9 +11,9 @@ import { callbackSchema } from "../base/run_options.ts";
 import { formatNumber, quote } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../expr/quantity.ts";
-import { sobolPoints } from "../numeric/sobol_sequence.ts";
-import { meanAndDeviation, sum } from "../numeric/statistics.ts";
-import type { Solution } from "../reaction/simulation/solution.ts";
+import type { Solution } from "../families/reaction/simulation/solution.ts";
+import { sobolPoints } from "../numeric/sampling/sobol_sequence.ts";
+import { meanAndDeviation, sum } from "../numeric/stats/statistics.ts";
 import { badOption, boundsOf, boundsSchema, spanOf } from "./options.ts";
 import { failureWarnings, type Measure, sample } from "./sampling.ts";
 import type { Scenario } from "./scenario.ts";
@@ -77,7 +77,7 @@ export const sobolSchema = z.strictObject({
 export const SOBOL_ACTION = "find Sobol indices";
 
 const PARTS = 8;
-const MOST_VALUES = 1e8;
+const MAX_VALUES = 1e8;
 /** An index with a standard error above this is not worth reading. */
 const ROUGH = 0.05;
 
@@ -192,11 +192,11 @@ export async function sobolOf(scenario: Scenario, options: Options): Promise<Sen
       "also has a distribution; give one of the two",
     );
   }
-  if (samples * width * d > MOST_VALUES) {
+  if (samples * width * d > MAX_VALUES) {
     throw badOption(
       SOBOL_ACTION,
       "samples",
-      `must be at most ${Math.floor(MOST_VALUES / width / d)} for these parameters`,
+      `must be at most ${Math.floor(MAX_VALUES / width / d)} for these parameters`,
     );
   }
   const { measure, end, output } = measureOf(scenario, options);

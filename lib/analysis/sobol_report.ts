@@ -2,7 +2,7 @@ import type { Report } from "../base/report.ts";
 import { counted, formatNumber } from "../base/text.ts";
 import type { Sensitivity } from "./sobol.ts";
 
-const MOST_PAIRS = 10;
+const MAX_PAIRS = 10;
 
 /** The indices as tables and bars, the largest first. */
 export function sobolReport(result: Sensitivity): Report {
@@ -11,7 +11,7 @@ export function sobolReport(result: Sensitivity): Report {
   const pairs = names.flatMap((a, i) =>
     names.slice(i + 1).map((b) => ({ a, b, title: `${a} and ${b}` }))
   )
-    .sort((p, q) => Math.abs(second[q.a][q.b]) - Math.abs(second[p.a][p.b])).slice(0, MOST_PAIRS);
+    .sort((p, q) => Math.abs(second[q.a][q.b]) - Math.abs(second[p.a][p.b])).slice(0, MAX_PAIRS);
   const value = { label: "share of the variance" },
     rounded = (x: number): number => Number(x.toFixed(4)) + 0;
   const amount = (x: number): string => `${formatNumber(x)} ${result.unit}`.trim();

@@ -7,7 +7,7 @@ import {
   type Distribution,
   distributionSchema,
   parseDistribution,
-} from "../numeric/distribution.ts";
+} from "../numeric/stats/distribution.ts";
 import { type Drawer, type Draws, withDistributions } from "./draws.ts";
 import { badOption, type ScenarioOptions, scenarioShape } from "./options.ts";
 import type { Scenario } from "./scenario.ts";

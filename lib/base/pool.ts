@@ -15,7 +15,7 @@ export interface Batch<Task, Result> {
   tasks: readonly Task[];
   /** Does a task in this thread. */
   run: Runner<Task, Result>;
-  /** The job's name in `study/worker.ts`, and its setup. Without it no worker starts. */
+  /** The job's name in `study/workers/worker.ts`, and its setup. Without it no worker starts. */
   remote?: { job: string; setup: () => unknown };
   /** Receives the results in the order of the tasks, so that sums do not depend on timing. */
   onResult: (result: Result, index: number) => void;
@@ -26,7 +26,7 @@ export interface Batch<Task, Result> {
 }
 
 /** What a worker is sent: first the job, then its tasks. */
-export type Request = { job: string; setup: unknown } | { index: number; task: unknown };
+export type WorkerRequest = { job: string; setup: unknown } | { index: number; task: unknown };
 
 /** What a worker answers: that it is ready, or how a task ended. */
 export interface Reply {
@@ -40,11 +40,13 @@ const START_MS = 150;
 /** Work queued on a worker, which must last while this thread is busy with a task of its own. */
 const QUEUE_MS = 40;
 
-/** A worker that runs `study/worker.ts`, or nothing where one cannot start without asking. */
+/** A worker that runs `study/workers/worker.ts`, or nothing where one cannot start without asking. */
 export function startWorker(): Worker | undefined {
   if (typeof Worker === "undefined" || typeof Deno === "undefined") return undefined;
   // In the npm bundle this code sits at the top of the output folder.
-  const path = import.meta.url.endsWith(".ts") ? "../study/worker.ts" : "./lib/study/worker.js";
+  const path = import.meta.url.endsWith(".ts")
+    ? "../study/workers/worker.ts"
+    : "./lib/study/workers/worker.js";
   const url = new URL(path, import.meta.url);
   const access: Deno.PermissionDescriptor = url.protocol === "file:"
     ? { name: "read", path: url }
@@ -87,7 +89,7 @@ export async function runBatch<Task, Result>(batch: Batch<Task, Result>): Promis
     // Near the end a long queue would leave the other threads idle.
     while (queue.size < Math.min(depth, tasks.length - next)) {
       queue.add(next);
-      worker.postMessage({ index: next, task: tasks[next++] } satisfies Request);
+      worker.postMessage({ index: next, task: tasks[next++] } satisfies WorkerRequest);
     }
   };
   const hire = (job: string, setup: unknown): void => {
@@ -107,7 +109,7 @@ export async function runBatch<Task, Result>(batch: Batch<Task, Result>): Promis
       feed(worker, queue);
       wake();
     };
-    worker.postMessage({ job, setup } satisfies Request);
+    worker.postMessage({ job, setup } satisfies WorkerRequest);
   };
   const hireFor = (taskMs: number): void => {
     const left = tasks.length - next, leftMs = left * taskMs;

@@ -2,7 +2,7 @@
 import type { z } from "../deps/zod.ts";
 
 /** The parts of zod's schema definitions that hold other schemas. */
-export interface Definition {
+export interface SchemaDefinition {
   type: string;
   shape?: Record<string, z.ZodType>;
   innerType?: z.ZodType;
@@ -13,22 +13,22 @@ export interface Definition {
 }
 
 /** The alternatives that a schema stands for, without its wrappers. */
-export function definitionsOf(schema: z.ZodType): Definition[] {
-  const definition = schema.def as Definition;
+export function definitionsOf(schema: z.ZodType): SchemaDefinition[] {
+  const definition = schema.def as SchemaDefinition;
   const inner = definition.innerType ?? definition.in;
   if (inner) return definitionsOf(inner);
   return definition.options ? definition.options.flatMap(definitionsOf) : [definition];
 }
 
 /** The definitions that may apply one key further down. */
-export function below(definitions: Definition[], key: PropertyKey): Definition[] {
+export function below(definitions: SchemaDefinition[], key: PropertyKey): SchemaDefinition[] {
   return definitions.flatMap(({ shape, element, valueType }) => {
     const child = shape && Object.hasOwn(shape, key) ? shape[key as string] : element ?? valueType;
     return child ? definitionsOf(child) : [];
   });
 }
 
-export function keysOf(definitions: Definition[]): string[] {
+export function keysOf(definitions: SchemaDefinition[]): string[] {
   return [...new Set(definitions.flatMap(({ shape }) => Object.keys(shape ?? {})))];
 }
 
@@ -58,7 +58,7 @@ export function respell(
   spell: (key: string) => string,
   direction: "toApi" | "fromApi",
 ): unknown {
-  const walk = (definitions: Definition[], item: unknown): unknown => {
+  const walk = (definitions: SchemaDefinition[], item: unknown): unknown => {
     if (definitions.length === 0) return item;
     if (Array.isArray(item)) {
       const inner = below(definitions, 0);
@@ -87,7 +87,7 @@ export async function replaceSlots(
 ): Promise<unknown> {
   const [wanted] = definitionsOf(target);
   const walk = async (
-    definitions: Definition[],
+    definitions: SchemaDefinition[],
     item: unknown,
     path: PropertyKey[],
   ): Promise<unknown> => {

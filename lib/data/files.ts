@@ -1,12 +1,12 @@
 /** Reading and writing whole files, with errors that a user can act on. */
-import { InputError, messageOf } from "../base/errors.ts";
-import { suggest } from "../base/text.ts";
-import { decodeGuessing, looksGarbled } from "./decode_text.ts";
-import { checkLimit, LIMITS } from "./limits.ts";
-import { quotePath } from "./place.ts";
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { InputError, messageOf } from "../base/errors.ts";
+import { suggest } from "../base/text.ts";
+import { decodeGuessing, looksGarbled } from "./formats/text/decode_text.ts";
+import { checkLimit, LIMITS } from "./limits.ts";
+import { quotePath } from "./place.ts";
 
 /** A path, `"-"` for standard input, a URL, or a file's contents. */
 export type FileSource = string | URL | Uint8Array;

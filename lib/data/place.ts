@@ -7,7 +7,7 @@ export function quotePath(path: string): string {
 }
 
 /** Where cells come from, for messages. */
-export interface Source {
+export interface TableSource {
   file: string;
   sheet?: string;
   /** Whether rows and columns were exchanged after reading. */
@@ -23,13 +23,13 @@ export function columnLetters(index: number): string {
 }
 
 /** "line 4" in a text, "row 4" in a sheet. */
-export function lineName(source: Source, line: number): string {
+export function lineName(source: TableSource, line: number): string {
   return `${source.transposed ? "column" : source.sheet === undefined ? "line" : "row"} ${line}`;
 }
 
 /** The error for a file, a line of it, or a cell. `index` counts columns from 0. */
 export function refusal(
-  source: Source,
+  source: TableSource,
   cause: string,
   { line, index, name }: { line?: number; index?: number; name?: string } = {},
 ): InputError {

@@ -1,5 +1,5 @@
 import { z } from "../deps/zod.ts";
-import { isEncoding } from "./decode_text.ts";
+import { isEncoding } from "./formats/text/decode_text.ts";
 
 /** Overrides for what {@link readTable} otherwise works out from the file. */
 export interface ReadOptions {
@@ -26,7 +26,7 @@ export interface ReadOptions {
 }
 
 /** A block of cells. Lines count from 1 and columns from 0; both ends are included. */
-export interface Range {
+export interface CellRange {
   firstLine: number;
   lastLine: number;
   firstColumn: number;
@@ -34,7 +34,7 @@ export interface Range {
 }
 
 /** The block that a text such as `"C5:E20"` names, if it names one. */
-export function parseRange(text: string): Range | undefined {
+export function parseRange(text: string): CellRange | undefined {
   const match = /^([A-Z]{0,3})(\d*):([A-Z]{0,3})(\d*)$/.exec(
     text.replace(/[$\s]/g, "").toUpperCase(),
   );

@@ -1,16 +1,16 @@
 import { InputError } from "../base/errors.ts";
 import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
-import { countValues, isBlank, type Row } from "./cells.ts";
-import { type Decoded, decodeGuessing, looksGarbled } from "./decode_text.ts";
 import { type FileSource, readSource, sourceName } from "./files.ts";
-import { quotePath, refusal, type Source } from "./place.ts";
+import { splitHtml } from "./formats/html.ts";
+import { type Decoded, decodeGuessing, looksGarbled } from "./formats/text/decode_text.ts";
+import { splitText } from "./formats/text/split_text.ts";
+import type { Sheet } from "./formats/workbook.ts";
+import { quotePath, refusal, type TableSource } from "./place.ts";
 import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
-import { splitHtml } from "./split_html.ts";
-import { splitText } from "./split_text.ts";
-import type { Sheet } from "./split_workbook.ts";
 import type { Table } from "./table.ts";
-import { tableFromRows } from "./table_from_rows.ts";
+import { countValues, isBlank, type Row } from "./tables/cells.ts";
+import { tableFromRows } from "./tables/table_from_rows.ts";
 
 export { type ReadOptions, readOptionsSchema };
 
@@ -21,7 +21,7 @@ function isWorkbook(bytes: Uint8Array): boolean {
     /<\?xml[^]*(?:office:spreadsheet|Excel\.Sheet|<office:document)/.test(start);
 }
 
-function noTable(source: Source, rows: Row[], { range }: ReadOptions): InputError {
+function noTable(source: TableSource, rows: Row[], { range }: ReadOptions): InputError {
   const found = range ? `none in ${range}` : rows.every(isBlank) ? "nothing" : "only text";
   return refusal(source, `expected rows of numbers, found ${found}`);
 }
@@ -33,7 +33,7 @@ function textOf(bytes: Uint8Array, own: boolean, { encoding }: ReadOptions): Dec
   return decoded;
 }
 
-function fromText({ text, guessed }: Decoded, source: Source, options: ReadOptions): Table {
+function fromText({ text, guessed }: Decoded, source: TableSource, options: ReadOptions): Table {
   const start = text.slice(0, 4096);
   // deno-lint-ignore no-control-regex
   const controls = start.replace(/\0+$/, "").match(/[\0-\x08\x0e-\x19]/g)?.length ?? 0;
@@ -60,7 +60,7 @@ function fromText({ text, guessed }: Decoded, source: Source, options: ReadOptio
 }
 
 async function sheetsOf(bytes: Uint8Array, file: string): Promise<Sheet[]> {
-  return (await import("./split_workbook.ts")).splitWorkbook(bytes, file);
+  return (await import("./formats/workbook.ts")).splitWorkbook(bytes, file);
 }
 
 /** The visible sheets that seem to hold a table, or failing that any numbers. */
@@ -75,7 +75,7 @@ function sheetsWithData(sheets: Sheet[]): Sheet[] {
   return sheets.filter((_, i) => sizes[i] >= least);
 }
 
-function chooseSheet(sheets: Sheet[], wanted: string | number, source: Source): Sheet {
+function chooseSheet(sheets: Sheet[], wanted: string | number, source: TableSource): Sheet {
   const fold = (name: string | number): string => String(name).trim().normalize().toLowerCase();
   const named = sheets.find(({ name }) => name === String(wanted)) ??
     sheets.find(({ name }) => fold(name) === fold(wanted));
@@ -89,7 +89,7 @@ function chooseSheet(sheets: Sheet[], wanted: string | number, source: Source): 
   throw refusal(source, `there is no sheet ${quote(String(wanted))}${hint}`);
 }
 
-function fromWorkbook(sheets: Sheet[], source: Source, options: ReadOptions): Table {
+function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions): Table {
   const [sheet, ...others] = options.sheet === undefined
     ? sheetsWithData(sheets)
     : [chooseSheet(sheets, options.sheet, source)];

@@ -1,7 +1,7 @@
 import type { Warning } from "../base/report.ts";
 import { z } from "../deps/zod.ts";
 
-export { isTimeHeader, splitHeader } from "./header.ts";
+export { isTimeHeader, splitHeader } from "./tables/header.ts";
 
 /** Numbers in named columns. */
 export interface Table {

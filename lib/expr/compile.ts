@@ -77,7 +77,7 @@ export class Emitter {
 }
 
 /** Where a kernel finds each name. A name in both lists is read from `x`. */
-export interface Layout {
+export interface SlotLayout {
   x: readonly string[];
   p: readonly string[];
   /** The name of the first argument, unless a list holds it. Default `"t"`. */
@@ -88,7 +88,7 @@ export interface Layout {
 export type Kernel = (t: number, x: Float64Array, p: Float64Array, out: Float64Array) => void;
 
 /** The code that reads each name of a layout, for an {@link Emitter}. */
-export function slotsOf({ x, p, time = "t" }: Layout): (name: string) => string {
+export function slotsOf({ x, p, time = "t" }: SlotLayout): (name: string) => string {
   const slots = new Map([[time, "t"]]);
   p.forEach((name, i) => slots.set(name, `p[${i}]`));
   x.forEach((name, i) => slots.set(name, `x[${i}]`));
@@ -109,7 +109,7 @@ const PIECE_LINES = 800;
  */
 export function compile(
   exprs: readonly Expr[],
-  layout: Layout,
+  layout: SlotLayout,
   targets?: ArrayLike<number>,
 ): Kernel {
   const slot = slotsOf(layout);
@@ -134,7 +134,7 @@ export function compile(
 /** Compiles one expression to a function that returns its value. */
 export function compileScalar(
   expr: Expr,
-  layout: Layout,
+  layout: SlotLayout,
 ): (t: number, x: Float64Array, p: Float64Array) => number {
   const emitter = new Emitter(slotsOf(layout));
   const value = emitter.emit(expr);

@@ -5,7 +5,7 @@
 import type { InputError } from "../base/errors.ts";
 import { counted, nearest, quote } from "../base/text.ts";
 import { type Callable, CONSTANTS, FUNCTIONS } from "./functions.ts";
-import { describeToken, errorAt, type Source, type Token, tokenize } from "./tokens.ts";
+import { describeToken, errorAt, type SourceText, type Token, tokenize } from "./tokens.ts";
 import { type Expr, type Operator, oversizeTest } from "./tree.ts";
 
 /** How tightly each kind of operator binds. */
@@ -50,7 +50,7 @@ export class Parser {
   /** Whether `2 X` is a product, as it is on the side of a reaction. */
   spacedProducts = false;
 
-  constructor(readonly source: Source, readonly dialect: Dialect = {}) {
+  constructor(readonly source: SourceText, readonly dialect: Dialect = {}) {
     this.#tokens = tokenize(source);
   }
 
@@ -267,8 +267,9 @@ export class Parser {
  */
 export function parseExpression(
   text: string,
-  { action = `read ${quote(text)}`, file, ...dialect }: Partial<Omit<Source, "text">> & Dialect =
-    {},
+  { action = `read ${quote(text)}`, file, ...dialect }:
+    & Partial<Omit<SourceText, "text">>
+    & Dialect = {},
 ): Expr {
   const parser = new Parser({ text, action, file }, dialect);
   parser.skipBreaks();

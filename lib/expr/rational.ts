@@ -1,5 +1,4 @@
 /** Turns equations that are ratios of polynomials into polynomial equations. */
-import { type Fraction, fractionOf, logOf, over } from "../numeric/fraction.ts";
 import {
   addScaled,
   constant,
@@ -11,12 +10,13 @@ import {
   TooLarge,
   unknown,
 } from "../numeric/homotopy/polynomial.ts";
+import { type Fraction, fractionOf, logOf, over } from "../numeric/linalg/fraction.ts";
 import { toText } from "./print.ts";
 import { type Expr, folder } from "./tree.ts";
 
 const UNIT: Fraction = [1n, 1n];
 /** Beyond this many equations, exact elimination of linear terms costs more than it gives. */
-const MOST_REDUCED = 40;
+const MAX_REDUCED = 40;
 
 class NotRational extends Error {}
 
@@ -124,7 +124,7 @@ export function polynomialsOf(
   const { convert, cleared, weightOf } = new Converter(names);
   try {
     const rows = equations.mixed.map(convert);
-    const reduced = rowReduced(rows, weightOf, rows.length > MOST_REDUCED ? 2 : 1).map(cleared);
+    const reduced = rowReduced(rows, weightOf, rows.length > MAX_REDUCED ? 2 : 1).map(cleared);
     const plain = rows.map(cleared);
     const lower = bezoutNumber(plain) < bezoutNumber(reduced) && reduced.every(degreeOf);
     return [...lower ? plain : reduced, ...withTotalsCancelled(equations.kept.map(convert))];

@@ -3,7 +3,7 @@ import { InputError } from "../base/errors.ts";
 import { quote } from "../base/text.ts";
 
 /** A text to parse, with what its messages need. */
-export interface Source {
+export interface SourceText {
   text: string;
   /** What is being done, to follow "Cannot": `"read the model"`. */
   action: string;
@@ -63,7 +63,7 @@ export function isName(text: string): boolean {
 }
 
 /** The error for a mistake at an offset of the text. `cause` says what was expected and found. */
-export function errorAt({ text, action, file }: Source, at: number, cause: string): InputError {
+export function errorAt({ text, action, file }: SourceText, at: number, cause: string): InputError {
   const lines = text.slice(0, at).split(/\r\n?|\n/);
   const [row, column] = [lines.length, [...lines.at(-1)!].length + 1];
   const where = file === undefined ? "" : ` in ${JSON.stringify(file)}`;
@@ -78,7 +78,7 @@ export function describeToken({ kind, text }: Token): string {
 }
 
 /** The tokens of a text, without its comments, and then one of kind `end`. */
-export function tokenize(source: Source): Token[] {
+export function tokenize(source: SourceText): Token[] {
   const { text } = source;
   if (text.length > MAX_LENGTH) {
     throw errorAt(source, 0, `expected at most ${MAX_LENGTH} characters, found ${text.length}`);

@@ -31,7 +31,7 @@ export type UnaryFunction =
   | "factorial";
 
 /** The comparisons. Like `&&`, `||` and `!`, they give 1 or 0. */
-export type Comparison = "<" | "<=" | ">" | ">=" | "==" | "!=";
+export type ComparisonOperator = "<" | "<=" | ">" | ">=" | "==" | "!=";
 
 /**
  * What a node does with its arguments. `+` takes any number of them, and a difference is a sum
@@ -44,7 +44,7 @@ export type Operator =
   | "*"
   | "/"
   | "^"
-  | Comparison
+  | ComparisonOperator
   | "&&"
   | "||"
   | "!"

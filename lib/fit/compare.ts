@@ -6,7 +6,7 @@ import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { type Experiment, MissingInput, type Model } from "./model.ts";
 import { type FitOptions, fitOptionsSchema, type FitSettings, plainName } from "./options.ts";
-import type { FitResult } from "./result.ts";
+import type { FitResult } from "./result/result.ts";
 
 /** A model to compare, with a name or parameter options of its own. */
 export interface Candidate {

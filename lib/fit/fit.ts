@@ -1,20 +1,20 @@
 import type { Progress } from "../base/run_options.ts";
 import { validate } from "../base/validate.ts";
-import { assemble } from "./assemble.ts";
-import { Stop } from "./meter.ts";
-import { type Found, minimize, settleWeights } from "./minimize.ts";
+import { fittedAt } from "./fitted_problem.ts";
 import type { Experiment, Model } from "./model.ts";
+import { Stop } from "./objective/budget.ts";
 import { type FitOptions, fitOptionsSchema, type FitProgress } from "./options.ts";
-import { polish } from "./polish.ts";
-import { anchorAt } from "./restore.ts";
-import type { FitResult } from "./result.ts";
+import { assemble } from "./result/assemble.ts";
+import type { FitResult } from "./result/result.ts";
+import { minimize, type SearchResult, settleWeights } from "./search/minimize.ts";
+import { polish } from "./search/polish.ts";
+import { tracer } from "./search/trace.ts";
 import { Setup } from "./setup.ts";
-import { tracer } from "./trace.ts";
 
 type Run = Pick<FitOptions, "signal" | "threads" | "onProgress">;
 
 /** How often a fit starts again from a better one that a profile came upon. */
-const MOST_RESTARTS = 3;
+const MAX_RESTARTS = 3;
 
 /** A result that keeps its linear intervals, although others were asked for. */
 function keptLinear(result: FitResult, code: string, reason: string): FitResult {
@@ -26,28 +26,33 @@ function keptLinear(result: FitResult, code: string, reason: string): FitResult 
 }
 
 /** The result of a search, with the kind of intervals that the settings ask for. */
-async function conclude(setup: Setup, found: Found, run: Run, restarts = 0): Promise<FitResult> {
+async function conclude(
+  setup: Setup,
+  found: SearchResult,
+  run: Run,
+  restarts = 0,
+): Promise<FitResult> {
   const { result, covariance } = await assemble(setup, found);
   const { model, experiments, settings } = setup;
   if (settings.intervals === "linear" || !covariance) return result;
   if (!(covariance.threshold > 0)) {
     return keptLinear(result, "linear-intervals", "the fit is exact, so it shows no noise");
   }
-  const { applyBootstrap, applyProfiles } = await import("./intervals.ts");
+  const { applyBootstrap, applyProfiles } = await import("./uncertainty/intervals.ts");
   // Workers pose the problem afresh, and every thread must start from the same weights.
-  const anchor = anchorAt(new Setup(model, experiments, settings), found.x);
+  const optimum = fittedAt(new Setup(model, experiments, settings), found.x);
   const { evaluations, cost: objective } = found, parameters = setup.named(found.x);
   const onProgress = (progress: Progress): void =>
     run.onProgress?.({ ...progress, evaluations, objective, parameters });
-  anchor.setup.meter.signal = run.signal;
+  optimum.setup.budget.signal = run.signal;
   try {
     if (settings.intervals === "bootstrap") {
-      await applyBootstrap(anchor, result, { ...run, onProgress });
+      await applyBootstrap(optimum, result, { ...run, onProgress });
       return result;
     }
-    const settled = restarts === MOST_RESTARTS;
+    const settled = restarts === MAX_RESTARTS;
     const accepted = covariance.accepted.map(({ x }) => x);
-    const better = await applyProfiles(anchor, result, { ...run, onProgress }, settled, accepted);
+    const better = await applyProfiles(optimum, result, { ...run, onProgress }, settled, accepted);
     if (!better) return result;
     const { x, cost } = await settleWeights(setup, await polish(setup, better.x));
     return await conclude(setup, { ...found, x, cost, others: [] }, run, restarts + 1);

@@ -2,13 +2,11 @@
 import type { Axis } from "../base/chart.ts";
 import { InputError } from "../base/errors.ts";
 import type { Warning } from "../base/report.ts";
-import type { Random } from "../numeric/random.ts";
-import type { Box } from "../numeric/sum_of_squares.ts";
+import type { Box } from "../numeric/optimize/sum_of_squares.ts";
+import type { Random } from "../numeric/sampling/random.ts";
 import type { FitSettings } from "./options.ts";
-import type { Condition, ExperimentResult, FitResult } from "./result.ts";
-
-/** A model or an experiment as plain data, with the study file's keys in camel case. */
-export type Spec = Record<string, unknown>;
+import type { Condition, ExperimentResult, FitResult } from "./result/result.ts";
+import type { Spec } from "./spec.ts";
 
 /** Measurements and the conditions that they were made under. */
 export interface Experiment {

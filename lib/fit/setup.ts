@@ -1,25 +1,29 @@
 import { InputError } from "../base/errors.ts";
 import { Pacer } from "../base/run_options.ts";
 import { counted, listOf, quote } from "../base/text.ts";
-import { LeastSquares, type Precision } from "../numeric/least_squares.ts";
-import { type Box, gather, SumOfSquares, type Term } from "../numeric/sum_of_squares.ts";
-import type { Differencing } from "./differences.ts";
-import { Meter } from "./meter.ts";
+import { LeastSquares, type Precision } from "../numeric/optimize/least_squares.ts";
+import { type Box, gather, SumOfSquares, type Term } from "../numeric/optimize/sum_of_squares.ts";
 import type { Experiment, Model, Problem, ProjectedBlock } from "./model.ts";
+import { EvaluationBudget } from "./objective/budget.ts";
+import type { Differencing } from "./objective/differences.ts";
+import { markFree, SeriesTerm } from "./objective/series_term.ts";
 import type { FitSettings } from "./options.ts";
-import type { StoredStudy } from "./result.ts";
-import { markFree, SeriesTerm } from "./series_term.ts";
-import { layOut, type Unknown } from "./unknowns.ts";
+import { layOut, type Unknown } from "./parameters/map.ts";
+import type { StoredStudy } from "./result/result.ts";
 
 /** A projected block as a term of the objective. */
-export function projectedTerm(block: ProjectedBlock, unknowns: Int32Array, meter: Meter): Term {
+export function projectedTerm(
+  block: ProjectedBlock,
+  unknowns: Int32Array,
+  budget: EvaluationBudget,
+): Term {
   const wanted = new Uint8Array(unknowns.length);
   const guarded = (evaluate: () => number): number => {
-    meter.charge();
+    budget.charge();
     try {
       return evaluate();
     } catch (error) {
-      return meter.reject(error);
+      return budget.reject(error);
     }
   };
   return {
@@ -41,7 +45,7 @@ export class Setup {
   /** One for each block. */
   readonly terms: Term[];
   readonly solver: LeastSquares;
-  readonly meter: Meter;
+  readonly budget: EvaluationBudget;
   readonly pacer = new Pacer();
   /** The number of measured values. */
   readonly points: number;
@@ -64,7 +68,7 @@ export class Setup {
       new Float64Array(unknowns.map((unknown) => unknown[key]));
     this.start = column("start");
     this.box = { lower: column("lower"), upper: column("upper") };
-    this.meter = new Meter(problem.blocks.length);
+    this.budget = new EvaluationBudget(problem.blocks.length);
     const small = column("small");
     this.#differencing = positions.map((at) => ({
       step: 0,
@@ -74,8 +78,8 @@ export class Setup {
     this.useDifferences("forward");
     this.terms = problem.blocks.map((block, b) =>
       block.kind === "series"
-        ? new SeriesTerm(block, positions[b], settings.loss, this.#differencing[b], this.meter)
-        : projectedTerm(block, positions[b], this.meter)
+        ? new SeriesTerm(block, positions[b], settings.loss, this.#differencing[b], this.budget)
+        : projectedTerm(block, positions[b], this.budget)
     );
     this.solver = new LeastSquares(new SumOfSquares(this.terms, unknowns.length), this.pacer);
     this.points = problem.blocks.reduce(

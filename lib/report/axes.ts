@@ -3,7 +3,7 @@
 import { scaleLinear, scaleLog } from "npm:d3-scale@4.0.3";
 import type { Axis, Layer, Plot } from "../base/chart.ts";
 import { formatNumber, titled } from "../base/text.ts";
-import { extent } from "../numeric/statistics.ts";
+import { extent } from "../numeric/stats/statistics.ts";
 
 /** An axis, laid out. */
 export interface Scale {

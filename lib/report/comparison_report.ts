@@ -2,7 +2,7 @@ import type { Layer } from "../base/chart.ts";
 import type { Report, Section, Warning } from "../base/report.ts";
 import { counted, listOf, snakeCase } from "../base/text.ts";
 import type { Comparison } from "../fit/compare.ts";
-import { estimateTable } from "../fit/estimate_table.ts";
+import { estimateTable } from "../fit/result/estimate_table.ts";
 import { dataPlots } from "./fit_charts.ts";
 
 /** One plot for each of the best model's, with every model's curves in place of its own. */

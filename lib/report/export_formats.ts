@@ -4,7 +4,7 @@ import { InputError } from "../base/errors.ts";
 import type { Report, Section, TableSection } from "../base/report.ts";
 import { printable } from "../base/text.ts";
 import { alignedText, separatedText } from "../data/write_table.ts";
-import type { FitResult } from "../fit/result.ts";
+import type { FitResult } from "../fit/result/result.ts";
 import { dataPlots } from "./fit_charts.ts";
 import { joinedSeriesTable, matrixTables, seriesTable } from "./fit_tables.ts";
 import { reportHtml } from "./html.ts";

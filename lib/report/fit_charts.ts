@@ -1,7 +1,12 @@
 /** The pictures of a fit. */
 import type { Chart, Layer, Plot } from "../base/chart.ts";
 import { formatNumber } from "../base/text.ts";
-import type { ExperimentResult, FitResult, MatrixResult, SeriesResult } from "../fit/result.ts";
+import type {
+  ExperimentResult,
+  FitResult,
+  MatrixResult,
+  SeriesResult,
+} from "../fit/result/result.ts";
 
 /** How many rows of a matrix are drawn as lines. */
 const ROWS_DRAWN = 8;

@@ -1,8 +1,8 @@
 import { InputError } from "../base/errors.ts";
 import { type Report, reportOf, type Section, type TableSection } from "../base/report.ts";
 import { counted, formatNumber, snakeCase, titled } from "../base/text.ts";
-import { estimateTable } from "../fit/estimate_table.ts";
-import type { FitResult } from "../fit/result.ts";
+import { estimateTable } from "../fit/result/estimate_table.ts";
+import type { FitResult } from "../fit/result/result.ts";
 import { dataPlots, matrixChart, profilePlots, residualPlots } from "./fit_charts.ts";
 import { reportText } from "./text.ts";
 

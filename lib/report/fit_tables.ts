@@ -3,7 +3,7 @@ import type { Axis } from "../base/chart.ts";
 import type { TableSection } from "../base/report.ts";
 import { snakeCase } from "../base/text.ts";
 import { convert, findUnit, sameDimension } from "../expr/units.ts";
-import type { ExperimentResult, FitResult, MatrixResult } from "../fit/result.ts";
+import type { ExperimentResult, FitResult, MatrixResult } from "../fit/result/result.ts";
 import { axisTitle } from "./axes.ts";
 
 interface Column {

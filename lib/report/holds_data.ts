@@ -1,7 +1,7 @@
 import { readSource } from "../data/files.ts";
 import { listSheets, readTable } from "../data/read_table.ts";
 import { storedTable } from "../data/table.ts";
-import type { Spec } from "../fit/model.ts";
+import type { Spec } from "../fit/spec.ts";
 
 /**
  * Whether a file, or a sheet of it, holds the very table of one of these experiments. A saved result

@@ -6,7 +6,7 @@ import { chartSvg } from "./svg.ts";
 import { cellText } from "./text.ts";
 
 /** A browser labours over more cells than these, and nobody reads them there. */
-const MOST_CELLS = 20_000;
+const MAX_CELLS = 20_000;
 
 const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 64rem;
@@ -54,7 +54,7 @@ const tag = (name: string, text: string, style?: string): string =>
 
 function tableHtml(table: TableSection): string[] {
   const { columns, rows, title } = table;
-  const stride = Math.ceil(rows.length / Math.max(10, MOST_CELLS / columns.length)) || 1;
+  const stride = Math.ceil(rows.length / Math.max(10, MAX_CELLS / columns.length)) || 1;
   const shown = rows.filter((_, i) => i % stride === 0 || i === rows.length - 1);
   const styles = columns.map((_, j) => {
     if (shown.some((row) => typeof row[j] === "number")) return "number";

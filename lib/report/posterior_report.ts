@@ -2,7 +2,7 @@ import type { Layer, Plot } from "../base/chart.ts";
 import type { Report, Section, TableSection } from "../base/report.ts";
 import { counted, titled } from "../base/text.ts";
 import type { Marginal, Posterior } from "../fit/bayes/posterior.ts";
-import { extent } from "../numeric/statistics.ts";
+import { extent } from "../numeric/stats/statistics.ts";
 
 /** The terminal shows the densities of this many quantities, and a page those of this many. */
 const FEW = 4;

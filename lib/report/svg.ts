@@ -2,7 +2,7 @@
 import type { Chart } from "../base/chart.ts";
 import { element, escapeMarkup } from "./markup.ts";
 import { barPanel } from "./svg_bars.ts";
-import type { Panel } from "./svg_frame.ts";
+import type { SvgPanel } from "./svg_frame.ts";
 import { mapPanel } from "./svg_map.ts";
 import { plotPanel } from "./svg_plot.ts";
 import { fitted, INK, label, PANEL } from "./svg_style.ts";
@@ -11,7 +11,7 @@ import { fitted, INK, label, PANEL } from "./svg_style.ts";
 const COLUMN_MM = 85;
 const HEADING = 20;
 
-function panelOf(chart: Chart): Panel {
+function panelOf(chart: Chart): SvgPanel {
   if (chart.kind === "plot") return plotPanel(chart);
   return chart.kind === "bars" ? barPanel(chart) : mapPanel(chart);
 }
@@ -19,7 +19,7 @@ function panelOf(chart: Chart): Panel {
 function root(
   title: string,
   width: number,
-  { height, markup }: Panel,
+  { height, markup }: SvgPanel,
   more: Record<string, string> = {},
 ): string {
   return element("svg", {
@@ -44,7 +44,7 @@ export function chartSvg(chart: Chart): string {
 /** Charts as an SVG file, one or two columns of a journal wide. Several get letters and titles. */
 export function figureSvg(title: string, charts: readonly Chart[]): string {
   const across = Math.min(2, charts.length);
-  const figure: Panel = { height: 0, markup: [] };
+  const figure: SvgPanel = { height: 0, markup: [] };
   for (let first = 0; first < charts.length; first += across) {
     const panels = charts.slice(first, first + across).map(panelOf);
     const tallest = Math.max(...panels.map(({ height }) => height));

@@ -1,7 +1,7 @@
 import type { BarChart } from "../base/chart.ts";
 import { axisTitle, scaleOver } from "./axes.ts";
 import { element, rounded } from "./markup.ts";
-import { bottomAxis, type Box, legend, outline, type Panel } from "./svg_frame.ts";
+import { bottomAxis, legend, outline, type PlotArea, type SvgPanel } from "./svg_frame.ts";
 import { colourOf, fitted, INK, label, PANEL, textWidth } from "./svg_style.ts";
 
 const BAR = 13;
@@ -14,7 +14,7 @@ function bar(group: number, x: number, y: number, width: number): string {
 }
 
 /** Horizontal bars, with their errors. */
-export function barPanel({ categories, series, value }: BarChart): Panel {
+export function barPanel({ categories, series, value }: BarChart): SvgPanel {
   const ends = series.flatMap(({ values, errors }) =>
     [-1, 1].map((sign) => values.map((v, i) => v + sign * (errors?.[i] || 0)))
   );
@@ -29,7 +29,7 @@ export function barPanel({ categories, series, value }: BarChart): Panel {
   );
   const pitch = BAR * series.length + 10;
   const height = pitch * names.length + 8;
-  const box: Box = { left, top: key.height, width: PANEL.width - left - 16, height };
+  const box: PlotArea = { left, top: key.height, width: PANEL.width - left - 16, height };
   const across = (v: number): number => rounded(left + box.width * scale.place(v));
   const zero = value.log ? left : across(0);
   const rows = names.flatMap((name, i) => {

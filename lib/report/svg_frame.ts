@@ -4,13 +4,13 @@ import { element, escapeMarkup, rounded } from "./markup.ts";
 import { fitted, INK, label, PANEL, textWidth } from "./svg_style.ts";
 
 /** A chart, drawn {@link PANEL} wide. */
-export interface Panel {
+export interface SvgPanel {
   markup: string[];
   height: number;
 }
 
 /** A rectangle of a panel. */
-export interface Box {
+export interface PlotArea {
   left: number;
   top: number;
   width: number;
@@ -23,14 +23,14 @@ export interface LegendEntry {
   sample(x: number, y: number): string;
 }
 
-const MOST_ENTRIES = 24;
+const MAX_ENTRIES = 24;
 const ROW = 17;
 
 /** A legend in rows above the frame, where it can hide no data. */
-export function legend(entries: LegendEntry[], left: number): Panel {
-  const more = entries.length - MOST_ENTRIES;
+export function legend(entries: LegendEntry[], left: number): SvgPanel {
+  const more = entries.length - MAX_ENTRIES;
   const shown = more > 0
-    ? [...entries.slice(0, MOST_ENTRIES), { name: `and ${more} more`, sample: () => "" }]
+    ? [...entries.slice(0, MAX_ENTRIES), { name: `and ${more} more`, sample: () => "" }]
     : entries;
   let [x, y] = [left, 12];
   const markup = shown.flatMap(({ name, sample }) => {
@@ -60,12 +60,12 @@ export function tickWidth({ ticks }: Scale): number {
 }
 
 /** The outline of a frame. */
-export function outline({ left, top, width, height }: Box): string {
+export function outline({ left, top, width, height }: PlotArea): string {
   return element("rect", { x: left, y: top, width, height, fill: "none", stroke: INK });
 }
 
 /** The ticks and title under a frame. */
-export function bottomAxis(box: Box, scale: Scale, title: string): string[] {
+export function bottomAxis(box: PlotArea, scale: Scale, title: string): string[] {
   const bottom = box.top + box.height;
   const ticks = scale.ticks.map(({ value, text }) => (
     { text, x: box.left + box.width * scale.place(value) }
@@ -88,7 +88,7 @@ export function bottomAxis(box: Box, scale: Scale, title: string): string[] {
 }
 
 /** The ticks and title beside a frame: on its left, or with `side` 1 on its right. */
-export function sideAxis(box: Box, scale: Scale, title: string, side: 1 | -1 = -1): string[] {
+export function sideAxis(box: PlotArea, scale: Scale, title: string, side: 1 | -1 = -1): string[] {
   const edge = side < 0 ? box.left : box.left + box.width;
   const ticks = scale.ticks.map(({ value, text }) => (
     { text, y: box.top + box.height * (1 - scale.place(value)) }

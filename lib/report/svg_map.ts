@@ -1,8 +1,15 @@
 import type { HeatMap } from "../base/chart.ts";
-import { extent } from "../numeric/statistics.ts";
+import { extent } from "../numeric/stats/statistics.ts";
 import { axisTitle, type Scale, scaleOver } from "./axes.ts";
 import { element } from "./markup.ts";
-import { bottomAxis, type Box, outline, type Panel, sideAxis, tickWidth } from "./svg_frame.ts";
+import {
+  bottomAxis,
+  outline,
+  type PlotArea,
+  sideAxis,
+  type SvgPanel,
+  tickWidth,
+} from "./svg_frame.ts";
 import { PANEL } from "./svg_style.ts";
 
 /** Both run between ends that differ for the colour blind; the first also darkens steadily. */
@@ -29,7 +36,7 @@ function nearestOn(scale: Scale, positions: ArrayLike<number>): number[] {
 }
 
 /** A matrix as shades, with a bar that gives their scale. */
-export function mapPanel(map: HeatMap): Panel {
+export function mapPanel(map: HeatMap): SvgPanel {
   const [x, y] = [map.x, map.y].map(({ values, log }) =>
     scaleOver([values], { log, round: false })
   );
@@ -42,8 +49,13 @@ export function mapPanel(map: HeatMap): Panel {
   });
   const stops = isSigned ? BOTH_SIGNS : ONE_SIGN;
   const left = Math.round(30 + tickWidth(y));
-  const bar: Box = { left: PANEL.width - 38 - tickWidth(value), top: 10, width: 10, height: 262 };
-  const box: Box = { ...bar, left, width: bar.left - 10 - left };
+  const bar: PlotArea = {
+    left: PANEL.width - 38 - tickWidth(value),
+    top: 10,
+    width: 10,
+    height: 262,
+  };
+  const box: PlotArea = { ...bar, left, width: bar.left - 10 - left };
 
   const columns = nearestOn(x, map.x.values);
   const rows = nearestOn(y, map.y.values).reverse();
@@ -59,7 +71,7 @@ export function mapPanel(map: HeatMap): Panel {
       paths[levels[from]] += `M${from} ${top}H${to}V${bottom}H${from}z`;
     }
   }
-  const stretched = (area: Box, viewBox: string, content: string[]): string =>
+  const stretched = (area: PlotArea, viewBox: string, content: string[]): string =>
     element("svg", {
       x: area.left,
       y: area.top,

@@ -3,11 +3,11 @@ import { axisTitle, plotScale, type Scale } from "./axes.ts";
 import { element, rounded } from "./markup.ts";
 import {
   bottomAxis,
-  type Box,
   legend,
   outline,
-  type Panel,
+  type PlotArea,
   sideAxis,
+  type SvgPanel,
   tickWidth,
 } from "./svg_frame.ts";
 import { colourOf, dashOf, markers, PANEL } from "./svg_style.ts";
@@ -70,7 +70,7 @@ function pathOf(layer: Exclude<Layer, { kind: "rule" | "points" }>, at: Locate):
 }
 
 /** Lines, points and bands on a pair of axes. */
-export function plotPanel(plot: Plot): Panel {
+export function plotPanel(plot: Plot): SvgPanel {
   const [x, y] = [padded(plotScale(plot, "x", 6)), padded(plotScale(plot, "y", 6))];
   const layers = plot.layers.map((layer, i) => ({ layer, group: layer.group ?? i }));
   const lines = layers.filter(({ layer }) => layer.kind === "line");
@@ -93,7 +93,7 @@ export function plotPanel(plot: Plot): Panel {
       })),
     left,
   );
-  const box: Box = { left, top: key.height, width: PANEL.width - left - 12, height: 248 };
+  const box: PlotArea = { left, top: key.height, width: PANEL.width - left - 12, height: 248 };
   // A far-off coordinate would lose the renderer's precision.
   const bounded = (share: number): number => Math.max(-100, Math.min(100, share));
   const across = (value: number): number => rounded(box.width * bounded(x.place(value)));

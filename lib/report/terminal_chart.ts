@@ -1,6 +1,6 @@
 import type { BarChart, Chart, HeatMap, Layer, Plot } from "../base/chart.ts";
 import { formatNumber, printable } from "../base/text.ts";
-import { extent } from "../numeric/statistics.ts";
+import { extent } from "../numeric/stats/statistics.ts";
 import { type Painter, painter } from "./ansi.ts";
 import { axisTitle, plotScale, type Scale } from "./axes.ts";
 import { BrailleCanvas } from "./braille.ts";

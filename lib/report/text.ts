@@ -14,7 +14,7 @@ export interface TextOptions {
   complete?: boolean;
 }
 
-const MOST_DATA_ROWS = 21;
+const MAX_DATA_ROWS = 21;
 const CHART_HEIGHT = 19;
 
 /** Breaks text into lines at spaces. A word longer than the width stays whole. */
@@ -47,7 +47,7 @@ export function tableLines(
 ): string[] {
   const { columns, rows } = table;
   const stride = table.data && !complete
-    ? Math.ceil((rows.length - 1) / (MOST_DATA_ROWS - 1)) || 1
+    ? Math.ceil((rows.length - 1) / (MAX_DATA_ROWS - 1)) || 1
     : 1;
   const shown = rows.filter((_, i) => i % stride === 0 || i === rows.length - 1);
   const cells = [

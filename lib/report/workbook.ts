@@ -3,20 +3,20 @@ import { InputError } from "../base/errors.ts";
 import type { Report, Section, TableSection } from "../base/report.ts";
 import { printable, quote } from "../base/text.ts";
 import { type CellObject, utils, type WorkSheet, write } from "../deps/xlsx.ts";
-import type { ExperimentResult, FitResult } from "../fit/result.ts";
+import type { ExperimentResult, FitResult } from "../fit/result/result.ts";
 import { matrixTables, seriesTable } from "./fit_tables.ts";
 
 type Cell = string | number | null | undefined | CellObject;
 
 /** A sheet's wanted name and its cells. */
-export interface Sheet {
+export interface ReportSheet {
   name: string;
   rows: Cell[][];
 }
 
 /** Excel's limits. */
-const [MOST_ROWS, MOST_COLUMNS, LONGEST_NAME, LONGEST_TEXT] = [1_048_576, 16_384, 31, 32_767];
-const MOST_MATRIX_CELLS = 250_000;
+const [MAX_ROWS, MAX_COLUMNS, LONGEST_NAME, LONGEST_TEXT] = [1_048_576, 16_384, 31, 32_767];
+const MAX_MATRIX_CELLS = 250_000;
 const SUMMARY = "Summary";
 
 /** Names that Excel accepts: short, distinct in any case, and without `\ / ? * [ ] :`. */
@@ -58,17 +58,17 @@ function sectionRows(section: Section): Cell[][] {
   }
 }
 
-function summarySheet({ title, sections }: Report): Sheet {
+function summarySheet({ title, sections }: Report): ReportSheet {
   const parts = sections.map(sectionRows).filter((rows) => rows.length > 0);
   return { name: SUMMARY, rows: [[title], ...parts.flatMap((rows) => [[], ...rows])] };
 }
 
-function tableSheet(table: TableSection): Sheet {
+function tableSheet(table: TableSection): ReportSheet {
   return { name: table.title, rows: tableRows(table) };
 }
 
 /** A sheet for each table of data, then one for the rest of a report. */
-export function reportSheets(report: Report): Sheet[] {
+export function reportSheets(report: Report): ReportSheet[] {
   const data = report.sections.flatMap((part) => part.kind === "table" && part.data ? [part] : []);
   return [...data.map(tableSheet), summarySheet(report)];
 }
@@ -83,7 +83,10 @@ function withUnit(value: number | null, unit: string): Cell {
 }
 
 /** SFEModeling's layout: the parameters in columns A and B, and the table from column C. */
-function experimentSheet(experiment: ExperimentResult, { objective, units }: FitResult): Sheet {
+function experimentSheet(
+  experiment: ExperimentResult,
+  { objective, units }: FitResult,
+): ReportSheet {
   const estimates = Object.entries({ ...experiment.parameters, ...experiment.derived });
   const left = [
     ["Parameter", "Value"],
@@ -100,15 +103,15 @@ function experimentSheet(experiment: ExperimentResult, { objective, units }: Fit
 }
 
 /** A matrix's sheet. One that would take minutes and gigabytes to write says where to get it. */
-function matrixSheet(table: TableSection): Sheet {
+function matrixSheet(table: TableSection): ReportSheet {
   const { title, rows, columns } = table;
-  if (rows.length * columns.length <= MOST_MATRIX_CELLS) return tableSheet(table);
+  if (rows.length * columns.length <= MAX_MATRIX_CELLS) return tableSheet(table);
   const size = `${rows.length} rows and ${columns.length} columns`;
   return { name: title, rows: [[`This matrix has ${size}. Export the result as .csv to get it.`]] };
 }
 
 /** A sheet for each experiment and each matrix, then the summary with its statistics as numbers. */
-export function fitSheets(result: FitResult, { title, sections }: Report): Sheet[] {
+export function fitSheets(result: FitResult, { title, sections }: Report): ReportSheet[] {
   const { statistics, units, objective, evaluations } = result;
   const figures: Section = {
     kind: "table",
@@ -138,9 +141,9 @@ function stored(cell: Cell): Cell {
   return typeof cell === "string" ? printable(cell).slice(0, LONGEST_TEXT) || null : cell;
 }
 
-function worksheetOf({ name, rows }: Sheet): WorkSheet {
+function worksheetOf({ name, rows }: ReportSheet): WorkSheet {
   const width = rows.reduce((most, row) => Math.max(most, row.length), 0);
-  if (rows.length > MOST_ROWS || width > MOST_COLUMNS) {
+  if (rows.length > MAX_ROWS || width > MAX_COLUMNS) {
     throw new InputError(
       `the sheet ${quote(name)} has ${rows.length} rows and ${width} columns, which is more ` +
         "than a workbook holds; export .csv instead",
@@ -161,7 +164,7 @@ function worksheetOf({ name, rows }: Sheet): WorkSheet {
 }
 
 /** The bytes of a workbook. Its last sheet is the summary, and has first claim on that name. */
-export function workbookBytes(sheets: Sheet[], bookType: "xlsx" | "ods"): Uint8Array {
+export function workbookBytes(sheets: ReportSheet[], bookType: "xlsx" | "ods"): Uint8Array {
   const book = utils.book_new();
   const [summary, ...names] = sheetNames([SUMMARY, ...sheets.slice(0, -1).map(({ name }) => name)]);
   for (const [i, sheet] of sheets.entries()) {

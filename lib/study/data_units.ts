@@ -1,14 +1,14 @@
 /** The units that an experiment's table is in, where a model must go by them. */
 import { InputError } from "../base/errors.ts";
 import { quote } from "../base/text.ts";
-import { runOf } from "../extraction/curve.ts";
-import { conversionBetween } from "../fit/formula/columns.ts";
-import { type Column, isTabular } from "../fit/formula/tabular.ts";
+import { runOf } from "../families/extraction/curve.ts";
+import { conversionBetween } from "../families/formula/columns.ts";
+import { type DataColumn, isTabular } from "../families/formula/tabular.ts";
+import { isReactionModel } from "../families/reaction/model.ts";
 import type { Experiment, Model } from "../fit/model.ts";
-import { isReactionModel } from "../reaction/model.ts";
 
 /** An experiment's columns, with time first; none if it is no table of measurements. */
-export function columnsOf(experiment: Experiment | undefined): Column[] {
+export function columnsOf(experiment: Experiment | undefined): DataColumn[] {
   if (!experiment || !isTabular(experiment) || runOf(experiment)) return [];
   const { variables, responses } = experiment.asTable();
   return [...variables, ...responses];

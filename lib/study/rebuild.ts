@@ -1,26 +1,31 @@
 /** Brings a result's stored study back to life. */
 import { InputError } from "../base/errors.ts";
+import { experimentKindOf, modelKindOf } from "../families/list.ts";
+import {
+  fittedAt,
+  type FittedProblem,
+  type RestoredFit,
+  restoreFit,
+} from "../fit/fitted_problem.ts";
 import type { Experiment, Model } from "../fit/model.ts";
-import { type Anchor, anchorAt, type Restored, restoreFit } from "../fit/restore.ts";
-import type { FitResult, StoredStudy } from "../fit/result.ts";
+import type { FitResult, StoredStudy } from "../fit/result/result.ts";
 import { Setup } from "../fit/setup.ts";
-import { experimentKindOf, modelKindOf } from "./kinds.ts";
 
 /** A model and the experiments that it is fitted to. */
-export interface Subject {
+export interface FitSubject {
   model: Model;
   experiments: readonly Experiment[];
 }
 
-const LIVE = new WeakMap<StoredStudy, Subject>();
+const LIVE = new WeakMap<StoredStudy, FitSubject>();
 
 /** Remembers what a result came from, which matters where that holds a user's function. */
-export function remember({ study }: { study: StoredStudy }, subject: Subject): void {
+export function remember({ study }: { study: StoredStudy }, subject: FitSubject): void {
   LIVE.set(study, subject);
 }
 
 /** @throws {InputError} If the model was a user's function, and the result has been saved since. */
-export function rebuild(study: StoredStudy): Subject {
+export function rebuild(study: StoredStudy): FitSubject {
   const live = LIVE.get(study);
   if (live) return live;
   const { model, experiments } = study;
@@ -42,8 +47,8 @@ export function setupOf(study: StoredStudy): Setup {
 }
 
 /** The same, at a minimum that has been found. */
-export function anchorOf(study: StoredStudy, x: Float64Array): Anchor {
-  return anchorAt(setupOf(study), x);
+export function fittedProblemOf(study: StoredStudy, x: Float64Array): FittedProblem {
+  return fittedAt(setupOf(study), x);
 }
 
 /** Whether a value has the shape of a fit's result. */
@@ -56,7 +61,7 @@ export function isFitResult(value: unknown): value is FitResult {
  *
  * @param action The question, to follow "Cannot".
  */
-export function restore(result: FitResult, action: string): Restored {
+export function restore(result: FitResult, action: string): RestoredFit {
   if (!isFitResult(result)) {
     throw new InputError(`Cannot ${action}: expected the awaited result of a fit`);
   }

@@ -7,22 +7,26 @@ import type { Scenario } from "../analysis/scenario.ts";
 import { InputError } from "../base/errors.ts";
 import { quote, suggest } from "../base/text.ts";
 import type { Quantity } from "../expr/quantity.ts";
-import { CONDITION_NAMES, CONDITIONS } from "../extraction/conditions.ts";
-import { extractionCurve, type ExtractionCurveOptions, runOf } from "../extraction/curve.ts";
-import { FITTABLE } from "../extraction/problem.ts";
-import { describeProjected } from "../fit/assemble.ts";
+import { CONDITION_NAMES, CONDITIONS } from "../families/extraction/conditions.ts";
+import {
+  extractionCurve,
+  type ExtractionCurveOptions,
+  runOf,
+} from "../families/extraction/curve.ts";
+import { FITTABLE } from "../families/extraction/problem.ts";
+import type { ReactionExperiment } from "../families/reaction/fitting/experiment.ts";
+import { ownKeys } from "../families/reaction/fitting/run.ts";
+import { isReactionModel } from "../families/reaction/model.ts";
+import { solverOptionsShape } from "../families/reaction/simulation/options.ts";
+import { mergedValues } from "../families/reaction/values.ts";
 import type { Posterior } from "../fit/bayes/posterior.ts";
 import { type Experiment, experimentsOf, type Model } from "../fit/model.ts";
-import type { FitResult, StoredStudy } from "../fit/result.ts";
+import { describeProjected } from "../fit/result/assemble.ts";
+import type { FitResult, StoredStudy } from "../fit/result/result.ts";
 import type { Setup } from "../fit/setup.ts";
-import { extent } from "../numeric/statistics.ts";
-import { ownKeys } from "../reaction/fitting/run.ts";
-import type { ReactionExperiment } from "../reaction/fitting/setup.ts";
-import { isReactionModel } from "../reaction/model.ts";
-import { solverOptionsShape } from "../reaction/simulation/options.ts";
-import { mergedValues } from "../reaction/values.ts";
+import { extent } from "../numeric/stats/statistics.ts";
+import { isModel } from "./commands/fit.ts";
 import { columnsOf, requireSameUnits } from "./data_units.ts";
-import { isModel } from "./fit.ts";
 import { isFitResult, rebuild, restore, setupOf } from "./rebuild.ts";
 
 /** What an analysis is asked of: a model with its values, or what a fit or a posterior found. */

@@ -2,15 +2,16 @@ import { InputError, SolveError } from "../base/errors.ts";
 import { inputsOf, withInputs } from "../base/report.ts";
 import type { RunOptions } from "../base/run_options.ts";
 import { respell } from "../base/schema_walk.ts";
-import { quotePath } from "../data/place.ts";
 import { validate } from "../base/validate.ts";
+import { quotePath } from "../data/place.ts";
 import type { z } from "../deps/zod.ts";
-import type { Experiment, Model, Spec } from "../fit/model.ts";
+import type { Experiment, Model } from "../fit/model.ts";
 import type { FitOptions, FitSettings } from "../fit/options.ts";
-import type { FitResult, StoredStudy } from "../fit/result.ts";
-import { fit, isModel } from "./fit.ts";
+import type { FitResult, StoredStudy } from "../fit/result/result.ts";
+import type { Spec } from "../fit/spec.ts";
+import { fit, isModel } from "./commands/fit.ts";
+import { inSpelling, studyKey } from "./file/spelling.ts";
 import { isFitResult, rebuild } from "./rebuild.ts";
-import { inSpelling, studyKey } from "./spelling.ts";
 
 /** A model, its experiments and the options to fit with: what a study file holds. */
 export interface Study {

@@ -1,6 +1,6 @@
 /** What the benchmark's suites share: timing, and running peers in Python and C. */
 import { fileURLToPath } from "node:url";
-import { median } from "../../lib/numeric/statistics.ts";
+import { median } from "../../lib/numeric/stats/statistics.ts";
 
 /** One line of the benchmark: a ratio of two things that were measured in the same run. */
 export type Finding =

@@ -3,7 +3,7 @@ import { Emitter, slotsOf } from "../../lib/expr/compile.ts";
 import { sparseJacobian } from "../../lib/expr/differentiate.ts";
 import { constantFolder } from "../../lib/expr/evaluate.ts";
 import type { Expr } from "../../lib/expr/tree.ts";
-import type { System } from "../../lib/reaction/system.ts";
+import type { System } from "../../lib/families/reaction/system.ts";
 
 /** Statements that work out some expressions of `x` and `p`, and an operand for each. */
 function statements(

@@ -1,11 +1,11 @@
 /** Spectra like those of KIPET's example 2: A → B → C, three similar bands, noise of 0.0014. */
 import type { Table } from "../../lib/data/table.ts";
-import type { FitResult } from "../../lib/fit/result.ts";
-import { linspace } from "../../lib/numeric/statistics.ts";
-import { reactionModel } from "../../lib/reaction/model.ts";
-import { syntheticSpectra } from "../../lib/spectra/synthetic.ts";
-import { experiment } from "../../lib/study/experiment.ts";
-import { fit } from "../../lib/study/fit.ts";
+import type { FitResult } from "../../lib/fit/result/result.ts";
+import { linspace } from "../../lib/numeric/stats/statistics.ts";
+import { reactionModel } from "../../lib/families/reaction/model.ts";
+import { syntheticSpectra } from "../../lib/families/spectra/synthetic.ts";
+import { experiment } from "../../lib/families/experiment.ts";
+import { fit } from "../../lib/study/commands/fit.ts";
 import { peakMegabytes } from "./peak_memory.ts";
 
 const model = reactionModel("k1, A --> B; k2, B --> C", { initial: { A: 1, B: 0, C: 0 } });

@@ -2,8 +2,9 @@
 import { readTable } from "../../lib/data/read_table.ts";
 import type { Table } from "../../lib/data/table.ts";
 import type { ParameterOptions } from "../../lib/fit/options.ts";
-import { type ReactionModel, reactionModel } from "../../lib/reaction/model.ts";
+import { reactionModel } from "../../lib/families/reaction/model.ts";
 import { readCases } from "./suite.ts";
+import type { ReactionModel } from "../../lib/families/reaction/reaction_model.ts";
 
 /** A case's model. An initial value that is text is the name of a parameter. */
 export interface CaseModel {

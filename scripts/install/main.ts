@@ -133,7 +133,9 @@ const CHECKS: Record<string, () => Promise<void>> = {
     const payload = new TextDecoder("latin1").decode(
       Deno.readFileSync(output),
     );
-    for (const path of ["lib/study/worker.ts", "fixtures/mateus.txt", "fixtures/spectra.toml"]) {
+    for (
+      const path of ["lib/study/workers/worker.ts", "fixtures/mateus.txt", "fixtures/spectra.toml"]
+    ) {
       const [line] = Deno.readTextFileSync(join(bench.project, path)).split("\n");
       assert.ok(payload.includes(line), `${path} is missing`);
     }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { sobolPoints } from "../../lib/numeric/sobol_sequence.ts";
+import { sobolPoints } from "../../lib/numeric/sampling/sobol_sequence.ts";
 import { loadStudy, maximum, reactionModel, sobol } from "../../mod.ts";
 import { assertClose, assertRefused } from "../testing.ts";
 import { growth, sir } from "./models.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { scanNumbers } from "../../lib/data/scan_numbers.ts";
+import { scanNumbers } from "../../lib/data/formats/text/scan_numbers.ts";
 
 function scan(line) {
   const values = new Float64Array(line.length);

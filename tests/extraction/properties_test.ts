@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createRandom } from "../../lib/numeric/random.ts";
+import { createRandom } from "../../lib/numeric/sampling/random.ts";
 import { extractionModels, fit, sovova } from "../../mod.ts";
 import { assertClose } from "../testing.ts";
 import { mateus } from "./mateus.ts";

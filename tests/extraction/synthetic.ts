@@ -1,7 +1,7 @@
 /** Made-up extraction runs over a wide range of conditions, with known parameters. */
-import { createRandom, normalSampler } from "../../lib/numeric/random.ts";
-import { extractionCurve } from "../../lib/extraction/curve.ts";
-import type { ExtractionModel } from "../../lib/extraction/model.ts";
+import { createRandom, normalSampler } from "../../lib/numeric/sampling/random.ts";
+import { extractionCurve } from "../../lib/families/extraction/curve.ts";
+import type { ExtractionModel } from "../../lib/families/extraction/model.ts";
 
 export function syntheticRun(
   model: ExtractionModel,

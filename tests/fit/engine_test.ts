@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createRandom, normalSampler } from "../../lib/numeric/random.ts";
+import { createRandom, normalSampler } from "../../lib/numeric/sampling/random.ts";
 import { assertClose, assertRefused } from "../testing.ts";
 import { range, toyFit } from "./toy.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createRandom, normalSampler } from "../../lib/numeric/random.ts";
+import { createRandom, normalSampler } from "../../lib/numeric/sampling/random.ts";
 import { experiment, fit, formula, loadResult, loadStudy, runStudy, studyOf } from "../../mod.ts";
 import { assertClose } from "../testing.ts";
 

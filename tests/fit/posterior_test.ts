@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { parseDistribution } from "../../lib/numeric/distribution.ts";
-import { diagnose } from "../../lib/numeric/mixing.ts";
-import { createRandom, normalSampler } from "../../lib/numeric/random.ts";
-import { Target } from "../../lib/fit/bayes/target.ts";
-import { anchorOf } from "../../lib/study/rebuild.ts";
+import { parseDistribution } from "../../lib/numeric/stats/distribution.ts";
+import { diagnose } from "../../lib/numeric/stats/mixing.ts";
+import { createRandom, normalSampler } from "../../lib/numeric/sampling/random.ts";
+import { PosteriorDensity } from "../../lib/fit/bayes/target.ts";
+import { fittedProblemOf } from "../../lib/study/rebuild.ts";
 import { experiment, fit, formula, posterior, reactionModel } from "../../mod.ts";
 import { assertClose, assertRefused } from "../testing.ts";
 
@@ -59,7 +59,10 @@ Deno.test("the gradient is that of the density, for every loss and kind of noise
     const parameters = { k: { start: 1, max: 3 }, "A(0)": { start: 9 } };
     const result = await fit(model, experiment({ data: two, rtol: 1e-12 }), { parameters, loss });
     const x = Float64Array.from(Object.values(result.parameters), ({ value }) => value);
-    const target = new Target(anchorOf(result.study, x), { priors: { k: "gamma(2, 1)" }, noise });
+    const target = new PosteriorDensity(fittedProblemOf(result.study, x), {
+      priors: { k: "gamma(2, 1)" },
+      noise,
+    });
     const u = Float64Array.from(target.coordinates, (_, a) => [-1.5, 2.2, -1, -2][a]),
       gradient = u.slice();
     const at = (a, step) =>

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { LeastSquares } from "../../lib/numeric/least_squares.ts";
-import { SumOfSquares } from "../../lib/numeric/sum_of_squares.ts";
+import { LeastSquares } from "../../lib/numeric/optimize/least_squares.ts";
+import { SumOfSquares } from "../../lib/numeric/optimize/sum_of_squares.ts";
 import { assertClose } from "../testing.ts";
 
 const PRECISION = { tolerance: 1e-16, noise: 1e-13, maxIterations: 500 };

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { EnvelopeMatrix } from "../../lib/numeric/envelope_matrix.ts";
-import { estimable, pseudoInverse } from "../../lib/numeric/pseudo_inverse.ts";
-import { createRandom } from "../../lib/numeric/random.ts";
+import { EnvelopeMatrix } from "../../lib/numeric/linalg/envelope_matrix.ts";
+import { estimable, pseudoInverse } from "../../lib/numeric/linalg/pseudo_inverse.ts";
+import { createRandom } from "../../lib/numeric/sampling/random.ts";
 import { assertClose } from "../testing.ts";
 
 Deno.test("an arrow-shaped system is solved within its envelope", () => {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { DenseLU } from "../../lib/numeric/dense_lu.ts";
-import { planElimination } from "../../lib/numeric/elimination.ts";
-import { findRoot } from "../../lib/numeric/root.ts";
-import { SparseLU } from "../../lib/numeric/sparse_lu.ts";
+import { DenseLU } from "../../lib/numeric/linalg/dense_lu.ts";
+import { planElimination } from "../../lib/numeric/linalg/elimination.ts";
+import { findRoot } from "../../lib/numeric/optimize/root.ts";
+import { SparseLU } from "../../lib/numeric/linalg/sparse_lu.ts";
 import { assertClose } from "../testing.ts";
 
 Deno.test("dense LU pivots past a zero, and reports a singular matrix", () => {

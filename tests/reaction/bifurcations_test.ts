@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { reportOf } from "../../lib/base/report.ts";
-import type { Found } from "../../lib/reaction/steady/find.ts";
-import { steadySchema } from "../../lib/reaction/steady/options.ts";
-import { JOBS } from "../../lib/study/jobs.ts";
+import type { FoundStates } from "../../lib/families/reaction/steady/find.ts";
+import { steadySchema } from "../../lib/families/reaction/steady/options.ts";
+import { JOBS } from "../../lib/study/workers/jobs.ts";
 import {
   bifurcationFamily,
   type BifurcationOptions,
@@ -137,7 +137,7 @@ Deno.test("a worker's job finds the same states as this thread, from plain data"
   const settings = steadySchema.parse({ constraints });
   const setup = structuredClone({ model: model.toSpec(), settings, varied: ["k", "T"] });
   const runner = await (await JOBS.steady())(setup);
-  const { roots } = structuredClone(await runner([2, 3])) as Found;
+  const { roots } = structuredClone(await runner([2, 3])) as FoundStates;
   const { cells } = await steadyStateGrid(model, { k: [2], T: [3] }, { constraints });
   assert.deepEqual([...roots[0].x], Object.values(cells[0].states[0].values));
   assertClose(roots[0].x, [1, 2], { rtol: 1e-12 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { InputError } from "../../lib/base/errors.ts";
 import { reportOf } from "../../lib/base/report.ts";
-import { createRandom } from "../../lib/numeric/random.ts";
+import { createRandom } from "../../lib/numeric/sampling/random.ts";
 import { reactionBuilder, reactionModel, simulate } from "../../mod.ts";
 import { assertClose, assertRefused } from "../testing.ts";
 

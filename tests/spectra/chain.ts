@@ -1,5 +1,5 @@
 /** Synthetic spectra of A → B → C, with k1 = 1.5 and k2 = 0.2. */
-import { linspace } from "../../lib/numeric/statistics.ts";
+import { linspace } from "../../lib/numeric/stats/statistics.ts";
 import {
   type Experiment,
   fit,

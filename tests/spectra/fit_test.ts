@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { reportOf } from "../../lib/base/report.ts";
-import { linspace } from "../../lib/numeric/statistics.ts";
+import { linspace } from "../../lib/numeric/stats/statistics.ts";
 import { fitSheets } from "../../lib/report/workbook.ts";
 import {
   addNoise,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { linspace } from "../../lib/numeric/statistics.ts";
+import { linspace } from "../../lib/numeric/stats/statistics.ts";
 import {
   diagnoseSpectra,
   experiment,

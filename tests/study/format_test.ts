@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { loadFound } from "../../lib/study/load_result.ts";
+import { loadFound } from "../../lib/study/file/load_result.ts";
 import { forecast, formatResult, loadResult, loadStudy, runStudy, studyOf } from "../../mod.ts";
 import { assertClose } from "../testing.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { FitResult } from "../../lib/fit/result.ts";
+import type { FitResult } from "../../lib/fit/result/result.ts";
 import { loadStudy, runStudy } from "../../mod.ts";
 import { assertClose, inTempDir } from "../testing.ts";
 import { type Terminal, withUi } from "./terminal.ts";

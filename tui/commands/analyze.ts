@@ -1,9 +1,9 @@
 import { InputError } from "../../lib/base/errors.ts";
 import { quote } from "../../lib/base/text.ts";
 import { validate } from "../../lib/base/validate.ts";
-import type { Spec } from "../../lib/fit/model.ts";
-import { loadFound } from "../../lib/study/load_result.ts";
-import { loadModelFile } from "../../lib/study/reaction_input.ts";
+import type { Spec } from "../../lib/fit/spec.ts";
+import { loadFound } from "../../lib/study/file/load_result.ts";
+import { loadModelFile } from "../../lib/study/file/model_file.ts";
 import { questionOf, studyOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, numeric, rangeEnds } from "./flags.ts";
@@ -83,8 +83,8 @@ function askedBy(flags: Flags): Spec {
 
 async function run(file: string, flags: Flags): Promise<void> {
   const [{ analyzeStudy }, { analyzeSchema, commonSchema, QUESTIONS }] = await Promise.all([
-    import("../../lib/study/analyze.ts"),
-    import("../../lib/study/analyze_schema.ts"),
+    import("../../lib/study/commands/analyze.ts"),
+    import("../../lib/study/file/analyze_schema.ts"),
   ]);
   const asked = askedBy(flags), { from, experiment, start, end, seed, threads, samples } = flags;
   const common = JSON.parse(

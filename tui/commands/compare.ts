@@ -1,5 +1,5 @@
-import { namedModel } from "../../lib/extraction/models.ts";
-import { compareStudy } from "../../lib/study/compare.ts";
+import { namedModel } from "../../lib/families/extraction/models.ts";
+import { compareStudy } from "../../lib/study/commands/compare.ts";
 import type { Command } from "./commander.ts";
 import { addOutputFlags, checkOutputs, deliver, withProgress } from "./output.ts";
 import { addStudyFlags, type Flags, inFlags, studyFrom } from "./study_input.ts";

@@ -12,7 +12,9 @@ Examples:
 
 async function run(file: string, flags: Flags): Promise<void> {
   const { study, model: plain, values } = await modelFrom(file, flags);
-  const { summaryOf, matrixSections } = await import("../../lib/reaction/inspect/summary.ts");
+  const { summaryOf, matrixSections } = await import(
+    "../../lib/families/reaction/inspect/summary.ts"
+  );
   const result = await inOptions(study, ["initial", "parameters"], () => {
     const model = plain.with(values), format = flags.latex ? "latex" : "text";
     const summary = summaryOf(model, flags);

@@ -1,6 +1,6 @@
-import type { FitResult } from "../../lib/fit/result.ts";
-import { loadResult } from "../../lib/study/load_result.ts";
-import { loadStudy } from "../../lib/study/load_study.ts";
+import type { FitResult } from "../../lib/fit/result/result.ts";
+import { loadResult } from "../../lib/study/file/load_result.ts";
+import { loadStudy } from "../../lib/study/file/load_study.ts";
 import { convergedFit, type Study } from "../../lib/study/study.ts";
 import { checkOutputs, type OutputFlags, withProgress } from "./output.ts";
 

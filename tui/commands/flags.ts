@@ -5,7 +5,7 @@ import { validate } from "../../lib/base/validate.ts";
 import { statOf } from "../../lib/data/files.ts";
 import type { z } from "../../lib/deps/zod.ts";
 import { findUnit } from "../../lib/expr/units.ts";
-import { type ConditionName, CONDITIONS } from "../../lib/extraction/conditions.ts";
+import { type ConditionName, CONDITIONS } from "../../lib/families/extraction/conditions.ts";
 import type { FitSettings, ParameterOptions } from "../../lib/fit/options.ts";
 import type { Command } from "./commander.ts";
 

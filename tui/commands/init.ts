@@ -2,16 +2,16 @@ import { existsSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import { InputError, messageOf } from "../../lib/base/errors.ts";
 import { printable } from "../../lib/base/text.ts";
-import { quotePath } from "../../lib/data/place.ts";
 import { checkOutputPath, readSource, writeAtomically } from "../../lib/data/files.ts";
+import { quotePath } from "../../lib/data/place.ts";
 import {
   listSheets,
   type ReadOptions,
   readOptionsSchema,
   readTableFrom,
 } from "../../lib/data/read_table.ts";
-import { measuredTemplate } from "../../lib/study/measured_template.ts";
-import { studyTemplate, type TemplateData } from "../../lib/study/template.ts";
+import { measuredTemplate } from "../../lib/study/file/measured_template.ts";
+import { studyTemplate, type TemplateData } from "../../lib/study/file/template.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, flagsFor } from "./flags.ts";
 import { addReadFlags } from "./read_flags.ts";

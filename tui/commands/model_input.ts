@@ -2,10 +2,10 @@
 import { InputError, SolveError } from "../../lib/base/errors.ts";
 import { printable, quote } from "../../lib/base/text.ts";
 import type { Quantity } from "../../lib/expr/quantity.ts";
-import type { ReactionModel } from "../../lib/reaction/model.ts";
-import type { ModelValues } from "../../lib/reaction/values.ts";
-import { loadModelFile, reactionModelOf } from "../../lib/study/reaction_input.ts";
-import { inSpelling, studyKey } from "../../lib/study/spelling.ts";
+import type { ReactionModel } from "../../lib/families/reaction/reaction_model.ts";
+import type { ModelValues } from "../../lib/families/reaction/values.ts";
+import { loadModelFile, reactionModelOf } from "../../lib/study/file/model_file.ts";
+import { inSpelling, studyKey } from "../../lib/study/file/spelling.ts";
 import type { Study } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, numeric } from "./flags.ts";

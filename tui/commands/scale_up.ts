@@ -1,5 +1,5 @@
-import { scaleUpSchema } from "../../lib/extraction/scale_up.ts";
-import { scaleUp } from "../../lib/study/scale_up.ts";
+import { scaleUpSchema } from "../../lib/families/extraction/scale_up.ts";
+import { scaleUp } from "../../lib/study/commands/scale_up.ts";
 import { questionOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import { fittedFrom } from "./fitted_input.ts";

@@ -1,7 +1,7 @@
 import { InputError } from "../../lib/base/errors.ts";
 import { listOf, quote } from "../../lib/base/text.ts";
 import { z } from "../../lib/deps/zod.ts";
-import { mergedValues } from "../../lib/reaction/values.ts";
+import { mergedValues } from "../../lib/families/reaction/values.ts";
 import { questionOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import { flagsFor, list, numeric } from "./flags.ts";
@@ -30,8 +30,8 @@ function stopOf(text: string): { of: string; value: number | string } {
 async function run(file: string, flags: Flags): Promise<void> {
   const [{ simulate, simulateSchema }, { simulateStochastic, stochasticSchema }] = await Promise
     .all([
-      import("../../lib/reaction/simulation/simulate.ts"),
-      import("../../lib/reaction/stochastic/simulate_stochastic.ts"),
+      import("../../lib/families/reaction/simulation/simulate.ts"),
+      import("../../lib/families/reaction/stochastic/simulate_stochastic.ts"),
     ]);
   const schema = z.strictObject({
     ...simulateSchema.shape,

@@ -7,22 +7,22 @@ import { validate } from "../../lib/base/validate.ts";
 import { checkOutputPath } from "../../lib/data/files.ts";
 import { readOptionsSchema, readTable, readTableFrom } from "../../lib/data/read_table.ts";
 import { writeTable } from "../../lib/data/write_table.ts";
+import { experiment } from "../../lib/families/experiment.ts";
+import { diagnosisSchema } from "../../lib/families/spectra/diagnose.ts";
+import { SpectraExperiment } from "../../lib/families/spectra/experiment.ts";
+import { tableOf } from "../../lib/families/spectra/spectra.ts";
+import { type CheckedStep, stepsSchema } from "../../lib/families/spectra/steps.ts";
+import { varianceSchema } from "../../lib/families/spectra/variances.ts";
 import { type FitSettings, fitSettingsSchema, plainName } from "../../lib/fit/options.ts";
-import { diagnosisSchema } from "../../lib/spectra/diagnose.ts";
-import { SpectraExperiment } from "../../lib/spectra/experiment.ts";
-import { tableOf } from "../../lib/spectra/spectra.ts";
-import { type Step, stepsSchema } from "../../lib/spectra/steps.ts";
-import { varianceSchema } from "../../lib/spectra/variances.ts";
-import { experiment } from "../../lib/study/experiment.ts";
-import { loadStudy } from "../../lib/study/load_study.ts";
 import {
   diagnoseSpectra,
   estimateVariances,
   refitWavelengths,
   scanWavelengths,
   wavelengthsSchema,
-} from "../../lib/study/spectra.ts";
-import { inSpelling, studyKey } from "../../lib/study/spelling.ts";
+} from "../../lib/study/commands/spectra.ts";
+import { loadStudy } from "../../lib/study/file/load_study.ts";
+import { inSpelling, studyKey } from "../../lib/study/file/spelling.ts";
 import { questionOf, requireExperiments, type Study } from "../../lib/study/study.ts";
 import { fittedFrom } from "./fitted_input.ts";
 import { flagOf, flagsFor, numeric } from "./flags.ts";
@@ -30,7 +30,7 @@ import { checkOutputs, deliver, withProgress } from "./output.ts";
 import { type Flags, isStudyFile } from "./study_input.ts";
 
 /** Reads `name:key=value,key=value`. An end that is left out of a range is open. */
-async function stepFrom(text: string, inputs: string[]): Promise<Step> {
+async function stepFrom(text: string, inputs: string[]): Promise<CheckedStep> {
   const [, step, settings] = /^([^:]*):?(.*)$/s.exec(text)!;
   const entries: [string, unknown][] = [["step", step.trim()]];
   for (const setting of settings.split(",").filter(Boolean)) {
@@ -83,7 +83,7 @@ function parametersOf({ options }: Study, e: number): FitSettings["parameters"] 
 
 export async function runSpectra(file: string, flags: Flags): Promise<void> {
   const given = flagsFor(diagnosisSchema, flags), reading = flagsFor(readOptionsSchema, flags);
-  const source = withInputs({}, [file]), steps: Step[] = [];
+  const source = withInputs({}, [file]), steps: CheckedStep[] = [];
   for (const text of flags.step ?? []) steps.push(await stepFrom(text, inputsOf(source)));
   let own: SpectraExperiment, written = {};
   if (isStudyFile(file)) {

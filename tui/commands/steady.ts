@@ -2,7 +2,7 @@ import { InputError } from "../../lib/base/errors.ts";
 import type { Warning } from "../../lib/base/report.ts";
 import { printable, quote } from "../../lib/base/text.ts";
 import { validate } from "../../lib/base/validate.ts";
-import { mergedValues } from "../../lib/reaction/values.ts";
+import { mergedValues } from "../../lib/families/reaction/values.ts";
 import { questionOf } from "../../lib/study/study.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, flagsFor, list, numeric, rangeEnds } from "./flags.ts";
@@ -44,7 +44,7 @@ function axisOf(text: string, earlier: object = {}): object {
 
 async function run(file: string, flags: Flags): Promise<void> {
   const { answerSteady, steadyQuestionSchema: schema } = await import(
-    "../../lib/reaction/steady/question.ts"
+    "../../lib/families/reaction/steady/question.ts"
   );
   const given = flagsFor(schema.omit({ initial: true, parameters: true }), {
     ...flags,

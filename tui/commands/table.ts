@@ -5,7 +5,7 @@ import { quotePath } from "../../lib/data/place.ts";
 import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
 import { storedTable, type Table } from "../../lib/data/table.ts";
 import { checkTablePath, writeTable } from "../../lib/data/write_table.ts";
-import { chooseColumns, type Column } from "../../lib/extraction/columns.ts";
+import { chooseColumns, type CurveColumn } from "../../lib/families/extraction/columns.ts";
 import { reportText } from "../../lib/report/text.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, flagsFor } from "./flags.ts";
@@ -14,16 +14,16 @@ import { addReadFlags } from "./read_flags.ts";
 import { isStudyFile } from "./study_input.ts";
 
 /** A wider table than this is spectra, not the replicates of a curve. */
-const MOST_REPLICATES = 12;
+const MAX_REPLICATES = 12;
 
 /** Which columns a fit of an extraction curve would take, if it could use the table. */
 function curveSections(table: Table): Section[] {
-  if (table.columns.length > MOST_REPLICATES + 1) return [];
+  if (table.columns.length > MAX_REPLICATES + 1) return [];
   try {
     const { time, replicates } = chooseColumns(table, {}, (cause) => {
       throw new InputError(cause);
     });
-    const shown = ({ name, index, unitText }: Column): string =>
+    const shown = ({ name, index, unitText }: CurveColumn): string =>
       `${name || `column ${index + 1}`} in ${unitText}`;
     const lines = [`Time: ${shown(time)}`, `Replicates: ${listOf(replicates.map(shown))}`];
     return [{ kind: "text", title: "If fitted as an extraction curve", lines }];

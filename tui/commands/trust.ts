@@ -2,8 +2,8 @@
 import type { z } from "../../lib/deps/zod.ts";
 import { samplerSchema } from "../../lib/fit/bayes/options.ts";
 import { estimabilityOwnSchema } from "../../lib/fit/estimability/options.ts";
+import { estimability, posterior } from "../../lib/study/commands/trust.ts";
 import { askStudy, questionOf } from "../../lib/study/study.ts";
-import { estimability, posterior } from "../../lib/study/trust.ts";
 import type { Command } from "./commander.ts";
 import { flagsFor, numeric } from "./flags.ts";
 import { assignments } from "./model_input.ts";

@@ -13,7 +13,7 @@ import {
   useWindowSize,
 } from "./deps.ts";
 import { complaint, filled, paint, paragraph, widthOf } from "./lines.ts";
-import { type Binding, type Size, type Step, STEPS } from "./screen.ts";
+import { type Binding, type Size, STEPS, type WizardStep } from "./screen.ts";
 import type { Session } from "./session.ts";
 
 const SMALLEST: Size = { width: 50, height: 14 };
@@ -46,7 +46,7 @@ function keysOf(input: string, key: InkKey): string[] {
   });
 }
 
-function stepsLine(current: Step, width: number): string {
+function stepsLine(current: WizardStep, width: number): string {
   const steps = STEPS.map((step, i) => {
     const text = width < 78 && step !== current ? `${i + 1}` : `${i + 1} ${step}`;
     return step === current ? paint.bold(`[${text}]`) : paint.faint(` ${text} `);

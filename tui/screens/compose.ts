@@ -1,66 +1,75 @@
 /** Turns a draft into the study that it describes. */
+import { InputError } from "../../lib/base/errors.ts";
 import { withInputs } from "../../lib/base/report.ts";
-import type { Experiment, Spec } from "../../lib/fit/model.ts";
-import { type FitSettings, type ParameterOptions, plainName } from "../../lib/fit/options.ts";
-import { experimentKindOf } from "../../lib/study/kinds.ts";
+import { experimentKindOf } from "../../lib/families/list.ts";
+import type { Experiment } from "../../lib/fit/model.ts";
+import {
+  type FitSettings,
+  fitSettingsSchema,
+  type ParameterOptions,
+  plainName,
+} from "../../lib/fit/options.ts";
+import { layOut, type Unknown } from "../../lib/fit/parameters/map.ts";
+import type { Spec } from "../../lib/fit/spec.ts";
 import type { Study } from "../../lib/study/study.ts";
 import {
+  compares,
   type Dataset,
   type Draft,
   modelSpec,
   nameOf,
+  type ParameterSetting,
+  settingsOf,
   tableKey,
-  type Wish,
-  wishesOf,
   withoutBlanks,
 } from "./draft.ts";
 import { extractionFamily } from "./families/extraction.ts";
-import type { Adjustable, Family } from "./families/family.ts";
+import type { Adjustable, FamilyForms } from "./families/family.ts";
 import { formulaFamily } from "./families/formula.ts";
 import { reactionFamily } from "./families/reactions.ts";
 
 type Request = FitSettings["parameters"][string];
 
 /** @throws {InputError} If the draft's model has a mistake. */
-export function familyOf(draft: Draft): Family {
+export function familyOf(draft: Draft): FamilyForms {
   const spec = modelSpec(draft);
   if ("reactions" in spec) return reactionFamily(draft);
   return "formula" in spec ? formulaFamily(draft) : extractionFamily(draft);
 }
 
 /** A dataset as an experiment's spec. Its table still has the lines and warnings of its file. */
-export function experimentSpec(family: Family, dataset: Dataset): Spec {
+export function experimentSpec(family: FamilyForms, dataset: Dataset): Spec {
   const { kind, table } = dataset, name = nameOf(dataset);
   return { ...name && { name }, ...family.spec(dataset), [tableKey(kind)]: table };
 }
 
 /** @throws {InputError} If the dataset's values do not make an experiment. */
-export function experimentOf(family: Family, dataset: Dataset): Experiment {
+export function experimentOf(family: FamilyForms, dataset: Dataset): Experiment {
   const spec = experimentSpec(family, dataset);
   return experimentKindOf(spec, family.model.toSpec()!).build(spec);
 }
 
 /** The family's adjustable values, and those that a loaded study sets for single experiments. */
-export function adjustablesOf(draft: Draft, family: Family): Adjustable[] {
+export function adjustablesOf(draft: Draft, family: FamilyForms): Adjustable[] {
   const own = family.adjustables(), keys = own.map(({ key }) => key);
-  const single = [...wishesOf(draft).keys()].filter((key) =>
+  const single = [...settingsOf(draft).keys()].filter((key) =>
     !keys.includes(key) && keys.includes(plainName(key))
   );
   return [...own, ...single.map((key) => ({ key }))];
 }
 
-/** What happens to a value: what the user wished, or else it is fitted unless it is given. */
-export function wishFor(draft: Draft, { key, given }: Adjustable): Wish {
-  return wishesOf(draft).get(key) ?? { fixed: given !== undefined };
+/** What happens to a value: what the user set, or else it is fitted unless it is given. */
+export function settingFor(draft: Draft, { key, given }: Adjustable): ParameterSetting {
+  return settingsOf(draft).get(key) ?? { fixed: given !== undefined };
 }
 
-/** The fit's `parameters`, for a wish about each adjustable value. */
+/** The fit's `parameters`, for a setting about each adjustable value. */
 export function requestsOf(
   adjustables: Adjustable[],
-  wishOf: (adjustable: Adjustable) => Wish,
+  settingOf: (adjustable: Adjustable) => ParameterSetting,
 ): FitSettings["parameters"] {
   return Object.fromEntries(adjustables.flatMap((adjustable): [string, Request][] => {
-    const { fixed, ...rest } = wishOf(adjustable), { key, guess } = adjustable;
+    const { fixed, ...rest } = settingOf(adjustable), { key, guess } = adjustable;
     const options: ParameterOptions = withoutBlanks(rest);
     if (fixed) return options.start === undefined ? [] : [[key, options.start]];
     if (adjustable.implied && Object.keys(options).length === 0) return [];
@@ -75,9 +84,28 @@ export function requestsOf(
 /** @throws {InputError} If the draft's model or one of its experiments has a mistake. */
 export function studyOf(draft: Draft, family = familyOf(draft)): Study {
   const experiments = draft.datasets.map((dataset) => experimentOf(family, dataset));
-  const parameters = requestsOf(adjustablesOf(draft, family), (one) => wishFor(draft, one));
+  const parameters = requestsOf(adjustablesOf(draft, family), (one) => settingFor(draft, one));
   const options = { ...withoutBlanks(draft.options), parameters };
   const { questions, inputs, datasets } = draft;
   const files = [...inputs, ...datasets.flatMap(({ source }) => source?.path ?? [])];
   return withInputs({ model: family.model, experiments, options, questions }, files);
+}
+
+/**
+ * Every adjustable value as it is fitted when the user asks for nothing.
+ *
+ * @throws {InputError} If the model and the experiments do not go together.
+ */
+export function checkProblem(draft: Draft, family: FamilyForms): Unknown[] {
+  const { model, experiments } = studyOf(draft, family);
+  const parameters = requestsOf(adjustablesOf(draft, family), () => ({ fixed: false }));
+  const settings = fitSettingsSchema.parse({ parameters });
+  try {
+    return layOut(model.problem(experiments, settings), parameters).unknowns;
+  } catch (error) {
+    // A comparison skips a model that does not suit, and the user may yet mend a parameter.
+    const mendable = compares(draft) || (error as InputError).key?.startsWith("parameters.");
+    if (error instanceof InputError && mendable) return [];
+    throw error;
+  }
 }

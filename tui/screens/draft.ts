@@ -3,18 +3,23 @@ import { basename, extname } from "node:path";
 import { inputsOf, type Warning } from "../../lib/base/report.ts";
 import type { ReadOptions } from "../../lib/data/read_table.ts";
 import { type Table, tableSchema } from "../../lib/data/table.ts";
-import { type ExtractionCurve, extractionCurve, runOf } from "../../lib/extraction/curve.ts";
-import type { Experiment, Spec } from "../../lib/fit/model.ts";
+import {
+  type ExtractionCurve,
+  extractionCurve,
+  runOf,
+} from "../../lib/families/extraction/curve.ts";
+import { Measurements } from "../../lib/families/reaction/fitting/measurements.ts";
+import { SpectraExperiment } from "../../lib/families/spectra/experiment.ts";
+import type { Experiment } from "../../lib/fit/model.ts";
 import type { FitSettings, ParameterOptions } from "../../lib/fit/options.ts";
-import { Measurements } from "../../lib/reaction/fitting/measurements.ts";
-import { SpectraExperiment } from "../../lib/spectra/experiment.ts";
+import type { Spec } from "../../lib/fit/spec.ts";
 import type { Study } from "../../lib/study/study.ts";
 
 /** What a table can hold. */
 export type DataKind = "curve" | "concentrations" | "spectra";
 
 /** A data file, and how it is read. */
-export interface Source {
+export interface DataFile {
   path: string;
   bytes: Uint8Array;
   sheets: string[];
@@ -28,11 +33,11 @@ export interface Dataset {
   /** Its keys, less the table, for each kind that it has been. An empty text is no value. */
   specs: Partial<Record<DataKind, Spec>>;
   /** Absent if it came with a study. */
-  source?: Source;
+  source?: DataFile;
 }
 
 /** What the user wants of one parameter. If it is fixed, `start` is its value. */
-export interface Wish extends ParameterOptions {
+export interface ParameterSetting extends ParameterOptions {
   fixed: boolean;
 }
 
@@ -45,8 +50,8 @@ export interface Draft {
   models: { curve: Spec; other: Spec };
   /** Whether every extraction model is compared. */
   tryAll: boolean;
-  /** For each model's name, the wishes by parameter. */
-  wishes: Map<string, Map<string, Wish>>;
+  /** For each model's name, the settings of each parameter. */
+  settings: Map<string, Map<string, ParameterSetting>>;
   options: Spec;
   questions?: Study["questions"];
   /** The files that must not be overwritten, and the study file, which may be. */
@@ -62,7 +67,7 @@ export function emptyDraft(): Draft {
     current: 0,
     models,
     tryAll: false,
-    wishes: new Map(),
+    settings: new Map(),
     options: {},
     inputs: [],
   };
@@ -99,12 +104,12 @@ export function valuesOf(spec: Spec, key: string): Spec {
   return (spec[key] ??= {}) as Spec;
 }
 
-/** The wishes about the present model's parameters. */
-export function wishesOf(draft: Draft): Map<string, Wish> {
+/** The settings about the present model's parameters. */
+export function settingsOf(draft: Draft): Map<string, ParameterSetting> {
   const spec = modelSpec(draft);
   const kind = ["reactions", "formula"].find((key) => key in spec) ?? String(spec.name);
   const name = compares(draft) ? "all" : kind;
-  return draft.wishes.get(name) ?? draft.wishes.set(name, new Map()).get(name)!;
+  return draft.settings.get(name) ?? draft.settings.set(name, new Map()).get(name)!;
 }
 
 /** A spec without the keys that hold no value. */
@@ -153,7 +158,7 @@ export function draftOf(study: Study): Draft {
   setModel(draft, study.model.toSpec()!);
   for (const [key, request] of Object.entries(parameters)) {
     const fixed = typeof request !== "object";
-    wishesOf(draft).set(key, fixed ? { fixed, start: request } : { fixed, ...request });
+    settingsOf(draft).set(key, fixed ? { fixed, start: request } : { fixed, ...request });
   }
   return draft;
 }

@@ -4,7 +4,7 @@
 export const STEPS = ["Data", "Model", "Conditions", "Parameters", "Fit", "Results"] as const;
 
 /** One step of the walk. */
-export type Step = typeof STEPS[number];
+export type WizardStep = typeof STEPS[number];
 
 /** The room that there is, in characters. */
 export interface Size {
@@ -32,7 +32,7 @@ export interface Widget {
 
 /** What fills the terminal between the steps and the help line. */
 export interface Screen extends Widget {
-  step: Step;
+  step: WizardStep;
 }
 
 /** Esc, as every screen but the first has it. */
@@ -42,7 +42,7 @@ export function backTo(run: () => unknown): Binding {
 
 /** A screen that is one widget under some lines of heading. */
 export function framed(
-  step: Step,
+  step: WizardStep,
   heading: (size: Size) => string[],
   widget: Widget,
   more: Binding[],

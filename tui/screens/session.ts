@@ -1,8 +1,8 @@
 import { InputError, messageOf, SolveError } from "../../lib/base/errors.ts";
 import type { Study } from "../../lib/study/study.ts";
-import { Fitter, type Outcome } from "../../lib/study/watch.ts";
+import { Fitter, type Outcome } from "../../lib/study/workers/watch.ts";
 import { type Draft, emptyDraft } from "./draft.ts";
-import type { Screen, Step } from "./screen.ts";
+import type { Screen, WizardStep } from "./screen.ts";
 
 /** A finished fit or comparison, and the study that repeats it. */
 export interface Finished {
@@ -30,7 +30,7 @@ export class Session {
   #queue = Promise.resolve();
 
   constructor(
-    readonly steps: Record<Step, (session: Session) => Screen>,
+    readonly steps: Record<WizardStep, (session: Session) => Screen>,
     readonly quit: () => void,
   ) {}
 
@@ -48,7 +48,7 @@ export class Session {
     this.screen = screen;
   }
 
-  go(step: Step): void {
+  go(step: WizardStep): void {
     this.show(this.steps[step](this));
   }
 

@@ -3,14 +3,14 @@ import { quote } from "../../base/text.ts";
 import type { z } from "../../deps/zod.ts";
 import { evaluate } from "../../expr/evaluate.ts";
 import { namesIn } from "../../expr/tree.ts";
-import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/constrained.ts";
-import { keysOf, numbersOf, readOutput } from "../../reaction/simulation/prepare.ts";
-import { canonicalName } from "../../reaction/values.ts";
+import { keysOf, numbersOf, readOutput } from "../../families/reaction/simulation/prepare.ts";
+import { canonicalName } from "../../families/reaction/values.ts";
+import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/optimize/constrained.ts";
 import { inequalityOf, quantityOf, type SideReader } from "../inequality.ts";
 import { badOption, boundsOf, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { type cheapestSchema, INTERVENTION_ACTION as ACTION } from "./options.ts";
-import { type Choice, type Described, interventionOf } from "./result.ts";
+import { type Choice, type DescribedIntervention, interventionOf } from "./result.ts";
 import { statusOf, Trials } from "./trial.ts";
 
 /** A function of the chosen values, from an expression that names only parameters. */
@@ -45,11 +45,11 @@ function formulaOf(
   };
 }
 
-/** See the top of this file. */
+/** Searches the bounds for the values of least cost that keep the goal and the constraints. */
 export async function cheapestIn(
   scenario: ReactionScenario,
   options: z.output<typeof cheapestSchema>,
-): Promise<Described> {
+): Promise<DescribedIntervention> {
   const { end } = spanOf(scenario, { end: options.end }, ACTION);
   const [from, until] =
     spanOf(scenario, { times: options.window ?? [scenario.start, end], end }, ACTION, "window")

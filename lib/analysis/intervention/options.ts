@@ -1,7 +1,7 @@
 import { callbackSchema, type RunOptions, runOptionsShape } from "../../base/run_options.ts";
 import { z } from "../../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../../expr/quantity.ts";
-import type { Solution } from "../../reaction/simulation/solution.ts";
+import type { Solution } from "../../families/reaction/simulation/solution.ts";
 import { boundsSchema, type ScenarioOptions, scenarioShape, textsSchema } from "../options.ts";
 
 /** What an intervention must achieve. Give `keep`, `reach` or both. */

@@ -3,8 +3,8 @@ import type { Layer, LineLayer, Plot } from "../../base/chart.ts";
 import { SolveError } from "../../base/errors.ts";
 import { type Report, type Warning, warningsAmong } from "../../base/report.ts";
 import { counted, formatNumber, listOf, titled } from "../../base/text.ts";
-import { linspace } from "../../numeric/statistics.ts";
-import type { Solution } from "../../reaction/simulation/solution.ts";
+import type { Solution } from "../../families/reaction/simulation/solution.ts";
+import { linspace } from "../../numeric/stats/statistics.ts";
 import { coursePlot } from "../extrema.ts";
 import { quantityOf } from "../inequality.ts";
 import type { Trials } from "./trial.ts";
@@ -42,7 +42,7 @@ export interface Intervention {
 }
 
 /** An intervention, and how to describe it. */
-export type Described = [Intervention, () => Report];
+export type DescribedIntervention = [Intervention, () => Report];
 
 /** Where a search ended. */
 export interface Choice extends Pick<Intervention, "feasible" | "status" | "window" | "cost"> {
@@ -192,7 +192,7 @@ export function interventionOf(
   trials: Trials,
   { values, ...choice }: Choice,
   title: string,
-): Described {
+): DescribedIntervention {
   const solution = trials.solve(values, choice.window)(), [from, until] = choice.window;
   const phase = (start: number, end: number): Phase | null => {
     if (!(end > start)) return null;

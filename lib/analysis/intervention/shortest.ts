@@ -4,12 +4,12 @@
  * peak before the window and the one after it are both at the threshold.
  */
 import type { z } from "../../deps/zod.ts";
-import { findRoot } from "../../numeric/root.ts";
-import { linspace } from "../../numeric/statistics.ts";
+import { findRoot } from "../../numeric/optimize/root.ts";
+import { linspace } from "../../numeric/stats/statistics.ts";
 import { badOption, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { INTERVENTION_ACTION, type shortestSchema } from "./options.ts";
-import { type Choice, type Described, interventionOf } from "./result.ts";
+import { type Choice, type DescribedIntervention, interventionOf } from "./result.ts";
 import { statusOf, Trials } from "./trial.ts";
 
 const STARTS = 33;
@@ -63,7 +63,7 @@ async function search(
 export async function shortestIn(
   scenario: ReactionScenario,
   options: z.output<typeof shortestSchema>,
-): Promise<Described> {
+): Promise<DescribedIntervention> {
   const { end } = spanOf(scenario, { end: options.end }, INTERVENTION_ACTION);
   const within = spanOf(
     scenario,

@@ -1,8 +1,8 @@
 /** Runs a reaction model with some parameters changed for a while, and judges the run. */
 import { SolveError } from "../../base/errors.ts";
 import { Pacer, type RunOptions } from "../../base/run_options.ts";
-import { numbersOf } from "../../reaction/simulation/prepare.ts";
-import type { Solution } from "../../reaction/simulation/solution.ts";
+import { numbersOf } from "../../families/reaction/simulation/prepare.ts";
+import type { Solution } from "../../families/reaction/simulation/solution.ts";
 import { inequalitiesIn, type Inequality, partsOf } from "../inequality.ts";
 import { badOption } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";

@@ -2,8 +2,8 @@
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/text.ts";
 import { add, type Expr, mul, namesIn, num, ref, rewriter, sub } from "../../expr/tree.ts";
-import type { Prepared } from "../../reaction/simulation/prepare.ts";
-import type { Assignment, Event, System } from "../../reaction/system.ts";
+import type { Prepared } from "../../families/reaction/simulation/prepare.ts";
+import type { Assignment, Event, System } from "../../families/reaction/system.ts";
 import { INTERVENTION_ACTION } from "./options.ts";
 
 /** The expressions that are worked out once, at the start of a run, and those that are not. */

@@ -1,10 +1,10 @@
 /** The likelihood of a problem's data, given its unknowns and the levels of the noise. */
-import { sum } from "../../numeric/statistics.ts";
-import { gather } from "../../numeric/sum_of_squares.ts";
-import { describeProjected } from "../assemble.ts";
+import { gather } from "../../numeric/optimize/sum_of_squares.ts";
+import { sum } from "../../numeric/stats/statistics.ts";
+import type { FittedProblem } from "../fitted_problem.ts";
+import { SeriesTerm } from "../objective/series_term.ts";
 import type { FitSettings } from "../options.ts";
-import type { Anchor } from "../restore.ts";
-import { SeriesTerm } from "../series_term.ts";
+import { describeProjected } from "../result/assemble.ts";
 
 /** A standard deviation of the noise that is not known. */
 export interface NoiseLevel {
@@ -19,7 +19,7 @@ export interface NoiseLevel {
 /** The robust loss becomes Student's distribution with so many degrees of freedom. */
 const ROBUST_FREEDOM = 4;
 
-/** See the top of this file. */
+/** Evaluates the log-likelihood and its gradient at the unknowns and the noise levels. */
 export class Likelihood {
   /** None if the variances are given. */
   readonly levels: NoiseLevel[] = [];
@@ -29,8 +29,8 @@ export class Likelihood {
   /** The values in projected blocks, less the unknowns that those eliminate. */
   readonly #projected: number;
 
-  constructor(readonly anchor: Anchor, noise: FitSettings["noise"]) {
-    const { setup, x } = anchor, { weighted, seriesTerms, terms, problem } = setup;
+  constructor(readonly optimum: FittedProblem, noise: FitSettings["noise"]) {
+    const { setup, x } = optimum, { weighted, seriesTerms, terms, problem } = setup;
     const relative = setup.settings.loss === "relative";
     const units = new Set(seriesTerms.flatMap(({ block }) => block.series.map(({ unit }) => unit)));
     const inData = noise === "series" || (units.size === 1 && seriesTerms.length === terms.length);
@@ -70,7 +70,7 @@ export class Likelihood {
       });
     });
     const others = terms.filter((term) => !(term instanceof SeriesTerm));
-    this.#projected = setup.points - anchor.eliminated -
+    this.#projected = setup.points - optimum.eliminated -
       sum(seriesTerms.map(({ observed }) => observed.length));
     if (others.length > 0 && !weighted) {
       const misfit = sum(others.map((term) => term.cost(gather(x, term.unknowns))));
@@ -96,7 +96,7 @@ export class Likelihood {
    * @param gradient The derivatives by those are added to it.
    */
   evaluate(point: Float64Array, gradient: Float64Array): number {
-    const { setup: { terms, weighted }, x: { length: first } } = this.anchor;
+    const { setup: { terms, weighted }, x: { length: first } } = this.optimum;
     let [total, projected] = [0, 0];
     const sigma = weighted ? 1 : point[first];
     for (let b = 0; b < terms.length && !Number.isNaN(total); b++) {
@@ -122,7 +122,7 @@ export class Likelihood {
     point: Float64Array,
     gradient: Float64Array,
   ): number {
-    const first = this.anchor.x.length, size = observed.length, relative = loss === "relative";
+    const first = this.optimum.x.length, size = observed.length, relative = loss === "relative";
     let total = 0;
     for (let s = 0, i = 0; s < series.length; s++) {
       const { level, weight } = series[s], sigma = level < 0 ? 1 : point[first + level];

@@ -3,7 +3,7 @@ import { type RunOptions, runOptionsShape } from "../../base/run_options.ts";
 import { quote } from "../../base/text.ts";
 import { z } from "../../deps/zod.ts";
 import { type Quantity, valueIn } from "../../expr/quantity.ts";
-import { distributionSchema, parseDistribution } from "../../numeric/distribution.ts";
+import { distributionSchema, parseDistribution } from "../../numeric/stats/distribution.ts";
 import { type FitSettings, fitSettingsSchema, plainName } from "../options.ts";
 
 /** The options that decide a posterior beside a fit's, with their defaults filled in. */

@@ -5,16 +5,16 @@ import { type Warning, warningsAmong } from "../../base/report.ts";
 import { counted, formatNumber, listOf } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { FORMAT, VERSION } from "../../base/version.ts";
-import { diagnose } from "../../numeric/mixing.ts";
-import { meanAndDeviation, quantileOfSorted } from "../../numeric/statistics.ts";
-import { gather } from "../../numeric/sum_of_squares.ts";
-import { finiteOrNull } from "../estimates.ts";
+import { gather } from "../../numeric/optimize/sum_of_squares.ts";
+import { diagnose } from "../../numeric/stats/mixing.ts";
+import { meanAndDeviation, quantileOfSorted } from "../../numeric/stats/statistics.ts";
 import { fitModel } from "../fit.ts";
+import { fittedAt } from "../fitted_problem.ts";
 import { type Experiment, experimentsOf, type Model } from "../model.ts";
 import { fitSettingsSchema } from "../options.ts";
-import { anchorAt } from "../restore.ts";
-import type { StoredStudy } from "../result.ts";
+import type { StoredStudy } from "../result/result.ts";
 import { Setup } from "../setup.ts";
+import { finiteOrNull } from "../uncertainty/estimates.ts";
 import {
   type PosteriorOptions,
   posteriorSchema,
@@ -22,7 +22,7 @@ import {
   withPriors,
 } from "./options.ts";
 import { conflictWarnings, requireLimits } from "./priors.ts";
-import { type ChainResult, Target } from "./target.ts";
+import { type ChainResult, PosteriorDensity } from "./target.ts";
 
 /** The samples of one quantity, summed up. */
 export interface Marginal {
@@ -76,8 +76,8 @@ export interface Posterior {
 
 /** The fit's warnings about its own intervals, which say nothing of a posterior. */
 const OF_INTERVALS = ["at-bound", "not-identifiable"];
-const MOST_RHAT = 1.01;
-const LEAST_EFFECTIVE = 400;
+const MAX_RHAT = 1.01;
+const MIN_EFFECTIVE = 400;
 
 function marginalOf(
   chains: ArrayLike<number>[],
@@ -100,7 +100,7 @@ function marginalOf(
 }
 
 function derivedOf(
-  { anchor: { setup, x }, coordinates }: Target,
+  { optimum: { setup, x }, coordinates }: PosteriorDensity,
   chains: ChainResult[],
 ): Posterior["derived"] {
   const { blocks } = setup.problem, several = setup.experiments.length > 1;
@@ -132,16 +132,16 @@ function samplerWarnings(marginals: [string, Marginal][], chains: ChainResult[])
     chains.reduce((count, chain) => count + chain[key], 0);
   const those = (test: (marginal: Marginal) => boolean): string =>
     listOf(marginals.filter(([, marginal]) => test(marginal)).map(([key]) => key).slice(0, 8));
-  const unmixed = those(({ rhat }) => rhat === null || rhat > MOST_RHAT);
-  const few = those(({ effectiveSamples }) => (effectiveSamples ?? 0) < LEAST_EFFECTIVE);
+  const unmixed = those(({ rhat }) => rhat === null || rhat > MAX_RHAT);
+  const few = those(({ effectiveSamples }) => (effectiveSamples ?? 0) < MIN_EFFECTIVE);
   const unbounded = those(({ prior, interval: [low, high], median }) =>
     /∞/.test(prior!) && high - low > 1e3 * Math.abs(median)
   );
   const messages = {
-    "not-mixed": unmixed && `The chains disagree about ${unmixed} (R-hat above ${MOST_RHAT}), so ` +
+    "not-mixed": unmixed && `The chains disagree about ${unmixed} (R-hat above ${MAX_RHAT}), so ` +
         "the samples are not yet the posterior. Take more samples and warm-up, or give priors to " +
         "the parameters that the data leave open.",
-    "few-samples": few && `The samples of ${few} are worth fewer than ${LEAST_EFFECTIVE} ` +
+    "few-samples": few && `The samples of ${few} are worth fewer than ${MIN_EFFECTIVE} ` +
         "independent ones, too few for the ends of an interval. Take more samples.",
     divergences: total("divergences") > 0 &&
       `${counted(total("divergences"), "trajectory", "trajectories")} diverged, so a narrow part ` +
@@ -156,10 +156,10 @@ function samplerWarnings(marginals: [string, Marginal][], chains: ChainResult[])
 }
 
 async function runChains(
-  target: Target,
+  target: PosteriorDensity,
   { signal, threads, onProgress }: PosteriorOptions,
 ): Promise<ChainResult[]> {
-  const { anchor: { setup, x }, settings } = target;
+  const { optimum: { setup, x }, settings } = target;
   const length = settings.warmup + Math.ceil(settings.samples / settings.chains);
   const counts = Array.from({ length: settings.chains }, () => 0), chains: ChainResult[] = [];
   const report = (number: number, count: number): void => {
@@ -239,7 +239,7 @@ export async function samplePosterior(
       'Cannot sample the posterior: nothing is fitted; list a parameter under "priors"',
     );
   }
-  const target = new Target(anchorAt(setup, x), { ...sampler, noise: rest.noise });
+  const target = new PosteriorDensity(fittedAt(setup, x), { ...sampler, noise: rest.noise });
   requireLimits(target);
   const chains = await runChains(target, rest);
   const marginals = target.coordinates.map(({ place, text: prior }, a): [string, Marginal] => {

@@ -2,16 +2,16 @@
 import { InputError } from "../../base/errors.ts";
 import type { Warning } from "../../base/report.ts";
 import { quote } from "../../base/text.ts";
-import { withUnit } from "../estimates.ts";
-import type { FitResult } from "../result.ts";
-import type { Target } from "./target.ts";
+import type { FitResult } from "../result/result.ts";
+import { withUnit } from "../uncertainty/estimates.ts";
+import type { PosteriorDensity } from "./target.ts";
 
 /** The share of a prior, at each end, that the data should not point to. */
 const TAIL = 1e-4;
 
 /** @throws {InputError} If a value without a prior can run off and still fit the data. */
-export function requireLimits({ anchor, coordinates }: Target): void {
-  const { setup: { unknowns, objective }, x, covariance: { cost, threshold } } = anchor;
+export function requireLimits({ optimum, coordinates }: PosteriorDensity): void {
+  const { setup: { unknowns, objective }, x, covariance: { cost, threshold } } = optimum;
   for (const { place, prior, lower, upper } of coordinates) {
     if (prior) continue;
     const { key, small } = unknowns[place], size = Math.abs(x[place]) + small;
@@ -30,9 +30,12 @@ export function requireLimits({ anchor, coordinates }: Target): void {
 }
 
 /** A warning for each prior that all but rules out what the data say. */
-export function conflictWarnings({ anchor, coordinates }: Target, best: FitResult): Warning[] {
+export function conflictWarnings(
+  { optimum, coordinates }: PosteriorDensity,
+  best: FitResult,
+): Warning[] {
   return coordinates.flatMap(({ place, prior, text }) => {
-    const unknown = anchor.setup.unknowns[place];
+    const unknown = optimum.setup.unknowns[place];
     if (!prior || !unknown) return [];
     const { value, interval, unit } = best.parameters[unknown.key], [low, high] = interval ?? [];
     const apart = (low ?? -Infinity) > prior.quantile(1 - TAIL) ||

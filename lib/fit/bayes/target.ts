@@ -1,13 +1,13 @@
 /** The posterior density on coordinates without bounds, and chains that sample it. */
 import { InputError, SolveError } from "../../base/errors.ts";
 import { formatNumber, quote } from "../../base/text.ts";
-import { type Distribution, parseDistribution } from "../../numeric/distribution.ts";
-import { clamp } from "../../numeric/least_squares.ts";
-import { matrixRoot } from "../../numeric/matrix_root.ts";
-import { Chain } from "../../numeric/nuts.ts";
-import { createRandom, normalSampler } from "../../numeric/random.ts";
+import { matrixRoot } from "../../numeric/linalg/matrix_root.ts";
+import { clamp } from "../../numeric/optimize/least_squares.ts";
+import { Chain } from "../../numeric/sampling/nuts.ts";
+import { createRandom, normalSampler } from "../../numeric/sampling/random.ts";
+import { type Distribution, parseDistribution } from "../../numeric/stats/distribution.ts";
+import type { FittedProblem } from "../fitted_problem.ts";
 import type { FitSettings } from "../options.ts";
-import type { Anchor } from "../restore.ts";
 import { Likelihood } from "./likelihood.ts";
 import { inPriorUnit, type SamplerSettings } from "./options.ts";
 
@@ -68,8 +68,8 @@ function coordinate(
   return { place, lower, upper, prior, text: text ?? flat };
 }
 
-/** See the top of this file. */
-export class Target {
+/** The likelihood times the priors, on coordinates whose bounds are mapped away. */
+export class PosteriorDensity {
   readonly likelihood: Likelihood;
   readonly coordinates: Coordinate[];
   readonly #point: Float64Array;
@@ -78,19 +78,19 @@ export class Target {
   readonly #centre: Float64Array;
   readonly #root: number[][];
 
-  /** @param anchor The best fit, posed with common noise. */
+  /** @param optimum The best fit, posed with common noise. */
   constructor(
-    readonly anchor: Anchor,
+    readonly optimum: FittedProblem,
     readonly settings: SamplerSettings & Pick<FitSettings, "noise">,
   ) {
-    const { setup: { unknowns, order, weighted }, x, setup } = anchor;
+    const { setup: { unknowns, order, weighted }, x, setup } = optimum;
     const { priors, noisePrior } = settings;
     if (weighted && noisePrior !== undefined) {
       throw new InputError('Cannot use "noisePrior": the given variances fix the noise', {
         key: "noisePrior",
       });
     }
-    this.likelihood = new Likelihood(anchor, settings.noise);
+    this.likelihood = new Likelihood(optimum, settings.noise);
     const { levels } = this.likelihood;
     this.coordinates = [
       ...order.filter((j) => unknowns[j].lower < unknowns[j].upper).map((j) => {
@@ -116,7 +116,7 @@ export class Target {
 
   /** The best fit moved off its bounds, and the curvature there with the priors' added. */
   #laplace(): [Float64Array, number[][]] {
-    const { setup: { objective, box, unknowns }, x, covariance } = this.anchor, n = x.length;
+    const { setup: { objective, box, unknowns }, x, covariance } = this.optimum, n = x.length;
     const { coordinates, likelihood: { levels } } = this;
     objective.linearize(x, box);
     const hessian = objective.hessian.toDense();
@@ -166,7 +166,7 @@ export class Target {
    * @param tick Called after each iteration.
    */
   async sample(number: number, tick?: () => void): Promise<ChainResult> {
-    const { setup: { pacer, settings: { seed } } } = this.anchor;
+    const { setup: { pacer, settings: { seed } } } = this.optimum;
     const { samples: total, chains, warmup, acceptance } = this.settings;
     const random = createRandom(seed, FIRST_STREAM + number), normal = normalSampler(random);
     const centre = this.#centre, work = centre.slice();

@@ -6,15 +6,15 @@ import { listOf, quote, suggest } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import type { z } from "../../deps/zod.ts";
 import { type Quantity, splitQuantity, valueIn } from "../../expr/quantity.ts";
-import type { Point } from "../../numeric/sum_of_squares.ts";
-import { tanglesOf } from "../combinations.ts";
-import { finiteOrNull, tangleWarning } from "../estimates.ts";
-import { Stop } from "../meter.ts";
-import { minimize } from "../minimize.ts";
+import type { Point } from "../../numeric/optimize/sum_of_squares.ts";
+import { fittedAt } from "../fitted_problem.ts";
 import type { Experiment, Model } from "../model.ts";
+import { Stop } from "../objective/budget.ts";
 import { fitSettingsSchema } from "../options.ts";
-import { anchorAt } from "../restore.ts";
+import { minimize } from "../search/minimize.ts";
 import { Setup } from "../setup.ts";
+import { confoundedGroups } from "../uncertainty/combinations.ts";
+import { confoundingWarning, finiteOrNull } from "../uncertainty/estimates.ts";
 import {
   type EstimabilityOptions,
   type estimabilityOwnSchema,
@@ -140,11 +140,11 @@ async function analyse(
   const sizes = uncertaintiesOf(setup, free, uncertainty);
   const best = await minimize(setup, run);
   run.signal?.throwIfAborted();
-  setup.meter.signal = run.signal;
+  setup.budget.signal = run.signal;
   if (best.cost === Infinity) {
     throw new SolveError(`Cannot ${ACTION}: the model has no value anywhere`);
   }
-  const { covariance, eliminated } = anchorAt(setup, best.x);
+  const { covariance, eliminated } = fittedAt(setup, best.x);
   const noise = Math.sqrt(covariance.noiseVariance);
   if (!(noise > 0)) {
     throw new InputError(
@@ -189,7 +189,7 @@ async function analyse(
   const directions = flat.map(({ direction }) =>
     whole.x.map((value, j) => (direction[free.indexOf(j)] ?? 0) * (value || unknowns[j].small))
   );
-  const tangles = tanglesOf(setup, whole.x, directions, 0.1);
+  const groups = confoundedGroups(setup, whole.x, directions, 0.1);
   const guessed = free.filter((j) => unknowns[j].guessed).map(keyOf);
   const notes = {
     "noise-estimated": !weighted &&
@@ -213,13 +213,13 @@ async function analyse(
         kept.map((j, c) => [keyOf(j), { value: x[j], relativeError: finiteOrNull(errors[c]) }]),
       ),
     },
-    inseparable: tangles.map(({ unknowns, combinations }) => ({
+    inseparable: groups.map(({ unknowns, combinations }) => ({
       parameters: unknowns.map(keyOf),
       combinations,
     })),
     warnings: [
       ...setup.problem.warnings ?? [],
-      ...tangles.map((tangle) => tangleWarning(setup, tangle, "too little")),
+      ...groups.map((group) => confoundingWarning(setup, group, "too little")),
       ...warningsAmong(notes),
     ],
   };

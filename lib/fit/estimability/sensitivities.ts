@@ -1,9 +1,9 @@
 /** The weighted Jacobian of a problem with its columns scaled, and what its columns and axes say. */
 import { SolveError } from "../../base/errors.ts";
 import { Matrix, SingularValueDecomposition } from "../../deps/matrix.ts";
-import { matrixRoot } from "../../numeric/matrix_root.ts";
-import { gather } from "../../numeric/sum_of_squares.ts";
-import { SeriesTerm } from "../series_term.ts";
+import { matrixRoot } from "../../numeric/linalg/matrix_root.ts";
+import { gather } from "../../numeric/optimize/sum_of_squares.ts";
+import { SeriesTerm } from "../objective/series_term.ts";
 import type { Setup } from "../setup.ts";
 
 /** Rotates one more row into an upper triangle, which keeps RᵀR equal to JᵀJ without squaring J. */
@@ -50,7 +50,7 @@ export function sensitivitiesAt(
   });
   setup.useDifferences("forward");
   if (triangle.flat().every(Number.isFinite)) return triangle;
-  const cause = setup.meter.failure ?? "it has no finite derivatives there";
+  const cause = setup.budget.failure ?? "it has no finite derivatives there";
   throw new SolveError(`Cannot evaluate the model at the starts: ${cause}`);
 }
 

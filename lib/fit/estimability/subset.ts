@@ -1,4 +1,4 @@
-import { holding, type Point } from "../../numeric/sum_of_squares.ts";
+import { holding, type Point } from "../../numeric/optimize/sum_of_squares.ts";
 import type { Setup } from "../setup.ts";
 
 /** Fits from `from` with some unknowns held at their starts. */

@@ -1,6 +1,6 @@
 import { runBatch, type Runner } from "../../base/pool.ts";
 import type { RunOptions } from "../../base/run_options.ts";
-import { createRandom } from "../random.ts";
+import { createRandom } from "../sampling/random.ts";
 import type { ScaledSystem } from "./system.ts";
 import { type PathEnd, PathTracker } from "./tracker.ts";
 

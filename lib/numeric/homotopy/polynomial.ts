@@ -1,5 +1,5 @@
 /** Polynomials in several unknowns, with exact coefficients. */
-import { type Fraction, over, plus, times } from "../fraction.ts";
+import { type Fraction, over, plus, times } from "../linalg/fraction.ts";
 
 /** Coefficients by monomial. A monomial is its unknowns in order, a character for each factor. */
 export type Polynomial = Map<string, Fraction>;

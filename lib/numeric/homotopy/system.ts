@@ -1,10 +1,10 @@
 /** A square polynomial system as plain data, scaled so that its coefficients are near 1. */
-import { logOf } from "../fraction.ts";
-import type { Equations } from "../positive_newton.ts";
+import { logOf } from "../linalg/fraction.ts";
+import type { NewtonSystem } from "../optimize/positive_newton.ts";
 import { degreeOf, type Polynomial } from "./polynomial.ts";
 
 /** One term: sign · exp(log) · Π x[unknowns[k]]^powers[k]. */
-export interface Term {
+export interface PolynomialTerm {
   sign: number;
   log: number;
   unknowns: number[];
@@ -13,14 +13,14 @@ export interface Term {
 
 /** The equations in the unknowns x·exp(−shifts). */
 export interface ScaledSystem {
-  rows: Term[][];
+  rows: PolynomialTerm[][];
   degrees: number[];
   shifts: number[];
 }
 
 const SWEEPS = 30;
 
-function termsOf(polynomial: Polynomial): Term[] {
+function termsOf(polynomial: Polynomial): PolynomialTerm[] {
   return [...polynomial].map(([monomial, value]) => {
     const letters = [...new Set(monomial.split(""))];
     return {
@@ -35,11 +35,11 @@ function termsOf(polynomial: Polynomial): Term[] {
 /** Scales rows and unknowns in turn, to the least sum of squares of the coefficients' logarithms. */
 export function scaledSystem(polynomials: readonly Polynomial[]): ScaledSystem {
   const rows = polynomials.map(termsOf), shifts = rows.map(() => 0);
-  const uses = rows.map((): { term: Term; power: number }[] => []);
+  const uses = rows.map((): { term: PolynomialTerm; power: number }[] => []);
   for (const term of rows.flat()) {
     term.unknowns.forEach((j, k) => uses[j].push({ term, power: term.powers[k] }));
   }
-  const lower = (row: Term[], by: number): void => row.forEach((term) => term.log -= by);
+  const lower = (row: PolynomialTerm[], by: number): void => row.forEach((term) => term.log -= by);
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     for (const row of rows) lower(row, row.reduce((sum, { log }) => sum + log, 0) / row.length);
     uses.forEach((list, j) => {
@@ -54,7 +54,7 @@ export function scaledSystem(polynomials: readonly Polynomial[]): ScaledSystem {
 }
 
 /** The system at real points, in the unknowns as they were before scaling. */
-export function realEquations({ rows, shifts }: ScaledSystem): Equations {
+export function realEquations({ rows, shifts }: ScaledSystem): NewtonSystem {
   const n = rows.length, units = shifts.map((shift) => Math.exp(-shift));
   const [residuals, sizes] = [new Float64Array(n), new Float64Array(n)];
   const slopes = new Float64Array(n * n);

@@ -30,11 +30,11 @@ export interface PathEnd {
 
 /** At START, F is below rounding beside the start system. Past END, e^(−s) is out of range. */
 const [START, END] = [-40, 700];
-const MOST_STEPS = 5000;
+const MAX_STEPS = 5000;
 /** A path is given up where rounding moves its points by this much. */
-const MOST_NOISE = 1e-5;
+const MAX_NOISE = 1e-5;
 /** The slopes of paths that leave are fractions with small denominators, and larger than this. */
-const LEAST_SLOPE = 2e-3;
+const MIN_SLOPE = 2e-3;
 
 function largest(vector: Float64Array): number {
   let most = 0;
@@ -145,7 +145,7 @@ export class PathTracker {
   #end(kind: PathEnd["kind"], { z, slope }: Point, error: number): PathEnd {
     const { shifts } = this.system;
     // Near a multiple root the slope falls with the distance that is left, and rounding blurs it.
-    const least = LEAST_SLOPE + 10 * error;
+    const least = MIN_SLOPE + 10 * error;
     const leaves = kind !== "lost" && shifts.some((_, i) => slope[2 * i] > least);
     return {
       kind: leaves ? "infinite" : kind,
@@ -168,7 +168,7 @@ export class PathTracker {
       path = Math.floor(path / degree);
     });
     let h = -START - 4, noise = 0;
-    for (let steps = 0; steps < MOST_STEPS; steps++) {
+    for (let steps = 0; steps < MAX_STEPS; steps++) {
       next.s = now.s + h;
       // The cubic through the last two points and their slopes, unless the last step was far shorter.
       const back = now.s - before.s, u = back > 0 && h < 3 * back ? h / back : 0;
@@ -179,10 +179,10 @@ export class PathTracker {
         next.z[i] = now.z[i] + h * (m1 + u * bend);
       }
       const miss = this.#correct(next);
-      if (!(miss >= 0 && this.#noise <= MOST_NOISE)) {
-        const blurred = !(this.#noise <= MOST_NOISE);
+      if (!(miss >= 0 && this.#noise <= MAX_NOISE)) {
+        const blurred = !(this.#noise <= MAX_NOISE);
         if ((h /= 2) > (blurred ? 0.2 : 1e-10)) continue;
-        if (noise > 1e-3 * MOST_NOISE && now.s > 0) return this.#end("singular", now, noise);
+        if (noise > 1e-3 * MAX_NOISE && now.s > 0) return this.#end("singular", now, noise);
         if (h > 1e-10) continue;
         break;
       }

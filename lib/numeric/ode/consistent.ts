@@ -1,8 +1,8 @@
-import { DenseLU } from "../dense_lu.ts";
+import { DenseLU } from "../linalg/dense_lu.ts";
 import type { OdeSystem, Tolerance } from "./method.ts";
 
-const MOST_ITERATIONS = 200;
-const MOST_HALVINGS = 40;
+const MAX_ITERATIONS = 200;
+const MAX_HALVINGS = 40;
 /** Where to start again when a guess leads nowhere, as a guess of 0 often does. */
 const OTHER_GUESSES = [1, 1e-6, 1e3, -1];
 
@@ -69,14 +69,14 @@ export class Consistency {
       return largest;
     };
     const move = (share: number): void => rows.forEach((i, k) => y[i] = from[k] - share * step[k]);
-    for (let round = 0; round < MOST_ITERATIONS && this.linearize(t, y); round++) {
+    for (let round = 0; round < MAX_ITERATIONS && this.linearize(t, y); round++) {
       rows.forEach((i, k) => from[k] = y[i]);
       const full = length(step);
       if (!(full < Infinity)) return false;
       move(1);
       if (full < 0.1) return true;
       for (let halvings = 1; !(length(this.#work) < full); halvings++) {
-        if (halvings > MOST_HALVINGS) return false;
+        if (halvings > MAX_HALVINGS) return false;
         move(0.5 ** halvings);
       }
     }

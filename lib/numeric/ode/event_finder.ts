@@ -1,4 +1,4 @@
-import { findRoot } from "../root.ts";
+import { findRoot } from "../optimize/root.ts";
 import type { Integrator } from "./integrator.ts";
 
 /** How a watched function's value g is turned into a level: g > 0, g ≥ 0, its sign, its floor. */

@@ -1,5 +1,5 @@
 /** What an initial value problem gives the integrator, and what a method gives it. */
-import type { Sparsity } from "../elimination.ts";
+import type { Sparsity } from "../linalg/elimination.ts";
 
 /**
  * The equations M·y′ = f(t, y), and those of the sensitivities s = ∂y/∂p: M·s′ = J·s + ∂f/∂p.

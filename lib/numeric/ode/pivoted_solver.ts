@@ -1,5 +1,5 @@
-import { DenseLU } from "../dense_lu.ts";
-import type { ShiftedSolver } from "../sparse_lu.ts";
+import { DenseLU } from "../linalg/dense_lu.ts";
+import type { ShiftedSolver } from "../linalg/sparse_lu.ts";
 import type { OdeSystem } from "./method.ts";
 
 /**

@@ -10,8 +10,8 @@
  * is the classical estimate. Within the step it is the error of the dense output, which the
  * classical one misses in stiff and algebraic unknowns.
  */
-import { planElimination } from "../elimination.ts";
-import { type ShiftedSolver, SparseLU } from "../sparse_lu.ts";
+import { planElimination } from "../linalg/elimination.ts";
+import { type ShiftedSolver, SparseLU } from "../linalg/sparse_lu.ts";
 import {
   interpolate,
   interpolateSlope,
@@ -31,7 +31,7 @@ const [[REAL], [RE1, IM1], [RE2, IM2]] = EIGENVALUES;
 const [EARLY, LATE] = [0.165, 0.73];
 /** A smooth solution's defect at the early place, over that at the start. */
 const START_SHARE = Math.abs(NODES.slice(1).reduce((ratio, c) => ratio * (EARLY - c) / c, 1));
-const MOST_ITERATIONS = 10;
+const MAX_ITERATIONS = 10;
 /** The share of the tolerance that the Newton iteration may leave. */
 const NEWTON_SHARE = 0.02;
 
@@ -61,7 +61,7 @@ function transform(
   }
 }
 
-/** See the top of this file. */
+/** Five-stage Radau IIA (order 9), for stiff ODEs and index-1 DAEs. */
 export class Radau implements Method {
   readonly nodes = NODES;
   readonly next: Float64Array;
@@ -69,7 +69,7 @@ export class Radau implements Method {
   evaluations = 0;
   readonly #solvers: ShiftedSolver[];
   /** Whether factoring costs so many solves that steps are held constant to avoid it. */
-  readonly #thrifty: boolean;
+  readonly #reuseFactorization: boolean;
   readonly #jacobian: Float64Array;
   readonly #z: Float64Array;
   readonly #w: Float64Array;
@@ -101,7 +101,8 @@ export class Radau implements Method {
     this.#solvers = EIGENVALUES.map(([, im]) =>
       plan ? new SparseLU(plan, im !== 0) : new PivotedSolver(system, im !== 0)
     );
-    this.#thrifty = (plan ? plan.work / plan.columns.length : system.size / 3) > 3 * system.blocks;
+    this.#reuseFactorization =
+      (plan ? plan.work / plan.columns.length : system.size / 3) > 3 * system.blocks;
   }
 
   reset(): void {
@@ -126,10 +127,10 @@ export class Radau implements Method {
 
   growth(error: number): number {
     // Heuristic: a step whose iteration was slow grows less, since a failed iteration is wasted.
-    const safety = 0.9 * (2 * MOST_ITERATIONS + 1) / (2 * MOST_ITERATIONS + this.#iterations);
+    const safety = 0.9 * (2 * MAX_ITERATIONS + 1) / (2 * MAX_ITERATIONS + this.#iterations);
     const most = this.#rate > 0.25 ? 1 : this.#rate > 0.1 ? 2 : 5;
     const factor = Math.min(most, Math.max(0.2, safety / Math.sqrt(Math.cbrt(error))));
-    return this.#thrifty && error < 0.7 && factor < 1.7 ? 1 : factor;
+    return this.#reuseFactorization && error < 0.7 && factor < 1.7 ? 1 : factor;
   }
 
   accept(h: number): number {
@@ -177,7 +178,7 @@ export class Radau implements Method {
   /** Solves the stage equations of the values `from` to `to`. Returns whether that converged. */
   #iterate(t: number, y: Float64Array, h: number, from: number, to: number): boolean {
     let before = 0;
-    for (let round = 1; round <= MOST_ITERATIONS; round++) {
+    for (let round = 1; round <= MAX_ITERATIONS; round++) {
       this.#evaluate(t, y, h, to);
       this.#correct(1 / h, from, to);
       const change = this.#update(y, from, to);

@@ -1,6 +1,6 @@
 /** Extraction fits against SFEModeling's default budget, scipy, and their own size. */
 import { fileURLToPath } from "node:url";
-import { createRandom, normalSampler } from "../../../lib/numeric/random.ts";
+import { createRandom, normalSampler } from "../../../lib/numeric/sampling/random.ts";
 import {
   compare,
   type ExtractionCurve,

@@ -3,11 +3,12 @@
  * the loosest tolerance from which on its worst error is no larger than the peer's.
  */
 import { fileURLToPath } from "node:url";
-import { type ReactionModel, reactionModel } from "../../../lib/reaction/model.ts";
-import { simulate } from "../../../lib/reaction/simulation/simulate.ts";
+import { reactionModel } from "../../../lib/families/reaction/model.ts";
+import { simulate } from "../../../lib/families/reaction/simulation/simulate.ts";
 import { type Finding, ms, run, runC, runPython, type Suite, timeMs } from "../measure.ts";
 import { cSource, pythonSource } from "../peer_source.ts";
 import { grid, STIFF_PROBLEMS, type StiffProblem } from "../stiff_problems.ts";
+import type { ReactionModel } from "../../../lib/families/reaction/reaction_model.ts";
 
 const RTOL = 1e-8;
 const LADDER = [1e-10, 1e-9, 1e-8, 3e-8, 1e-7, 3e-7, 1e-6, 3e-6, 1e-5];

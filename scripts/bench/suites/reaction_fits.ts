@@ -1,15 +1,16 @@
 /** Local fits of reaction models against scipy, and the cost of many experiments. */
-import { createRandom, normalSampler } from "../../../lib/numeric/random.ts";
-import { linspace } from "../../../lib/numeric/statistics.ts";
+import { createRandom, normalSampler } from "../../../lib/numeric/sampling/random.ts";
+import { linspace } from "../../../lib/numeric/stats/statistics.ts";
 import type { Experiment } from "../../../lib/fit/model.ts";
 import type { FitOptions } from "../../../lib/fit/options.ts";
-import { type ReactionModel, reactionModel } from "../../../lib/reaction/model.ts";
-import { simulate } from "../../../lib/reaction/simulation/simulate.ts";
-import { experiment } from "../../../lib/study/experiment.ts";
-import { fit } from "../../../lib/study/fit.ts";
+import { reactionModel } from "../../../lib/families/reaction/model.ts";
+import { simulate } from "../../../lib/families/reaction/simulation/simulate.ts";
+import { experiment } from "../../../lib/families/experiment.ts";
+import { fit } from "../../../lib/study/commands/fit.ts";
 import { ms, runPython, type Suite, timeMs } from "../measure.ts";
 import { pythonSource } from "../peer_source.ts";
 import { zeros } from "../stiff_problems.ts";
+import type { ReactionModel } from "../../../lib/families/reaction/reaction_model.ts";
 
 /** A fit to synthetic data. `sd`, `start` and `upper` follow the model's order. */
 interface Task {

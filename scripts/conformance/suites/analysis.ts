@@ -1,7 +1,7 @@
 // deno-lint-ignore-file no-explicit-any
 import assert from "node:assert/strict";
 import * as kinefit from "../../../mod.ts";
-import { quantileOfSorted } from "../../../lib/numeric/statistics.ts";
+import { quantileOfSorted } from "../../../lib/numeric/stats/statistics.ts";
 import { assertClose } from "../../../tests/testing.ts";
 import { seriesTable } from "../series_table.ts";
 import { readCases, type Suite } from "../suite.ts";

@@ -1,5 +1,5 @@
 /** The equation of state of CO₂. */
-import { pressureAt, saturationAt } from "../../../lib/extraction/span_wagner.ts";
+import { pressureAt, saturationAt } from "../../../lib/families/extraction/span_wagner.ts";
 import { co2Density } from "../../../mod.ts";
 import { assertClose } from "../../../tests/testing.ts";
 import { type Case, readCases, type Suite } from "../suite.ts";

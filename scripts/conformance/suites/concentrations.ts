@@ -1,13 +1,14 @@
 import assert from "node:assert/strict";
 import type { Table } from "../../../lib/data/table.ts";
-import type { FitResult } from "../../../lib/fit/result.ts";
-import { type ReactionModel, reactionModel } from "../../../lib/reaction/model.ts";
-import { experiment } from "../../../lib/study/experiment.ts";
-import { fit } from "../../../lib/study/fit.ts";
+import type { FitResult } from "../../../lib/fit/result/result.ts";
+import { reactionModel } from "../../../lib/families/reaction/model.ts";
+import { experiment } from "../../../lib/families/experiment.ts";
+import { fit } from "../../../lib/study/commands/fit.ts";
 import { assertClose } from "../../../tests/testing.ts";
 import { caseModel, caseParameters, caseTable, kineticsCases } from "../kinetics.ts";
 import { seriesTable } from "../series_table.ts";
 import { type Case, readCases, type Suite } from "../suite.ts";
+import type { ReactionModel } from "../../../lib/families/reaction/reaction_model.ts";
 
 function assertEach(
   result: FitResult,

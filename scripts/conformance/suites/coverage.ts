@@ -1,6 +1,6 @@
 /** Seeded simulations in which each kind of 95% interval must hold the truth about 95% of the time. */
 import assert from "node:assert/strict";
-import { createRandom, normalSampler } from "../../../lib/numeric/random.ts";
+import { createRandom, normalSampler } from "../../../lib/numeric/sampling/random.ts";
 import {
   type Estimate,
   type Experiment,

@@ -1,6 +1,6 @@
 /** Model values, best fits, scale-up and real curves for the extraction models. */
 import assert from "node:assert/strict";
-import { namedModel } from "../../../lib/extraction/models.ts";
+import { namedModel } from "../../../lib/families/extraction/models.ts";
 import {
   type ExtractionCurve,
   extractionCurve,

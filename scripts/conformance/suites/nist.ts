@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { formula } from "../../../lib/fit/formula/formula.ts";
-import { experiment } from "../../../lib/study/experiment.ts";
-import { fit } from "../../../lib/study/fit.ts";
+import { formula } from "../../../lib/families/formula/formula.ts";
+import { experiment } from "../../../lib/families/experiment.ts";
+import { fit } from "../../../lib/study/commands/fit.ts";
 import { assertClose } from "../../../tests/testing.ts";
 import { type Case, readCases, type Suite } from "../suite.ts";
 

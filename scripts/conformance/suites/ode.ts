@@ -1,5 +1,5 @@
-import { reactionModel } from "../../../lib/reaction/model.ts";
-import { simulate } from "../../../lib/reaction/simulation/simulate.ts";
+import { reactionModel } from "../../../lib/families/reaction/model.ts";
+import { simulate } from "../../../lib/families/reaction/simulation/simulate.ts";
 import { assertClose } from "../../../tests/testing.ts";
 import { caseModel, kineticsCases } from "../kinetics.ts";
 import { type Case, readCases, type Suite } from "../suite.ts";

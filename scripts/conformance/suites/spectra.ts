@@ -2,15 +2,19 @@ import assert from "node:assert/strict";
 import { readTable } from "../../../lib/data/read_table.ts";
 import type { Experiment } from "../../../lib/fit/model.ts";
 import type { FitOptions } from "../../../lib/fit/options.ts";
-import type { FitResult } from "../../../lib/fit/result.ts";
-import type { ReactionModel } from "../../../lib/reaction/model.ts";
+import type { FitResult } from "../../../lib/fit/result/result.ts";
 import { nullSpace, preprocess, type PreprocessStep } from "../../../mod.ts";
-import { experiment, type ExperimentOptions } from "../../../lib/study/experiment.ts";
-import { fit } from "../../../lib/study/fit.ts";
-import { diagnoseSpectra, estimateVariances, scanWavelengths } from "../../../lib/study/spectra.ts";
+import { experiment, type ExperimentOptions } from "../../../lib/families/experiment.ts";
+import { fit } from "../../../lib/study/commands/fit.ts";
+import {
+  diagnoseSpectra,
+  estimateVariances,
+  scanWavelengths,
+} from "../../../lib/study/commands/spectra.ts";
 import { assertClose } from "../../../tests/testing.ts";
 import { caseModel, caseParameters, caseTable, kineticsCases } from "../kinetics.ts";
 import type { Suite } from "../suite.ts";
+import type { ReactionModel } from "../../../lib/families/reaction/reaction_model.ts";
 
 // deno-lint-ignore no-explicit-any
 type Json = any;

@@ -4,13 +4,13 @@ import { InputError } from "../../../lib/base/errors.ts";
 import type { Warning } from "../../../lib/base/report.ts";
 import { splitHeader } from "../../../lib/data/table.ts";
 import { parseUnit } from "../../../lib/expr/units.ts";
-import { completeBed } from "../../../lib/extraction/bed.ts";
-import { chooseColumns, type ColumnOptions } from "../../../lib/extraction/columns.ts";
-import { readMeasurements } from "../../../lib/extraction/measurements.ts";
+import { completeBed } from "../../../lib/families/extraction/bed.ts";
+import { chooseColumns, type ColumnOptions } from "../../../lib/families/extraction/columns.ts";
+import { readMeasurements } from "../../../lib/families/extraction/measurements.ts";
+import { spectraOf, wavelengthAxis } from "../../../lib/families/spectra/spectra.ts";
 import { matrixChart } from "../../../lib/report/fit_charts.ts";
-import { spectraOf, wavelengthAxis } from "../../../lib/spectra/spectra.ts";
 import { type DataKind, type Dataset, specOf, textOf, valuesOf, withoutBlanks } from "../draft.ts";
-import { choice, type Row, type TextCell, type ToggleCell } from "../widgets/cells.ts";
+import { choice, type FormRow, type TextCell, type ToggleCell } from "../widgets/cells.ts";
 import { measuredColumns } from "./reactions.ts";
 
 /** How the preview treats one kind of data. */
@@ -18,7 +18,7 @@ export interface DataView {
   /** What the table holds, and what one experiment is called. */
   label: string;
   noun: string;
-  rows(dataset: Dataset): Row[];
+  rows(dataset: Dataset): FormRow[];
   /** Turns what was guessed into the user's own choice, which a fit then does not warn of. */
   confirm?(dataset: Dataset): void;
   /** @throws {InputError} If the table is not of this kind, as it is read now. */
@@ -26,7 +26,7 @@ export interface DataView {
 }
 
 /** A form has room for this many columns. A wider table is spectra. */
-const MOST_COLUMNS = 200;
+const MAX_COLUMNS = 200;
 
 function refuse(cause: string): never {
   throw new InputError(`Cannot use the data: ${cause}`);
@@ -58,8 +58,8 @@ function curveColumns(dataset: Dataset): { time: number; replicates: number[]; u
 const CURVE: DataView = {
   label: "an extraction curve",
   noun: "curve",
-  rows(dataset): Row[] {
-    const spec = specOf(dataset), titles = columnTitles(dataset).slice(0, MOST_COLUMNS);
+  rows(dataset): FormRow[] {
+    const spec = specOf(dataset), titles = columnTitles(dataset).slice(0, MAX_COLUMNS);
     const { time, replicates, units } = curveColumns(dataset), all = [...titles.keys()];
     const unit = (key: string, empty: string, hint: string): TextCell => ({
       kind: "text",
@@ -133,9 +133,9 @@ const CURVE: DataView = {
 const CONCENTRATIONS: DataView = {
   label: "concentrations over time",
   noun: "run",
-  rows(dataset): Row[] {
+  rows(dataset): FormRow[] {
     const spec = specOf(dataset), meanings = (spec.columns ?? {}) as Record<string, unknown>;
-    const cells = columnTitles(dataset).slice(0, MOST_COLUMNS).map((label): ToggleCell => {
+    const cells = columnTitles(dataset).slice(0, MAX_COLUMNS).map((label): ToggleCell => {
       const { name } = splitHeader(label), key = Object.hasOwn(meanings, name) ? name : label;
       const set = (on: boolean): void => void (valuesOf(spec, "columns")[key] = on ? "" : false);
       return { kind: "toggle", label, value: meanings[key] !== false, set };

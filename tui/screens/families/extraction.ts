@@ -6,23 +6,23 @@ import {
   type ConditionName,
   CONDITIONS,
   volumeFlow,
-} from "../../../lib/extraction/conditions.ts";
-import { curveSchema } from "../../../lib/extraction/curve.ts";
-import { extractionModels, namedModel } from "../../../lib/extraction/models.ts";
-import { FITTABLE } from "../../../lib/extraction/problem.ts";
-import type { Spec } from "../../../lib/fit/model.ts";
+} from "../../../lib/families/extraction/conditions.ts";
+import { curveSchema } from "../../../lib/families/extraction/curve.ts";
+import { extractionModels, namedModel } from "../../../lib/families/extraction/models.ts";
+import { FITTABLE } from "../../../lib/families/extraction/problem.ts";
 import { plainName } from "../../../lib/fit/options.ts";
+import type { Spec } from "../../../lib/fit/spec.ts";
 import {
   type Dataset,
   type Draft,
   modelSpec,
+  settingsOf,
   specOf,
   textOf,
-  wishesOf,
   withoutBlanks,
 } from "../draft.ts";
-import { faultOf, type Row, type TextCell, typedValue } from "../widgets/cells.ts";
-import { type Family, forgetWishes, isBlank, keysWhereMissing } from "./family.ts";
+import { faultOf, type FormRow, type TextCell, typedValue } from "../widgets/cells.ts";
+import { type FamilyForms, forgetSettings, isBlank, keysWhereMissing } from "./family.ts";
 
 /** The conditions that a form asks for, each with what leaving it empty means, if it may be. */
 type Asked = Partial<Record<ConditionName, string | undefined>>;
@@ -95,9 +95,9 @@ function withImplied(needed: Asked, spec: Spec): Asked {
 }
 
 /** The form for a curve's conditions. Any that is wrong is shown, whether it is needed or not. */
-export function curveRows(draft: Draft, dataset: Dataset, needed: Asked, all: boolean): Row[] {
+export function curveRows(draft: Draft, dataset: Dataset, needed: Asked, all: boolean): FormRow[] {
   const spec = specOf(dataset), asked = withImplied(needed, spec);
-  return CONDITION_NAMES.flatMap((name): Row[] => {
+  return CONDITION_NAMES.flatMap((name): FormRow[] => {
     const { label, unit, hint } = CONDITIONS[name];
     const cell: TextCell = {
       kind: "text",
@@ -106,7 +106,7 @@ export function curveRows(draft: Draft, dataset: Dataset, needed: Asked, all: bo
       check: (text) => validate(curveSchema.shape[name], typedValue(text), "use it"),
       set(text): void {
         spec[name] = typedValue(text);
-        forgetWishes(draft, name);
+        forgetSettings(draft, name);
       },
     };
     const matters = name in curveSpec(dataset) || spec[name] === "";
@@ -132,7 +132,7 @@ export function copyConditions(dataset: Dataset, previous?: Dataset): void {
 }
 
 /** The named extraction models, one at a time or all together. */
-export function extractionFamily(draft: Draft): Family {
+export function extractionFamily(draft: Draft): FamilyForms {
   const model = namedModel(modelSpec(draft));
   const models = draft.tryAll ? extractionModels() : [model];
   const needed: Asked = {};
@@ -151,7 +151,7 @@ export function extractionFamily(draft: Draft): Family {
     adjustables() {
       const conditions = FITTABLE.filter((name) => name in needed).flatMap((name) => [
         ...keysWhereMissing(draft, name, (spec) => isBlank(spec[name])),
-        ...[...wishesOf(draft).keys()].filter((key) => plainName(key) === name),
+        ...[...settingsOf(draft).keys()].filter((key) => plainName(key) === name),
       ]);
       const own = draft.tryAll ? [] : model.parameters.map(({ name }) => name);
       return [...new Set([...own, ...conditions])].map((key) => ({

@@ -1,8 +1,9 @@
 /** What the steps need to know of a family of models. They hold nothing else about any. */
-import type { Model, Spec } from "../../../lib/fit/model.ts";
+import type { Model } from "../../../lib/fit/model.ts";
 import { plainName } from "../../../lib/fit/options.ts";
-import { type Dataset, type Draft, specOf, wishesOf } from "../draft.ts";
-import type { Row } from "../widgets/cells.ts";
+import type { Spec } from "../../../lib/fit/spec.ts";
+import { type Dataset, type Draft, settingsOf, specOf } from "../draft.ts";
+import type { FormRow } from "../widgets/cells.ts";
 
 /** A value that can be fitted or fixed. */
 export interface Adjustable {
@@ -17,12 +18,12 @@ export interface Adjustable {
 }
 
 /** The part of the walk that differs between families, for the draft's present model. */
-export interface Family {
+export interface FamilyForms {
   model: Model;
   /** Gives a new dataset its first values: those of the one before, where there is one. */
   prefill(dataset: Dataset, previous?: Dataset): void;
   /** The form for a dataset's conditions. If they were `refused`, it hides none that has a value. */
-  conditions(dataset: Dataset, refused: boolean): Row[];
+  conditions(dataset: Dataset, refused: boolean): FormRow[];
   /** A dataset's keys, as this model takes them. */
   spec(dataset: Dataset): Spec;
   adjustables(): Adjustable[];
@@ -43,10 +44,10 @@ export function keysWhereMissing(
 }
 
 /** Stops fitting a value, for any model, once the user has typed it in. */
-export function forgetWishes(draft: Draft, name: string): void {
-  wishesOf(draft);
-  for (const wishes of draft.wishes.values()) {
-    for (const key of wishes.keys()) if (plainName(key) === name) wishes.delete(key);
+export function forgetSettings(draft: Draft, name: string): void {
+  settingsOf(draft);
+  for (const settings of draft.settings.values()) {
+    for (const key of settings.keys()) if (plainName(key) === name) settings.delete(key);
   }
 }
 

@@ -1,15 +1,15 @@
 import { splitHeader } from "../../../lib/data/table.ts";
 import { parseExpression } from "../../../lib/expr/parse.ts";
 import { namesIn } from "../../../lib/expr/tree.ts";
-import { CONDITION_NAMES } from "../../../lib/extraction/conditions.ts";
-import { formula } from "../../../lib/fit/formula/formula.ts";
-import type { Spec } from "../../../lib/fit/model.ts";
+import { CONDITION_NAMES } from "../../../lib/families/extraction/conditions.ts";
+import { formula } from "../../../lib/families/formula/formula.ts";
+import type { Spec } from "../../../lib/fit/spec.ts";
 import { type Draft, hasCurves, modelSpec, specOf, withoutBlanks } from "../draft.ts";
 import { copyConditions, curveRows, curveSpec, inFormWords } from "./extraction.ts";
-import { allGive, type Family } from "./family.ts";
+import { allGive, type FamilyForms } from "./family.ts";
 
 /** A formula, for curves or for any table. */
-export function formulaFamily(draft: Draft): Family {
+export function formulaFamily(draft: Draft): FamilyForms {
   const { formula: text, parameters = {} } = modelSpec(draft) as {
     formula: string;
     parameters?: Spec;

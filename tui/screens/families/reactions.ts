@@ -3,30 +3,31 @@ import { splitHeader } from "../../../lib/data/table.ts";
 import { toText } from "../../../lib/expr/print.ts";
 import { splitQuantity } from "../../../lib/expr/quantity.ts";
 import { namesIn } from "../../../lib/expr/tree.ts";
-import type { Spec } from "../../../lib/fit/model.ts";
+import { modelFromSpec } from "../../../lib/families/reaction/model.ts";
+import type { ReactionModel } from "../../../lib/families/reaction/reaction_model.ts";
+import { initialKey } from "../../../lib/families/reaction/simulation/equations.ts";
+import { readOutput } from "../../../lib/families/reaction/simulation/prepare.ts";
+import type { Named } from "../../../lib/families/reaction/system.ts";
+import { canonicalName, isQuantity } from "../../../lib/families/reaction/values.ts";
 import { plainName } from "../../../lib/fit/options.ts";
-import { extent } from "../../../lib/numeric/statistics.ts";
-import { modelFromSpec, type ReactionModel } from "../../../lib/reaction/model.ts";
-import { initialKey } from "../../../lib/reaction/simulation/equations.ts";
-import { readOutput } from "../../../lib/reaction/simulation/prepare.ts";
-import type { Named } from "../../../lib/reaction/system.ts";
-import { canonicalName, isQuantity } from "../../../lib/reaction/values.ts";
+import type { Spec } from "../../../lib/fit/spec.ts";
+import { extent } from "../../../lib/numeric/stats/statistics.ts";
 import {
   type Dataset,
   type Draft,
   modelSpec,
+  settingsOf,
   specOf,
   textOf,
   valuesOf,
-  wishesOf,
   withoutBlanks,
 } from "../draft.ts";
-import { type Row, typedValue } from "../widgets/cells.ts";
+import { type FormRow, typedValue } from "../widgets/cells.ts";
 import {
   type Adjustable,
   allGive,
-  type Family,
-  forgetWishes,
+  type FamilyForms,
+  forgetSettings,
   isBlank,
   keysWhereMissing,
 } from "./family.ts";
@@ -85,13 +86,13 @@ function products({ reactions }: ReactionModel): Set<string> {
 const rounded = (value: number): number => Number(value.toPrecision(2)) || 1;
 
 /** Reaction schemes, for concentrations and for spectra. */
-export function reactionFamily(draft: Draft): Family {
+export function reactionFamily(draft: Draft): FamilyForms {
   const model = schemeModel(modelSpec(draft)), { system } = model;
   const loaded = (modelSpec(draft).initial ?? {}) as Spec;
   const own = (spec: Spec, name: string): unknown => (spec.initial as Spec | undefined)?.[name];
   const given = ({ value }: Named): string | undefined => value && toText(value);
 
-  const initialRow = (dataset: Dataset, state: Named): Row => {
+  const initialRow = (dataset: Dataset, state: Named): FormRow => {
     const { name } = state, spec = specOf(dataset);
     const column = measuredColumns(dataset).find((one) => one.name === name) ??
       measuredColumns(dataset)[0];
@@ -123,14 +124,14 @@ export function reactionFamily(draft: Draft): Family {
         },
         set(text): void {
           valuesOf(spec, "initial")[name] = typedValue(text);
-          forgetWishes(draft, initialKey(name));
+          forgetSettings(draft, initialKey(name));
         },
       }],
     };
   };
 
-  const columnRows = (dataset: Dataset): Row[] =>
-    measuredColumns(dataset).flatMap(({ header }, i, all): Row[] => {
+  const columnRows = (dataset: Dataset): FormRow[] =>
+    measuredColumns(dataset).flatMap(({ header }, i, all): FormRow[] => {
       const anyFitted = all.some(({ name }) => measures(model, name));
       const spec = specOf(dataset), name = splitHeader(header).name || header;
       const meanings = (spec.columns ?? {}) as Spec, key = name in meanings ? name : header;
@@ -149,7 +150,7 @@ export function reactionFamily(draft: Draft): Family {
       }];
     });
 
-  const absorbingRow = (dataset: Dataset): Row[] => {
+  const absorbingRow = (dataset: Dataset): FormRow[] => {
     if (dataset.kind !== "spectra" || "absorbing" in specOf(dataset)) return [];
     const spec = specOf(dataset), dark = (spec.nonAbsorbing ?? []) as string[];
     return [{
@@ -166,7 +167,7 @@ export function reactionFamily(draft: Draft): Family {
   };
 
   /** Bounds by species or range come from a study file, and are left alone. */
-  const signRow = (dataset: Dataset): Row[] => {
+  const signRow = (dataset: Dataset): FormRow[] => {
     if (dataset.kind !== "spectra") return [];
     const spec = specOf(dataset), { min, ...rest } = (spec.spectraBounds ?? {}) as Spec;
     const isFree = min === null || min === -Infinity;
@@ -229,7 +230,7 @@ export function reactionFamily(draft: Draft): Family {
       });
     },
     adjustables(): Adjustable[] {
-      const { time, amount } = scales(), wished = [...wishesOf(draft).keys()];
+      const { time, amount } = scales(), listed = [...settingsOf(draft).keys()];
       const constants = system.parameters.map((parameter): Adjustable => {
         const { name } = parameter;
         // Unless it is a mass-action constant, nothing but the search can say what its size is.
@@ -248,12 +249,12 @@ export function reactionFamily(draft: Draft): Family {
         const missing = keysWhereMissing(draft, key, lacks);
         return [
           ...missing.map((key) => ({ key, guess: rounded(amount) })),
-          ...wished.filter((one) => plainName(one) === key && !missing.includes(one))
+          ...listed.filter((one) => plainName(one) === key && !missing.includes(one))
             .map((key) => ({ key })),
         ];
       });
       // An experiment may bring a model of its own, with parameters that this one lacks.
-      const others = draft.datasets.some((one) => "model" in specOf(one)) ? wished : [];
+      const others = draft.datasets.some((one) => "model" in specOf(one)) ? listed : [];
       const all = [...others.map((key) => ({ key })), ...constants, ...initial];
       return [...new Map(all.map((one) => [one.key, one])).values()];
     },

@@ -1,5 +1,5 @@
 import { InputError } from "../../../lib/base/errors.ts";
-import { experimentOf, familyOf } from "../compose.ts";
+import { checkProblem, experimentOf, familyOf } from "../compose.ts";
 import { compares, type Dataset, nameOf } from "../draft.ts";
 import { DATA_VIEWS } from "../families/data_views.ts";
 import { clip, paint } from "../lines.ts";
@@ -7,7 +7,6 @@ import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { faultOf } from "../widgets/cells.ts";
 import { Form } from "../widgets/form.ts";
-import { checkProblem } from "./parameters.ts";
 import { datasetRow } from "./preview.ts";
 
 /** The conditions that the model needs, for one experiment after another. */

@@ -2,7 +2,7 @@ import { counted, formatNumber } from "../../../lib/base/text.ts";
 import { validate } from "../../../lib/base/validate.ts";
 import { fitSettingsSchema } from "../../../lib/fit/options.ts";
 import { terminalChart } from "../../../lib/report/terminal_chart.ts";
-import { type Glimpse, leadingChart, type Outcome } from "../../../lib/study/watch.ts";
+import { type FitSnapshot, leadingChart, type Outcome } from "../../../lib/study/workers/watch.ts";
 import { experimentSpec, familyOf, studyOf } from "../compose.ts";
 import { compares } from "../draft.ts";
 import { beside, clip, color, filled, paint, paragraph } from "../lines.ts";
@@ -18,7 +18,7 @@ const ENDINGS = {
 };
 
 /** What is known of one model's fit. */
-interface View extends Glimpse {
+interface View extends FitSnapshot {
   count: number;
 }
 
@@ -45,11 +45,11 @@ export function liveFitScreen(session: Session): Screen {
   const views = new Map<string, View>();
   let view: View | undefined;
   let ending: string | undefined;
-  const onGlimpse = (glimpse: Glimpse): void => {
-    const before = views.get(glimpse.model);
-    const trace = [...before?.trace ?? [], ...glimpse.trace];
-    view = { ...glimpse, trace, count: before?.count ?? views.size + 1 };
-    views.set(glimpse.model, view);
+  const onSnapshot = (snapshot: FitSnapshot): void => {
+    const before = views.get(snapshot.model);
+    const trace = [...before?.trace ?? [], ...snapshot.trace];
+    view = { ...snapshot, trace, count: before?.count ?? views.size + 1 };
+    views.set(snapshot.model, view);
     session.redraw();
   };
   const settings = validate(fitSettingsSchema, study.options, "fit");
@@ -58,7 +58,7 @@ export function liveFitScreen(session: Session): Screen {
     experiments: draft.datasets.map((dataset) => experimentSpec(family, dataset)),
     settings: compare ? { ...settings, intervals: "linear" as const } : settings,
   };
-  fitter.run({ study: stored, compare }, { signal, onGlimpse }).then((outcome) => {
+  fitter.run({ study: stored, compare }, { signal, onSnapshot }).then((outcome) => {
     const best = "status" in outcome ? outcome : outcome.ranking[0].result;
     const own = views.get(best.title);
     view = own && { ...own, chart: leadingChart(best) };

@@ -1,7 +1,7 @@
 import { listOf } from "../../../lib/base/text.ts";
-import { CONDITIONS } from "../../../lib/extraction/conditions.ts";
-import { extractionModels } from "../../../lib/extraction/models.ts";
-import { isFreeName } from "../../../lib/reaction/language/dialect.ts";
+import { CONDITIONS } from "../../../lib/families/extraction/conditions.ts";
+import { extractionModels } from "../../../lib/families/extraction/models.ts";
+import { isFreeName } from "../../../lib/families/reaction/language/dialect.ts";
 import { type Draft, hasCurves, modelSpec, setModel } from "../draft.ts";
 import { measuredColumns } from "../families/reactions.ts";
 import { paint } from "../lines.ts";

@@ -1,6 +1,6 @@
 import { InputError } from "../../../lib/base/errors.ts";
 import { listOf } from "../../../lib/base/text.ts";
-import { isReactionModel } from "../../../lib/reaction/model.ts";
+import { isReactionModel } from "../../../lib/families/reaction/model.ts";
 import { familyOf } from "../compose.ts";
 import { type Draft, hasCurves, modelSpec } from "../draft.ts";
 import { measuredColumns, measures } from "../families/reactions.ts";

@@ -6,11 +6,11 @@ import { quotePath } from "../../../lib/data/place.ts";
 import { listSheets, readTableFrom } from "../../../lib/data/read_table.ts";
 import { splitHeader, type Table } from "../../../lib/data/table.ts";
 import { findUnit } from "../../../lib/expr/units.ts";
-import { loadResult } from "../../../lib/study/load_result.ts";
-import { loadStudy } from "../../../lib/study/load_study.ts";
+import { loadResult } from "../../../lib/study/file/load_result.ts";
+import { loadStudy } from "../../../lib/study/file/load_study.ts";
 import { rebuild } from "../../../lib/study/rebuild.ts";
 import { requireExperiments, type Study } from "../../../lib/study/study.ts";
-import { type DataKind, type Dataset, draftOf, emptyDraft, type Source } from "../draft.ts";
+import { type DataFile, type DataKind, type Dataset, draftOf, emptyDraft } from "../draft.ts";
 import type { Session } from "../session.ts";
 import { readingScreen } from "./reading.ts";
 
@@ -36,7 +36,7 @@ function guessKind({ columns, rows }: Table): DataKind {
 }
 
 /** The table of a source, as its options now read it. */
-export function tableOf({ path, bytes, reading }: Source): Promise<Table> {
+export function tableOf({ path, bytes, reading }: DataFile): Promise<Table> {
   return readTableFrom(bytes, reading, {
     file: path,
     spell: (option) => `"${option}" in the reading options`,
@@ -77,7 +77,7 @@ export async function openFile(session: Session, given: string, adding = false):
     adding && source?.path === path ? [source.reading.sheet] : []
   );
   const sheet = sheets.length > 1 ? sheets.find((name) => !taken.includes(name)) ?? sheets[0] : "";
-  const source: Source = { path, bytes, sheets, reading: sheet ? { sheet } : {} };
+  const source: DataFile = { path, bytes, sheets, reading: sheet ? { sheet } : {} };
   const accept = (table: Table): void => {
     const draft = session.draft = adding ? session.draft : emptyDraft();
     const [guess, first] = [guessKind(table), draft.datasets[0]?.kind];

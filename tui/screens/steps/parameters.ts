@@ -1,17 +1,22 @@
-import { InputError } from "../../../lib/base/errors.ts";
 import { formatNumber } from "../../../lib/base/text.ts";
 import { validate } from "../../../lib/base/validate.ts";
 import { valueIn } from "../../../lib/expr/quantity.ts";
 import { fitSettingsSchema, plainName } from "../../../lib/fit/options.ts";
+import type { Unknown } from "../../../lib/fit/parameters/map.ts";
 import { Setup } from "../../../lib/fit/setup.ts";
-import { layOut, type Unknown } from "../../../lib/fit/unknowns.ts";
-import { adjustablesOf, familyOf, requestsOf, studyOf, wishFor } from "../compose.ts";
-import { compares, type Draft, textOf, type Wish, wishesOf } from "../draft.ts";
-import type { Adjustable, Family } from "../families/family.ts";
+import { adjustablesOf, checkProblem, familyOf, settingFor, studyOf } from "../compose.ts";
+import { compares, type Draft, type ParameterSetting, settingsOf, textOf } from "../draft.ts";
+import type { Adjustable } from "../families/family.ts";
 import { paint } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
-import { type Cell, choice, type Row, type TextCell, typedValue } from "../widgets/cells.ts";
+import {
+  choice,
+  type FormCell,
+  type FormRow,
+  type TextCell,
+  typedValue,
+} from "../widgets/cells.ts";
 import { Form } from "../widgets/form.ts";
 import { conditionsScreen } from "./conditions.ts";
 
@@ -25,31 +30,12 @@ const OPTIONS = {
   loss: ["Residuals", "Relative suits errors that grow with the value; robust suits outliers."],
 } as const;
 
-/**
- * Every adjustable value as it is fitted when the user asks for nothing.
- *
- * @throws {InputError} If the model and the experiments do not go together.
- */
-export function checkProblem(draft: Draft, family: Family): Unknown[] {
-  const { model, experiments } = studyOf(draft, family);
-  const parameters = requestsOf(adjustablesOf(draft, family), () => ({ fixed: false }));
-  const settings = fitSettingsSchema.parse({ parameters });
-  try {
-    return layOut(model.problem(experiments, settings), parameters).unknowns;
-  } catch (error) {
-    // A comparison skips a model that does not suit, and the user may yet mend a parameter.
-    const mendable = compares(draft) || (error as InputError).key?.startsWith("parameters.");
-    if (error instanceof InputError && mendable) return [];
-    throw error;
-  }
-}
-
-function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[]): Row {
-  const { key, given } = adjustable, wish = wishFor(draft, adjustable);
+function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[]): FormRow {
+  const { key, given } = adjustable, setting = settingFor(draft, adjustable);
   const uses = unknowns.filter((one) => one.key === key || one.name === key);
   const [usual] = uses as (Unknown | undefined)[], unit = usual?.unit ?? "";
-  const change = (part: Partial<Wish>): void => {
-    wishesOf(draft).set(key, { ...wishFor(draft, adjustable), ...part });
+  const change = (part: Partial<ParameterSetting>): void => {
+    settingsOf(draft).set(key, { ...settingFor(draft, adjustable), ...part });
   };
   const shown = (end: "start" | "lower" | "upper"): string => {
     if (!usual || uses.some((one) => one[end] !== usual[end])) return "auto";
@@ -65,7 +51,7 @@ function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[])
     return {
       kind: "text",
       width: CELL,
-      value: textOf(wish[end]),
+      value: textOf(setting[end]),
       empty,
       hint: about + hint,
       check: (text) => open(text) || (usual && valueIn(text, unit)),
@@ -73,16 +59,16 @@ function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[])
     };
   };
   const bound = 'Type "none" for no bound.';
-  const cells: Cell[] = [
-    choice([false, true], wish.fixed, (fixed) => change({ fixed }), ["fit", "fix"]),
-    ...wish.fixed ? [number("start", given, "The value that it is held at.")] : [
+  const cells: FormCell[] = [
+    choice([false, true], setting.fixed, (fixed) => change({ fixed }), ["fit", "fix"]),
+    ...setting.fixed ? [number("start", given, "The value that it is held at.")] : [
       number("start", shown("start"), "Where the search starts."),
       number("min", shown("lower"), `The lowest value to try. ${bound}`),
       number("max", shown("upper"), `The highest value to try. ${bound}`),
     ],
   ];
-  if (!wish.fixed && draft.datasets.length > 1 && plainName(key) === key) {
-    const shared = wish.shared ?? uses.length === 1;
+  if (!setting.fixed && draft.datasets.length > 1 && plainName(key) === key) {
+    const shared = setting.shared ?? uses.length === 1;
     cells.push({
       ...choice([true, false], shared, (shared) => change({ shared }), ["shared", "each"]),
       hint: `${about}One value shared by all the experiments, or one for each.`,
@@ -91,10 +77,10 @@ function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[])
   return { key: `parameters.${key}`, label: key, unit, hint: `${about}Fit it, or fix it.`, cells };
 }
 
-function optionRow({ options }: Draft, key: keyof typeof OPTIONS): Row {
+function optionRow({ options }: Draft, key: keyof typeof OPTIONS): FormRow {
   const [label, hint] = OPTIONS[key], schema = fitSettingsSchema.shape[key];
   const usual = schema.parse(undefined), inner = schema.unwrap();
-  const cell: Cell = "options" in inner
+  const cell: FormCell = "options" in inner
     ? choice<unknown>(inner.options, options[key] ?? usual, (value) => options[key] = value)
     : {
       kind: "text",
@@ -121,7 +107,7 @@ export function parametersScreen(session: Session): Screen {
   };
   const labels = Math.min(30, Math.max(9, ...adjustables.map(({ key }) => key.length)));
   const titles = ["start", "min", "max"].map((title) => title.padEnd(CELL + 2)).join("");
-  const heading = (key: string, label: string): Row => ({ key, label, cells: [] });
+  const heading = (key: string, label: string): FormRow => ({ key, label, cells: [] });
   const options = (Object.keys(OPTIONS) as (keyof typeof OPTIONS)[])
     .filter((key) => key !== "intervals" || !compares(draft))
     .filter((key) =>

@@ -9,7 +9,7 @@ import { inFormWords } from "../families/extraction.ts";
 import { beside, clip, color, complaint, filled, paint, paragraph, widthOf } from "../lines.ts";
 import { backTo, framed, type Screen, type Size } from "../screen.ts";
 import type { Session } from "../session.ts";
-import { type ButtonCell, choice, type Row } from "../widgets/cells.ts";
+import { type ButtonCell, choice, type FormRow } from "../widgets/cells.ts";
 import { Form } from "../widgets/form.ts";
 import { browseScreen } from "./browse.ts";
 import { tableOf } from "./open_file.ts";
@@ -19,7 +19,7 @@ import { startScreen } from "./start.ts";
 const KINDS = Object.keys(DATA_VIEWS) as DataKind[];
 
 /** The row that chooses among several datasets. */
-export function datasetRow(draft: Draft, changed = (): void => {}): Row[] {
+export function datasetRow(draft: Draft, changed = (): void => {}): FormRow[] {
   const { datasets } = draft;
   if (datasets.length < 2) return [];
   const labels = datasets.map((one, i) => `${i + 1} of ${datasets.length}: ${nameOf(one)}`);
@@ -102,7 +102,7 @@ export function previewScreen(session: Session): Screen {
       nameColumns(dataset);
     }
   };
-  const sheetRow = ({ source }: Dataset): Row[] => {
+  const sheetRow = ({ source }: Dataset): FormRow[] => {
     if (!source || source.sheets.length < 2) return [];
     const cell = choice<unknown>(source.sheets, source.reading.sheet, async (sheet) => {
       source.reading.sheet = sheet as string;
@@ -134,8 +134,8 @@ export function previewScreen(session: Session): Screen {
       datasets.splice(draft.current, 1);
       draft.current = Math.min(draft.current, datasets.length - 1);
       // These count experiments by position, which has now changed.
-      for (const wishes of draft.wishes.values()) {
-        for (const key of wishes.keys()) if (key.endsWith("]")) wishes.delete(key);
+      for (const settings of draft.settings.values()) {
+        for (const key of settings.keys()) if (key.endsWith("]")) settings.delete(key);
       }
     };
     const back = (): void => session.show(screen);

@@ -2,17 +2,17 @@ import type { InputError } from "../../../lib/base/errors.ts";
 import { definitionsOf } from "../../../lib/base/schema_walk.ts";
 import { validate } from "../../../lib/base/validate.ts";
 import { type ReadOptions, readOptionsSchema } from "../../../lib/data/read_table.ts";
-import type { Spec } from "../../../lib/fit/model.ts";
-import { type Source, textOf } from "../draft.ts";
+import type { Spec } from "../../../lib/fit/spec.ts";
+import { type DataFile, textOf } from "../draft.ts";
 import { clip, paint } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
-import { type Cell, choice, type Row } from "../widgets/cells.ts";
+import { choice, type FormCell, type FormRow } from "../widgets/cells.ts";
 import { Form } from "../widgets/form.ts";
 
 const WORDS: Record<string, boolean> = { true: true, yes: true, false: false, no: false };
 
-function optionCell({ reading, sheets }: Source, key: keyof ReadOptions): Cell {
+function optionCell({ reading, sheets }: DataFile, key: keyof ReadOptions): FormCell {
   const schema = readOptionsSchema.shape[key];
   const store = (value: unknown): void => {
     if (value === undefined) delete reading[key];
@@ -43,7 +43,7 @@ function optionCell({ reading, sheets }: Source, key: keyof ReadOptions): Cell {
  */
 export function readingScreen(
   session: Session,
-  source: Source,
+  source: DataFile,
   read: () => Promise<void>,
   refusal?: InputError,
 ): Screen {
@@ -51,7 +51,7 @@ export function readingScreen(
   const keys = (Object.keys(readOptionsSchema.shape) as (keyof ReadOptions)[])
     .filter((key) => key !== "sheet" || source.sheets.length > 1);
   const form = new Form(() => ({
-    rows: keys.map((key): Row => {
+    rows: keys.map((key): FormRow => {
       const { description = "" } = readOptionsSchema.shape[key];
       const hint = description.replace(/^./, (letter) => letter.toUpperCase());
       return { key, label: key, hint, cells: [optionCell(source, key)] };

@@ -2,8 +2,8 @@ import { inputsOf, reportOf, withInputs } from "../../../lib/base/report.ts";
 import type { Comparison } from "../../../lib/fit/compare.ts";
 import { comparisonReport } from "../../../lib/report/comparison_report.ts";
 import { fitReport } from "../../../lib/report/fit_report.ts";
-import { presentable } from "../../../lib/study/present.ts";
-import { setModel, wishesOf } from "../draft.ts";
+import { presentable } from "../../../lib/study/commands/present.ts";
+import { setModel, settingsOf } from "../draft.ts";
 import { paint } from "../lines.ts";
 import { backTo, type Binding, framed, type Screen, STEPS } from "../screen.ts";
 import type { Session } from "../session.ts";
@@ -20,9 +20,9 @@ function pickScreen(session: Session, { ranking }: Comparison): Screen {
     label: result.title,
     note: delta === null ? "not ranked" : `ΔAICc ${delta.toFixed(1)}`,
     run(): void {
-      const common = [...wishesOf(draft)];
+      const common = [...settingsOf(draft)];
       setModel(draft, { name });
-      for (const [key, wish] of common) wishesOf(draft).set(key, wish);
+      for (const [key, setting] of common) settingsOf(draft).set(key, setting);
       session.go("Fit");
     },
   })));

@@ -3,7 +3,7 @@ import { inputsOf, withInputs } from "../../../lib/base/report.ts";
 import { checkOutputPath, statOf } from "../../../lib/data/files.ts";
 import { quotePath } from "../../../lib/data/place.ts";
 import { checkExportPath, exportResults } from "../../../lib/report/export_results.ts";
-import { saveStudy } from "../../../lib/study/save_study.ts";
+import { saveStudy } from "../../../lib/study/file/save_study.ts";
 import type { Draft } from "../draft.ts";
 import { clip, paint } from "../lines.ts";
 import { shellWord, typedPath } from "../paths.ts";

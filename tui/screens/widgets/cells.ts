@@ -46,14 +46,14 @@ export interface ButtonCell {
 }
 
 /** One place that the cursor can be. */
-export type Cell = TextCell | ChoiceCell | ToggleCell | ButtonCell;
+export type FormCell = TextCell | ChoiceCell | ToggleCell | ButtonCell;
 
 /** One line of a form. One without cells is a heading. */
-export interface Row {
+export interface FormRow {
   /** The key that errors about it carry. */
   key: string;
   label: string;
-  cells: Cell[];
+  cells: FormCell[];
   unit?: string;
   hint?: string;
 }
@@ -81,7 +81,7 @@ export function choice<Value>(
 }
 
 /** What is wrong with a cell, if anything. An empty one is wrong only once it is `due`. */
-export function faultOf(cell: Cell, due: boolean): string | undefined {
+export function faultOf(cell: FormCell, due: boolean): string | undefined {
   if (cell.kind !== "text") return undefined;
   if (cell.value.trim() === "") return due && cell.empty === undefined ? "type a value" : undefined;
   try {
@@ -94,7 +94,7 @@ export function faultOf(cell: Cell, due: boolean): string | undefined {
 }
 
 /** A cell as text. The one with the cursor stands in brackets. */
-export function drawCell(cell: Cell, focused: boolean, editor?: Editor): string {
+export function drawCell(cell: FormCell, focused: boolean, editor?: Editor): string {
   const marked = (text: string): string => focused ? `[${text}]` : ` ${text} `;
   const lit = (text: string): string => focused ? inverse(text) : text;
   if (cell.kind === "button") return marked(lit(` ${cell.label} `));

@@ -1,7 +1,7 @@
 import { InputError } from "../../../lib/base/errors.ts";
 import { around, clip, complaint, filled, pad, paint, paragraph, widthOf } from "../lines.ts";
 import type { Binding, Size, Widget } from "../screen.ts";
-import { type ButtonCell, type Cell, drawCell, faultOf, type Row } from "./cells.ts";
+import { type ButtonCell, drawCell, faultOf, type FormCell, type FormRow } from "./cells.ts";
 import { Editor } from "./editor.ts";
 
 const BUTTONS = "\0buttons";
@@ -9,7 +9,7 @@ const MESSAGE_LINES = 2;
 
 /** What a form shows. It is asked again after every key, so rows may come and go. */
 export interface FormContent {
-  rows: Row[];
+  rows: FormRow[];
   buttons: ButtonCell[];
 }
 
@@ -105,7 +105,12 @@ export class Form implements Widget {
     return filled([...shown, ...gap, lines.at(-1)!, ...gap, ...message], height);
   }
 
-  #drawRow({ label, cells, unit = "" }: Row, here: boolean, labels: number, width: number): string {
+  #drawRow(
+    { label, cells, unit = "" }: FormRow,
+    here: boolean,
+    labels: number,
+    width: number,
+  ): string {
     if (cells.length === 0) return paint.faint(`  ${clip(label, width - 2)}`);
     const wrong = cells.some((cell) => faultOf(cell, this.#due));
     const name = pad(clip(label, labels), labels);
@@ -119,19 +124,19 @@ export class Form implements Widget {
       `${drawn.slice(first, first + 40).join("")} ${clip(unit, 20)}`;
   }
 
-  #rows(): Row[] {
+  #rows(): FormRow[] {
     const { rows, buttons } = this.content();
     return [...rows, { key: BUTTONS, label: "", cells: buttons }];
   }
 
-  #cursor(): { row: Row; cell: Cell } {
+  #cursor(): { row: FormRow; cell: FormCell } {
     const rows = this.#rows();
     const row = rows.find(({ key }) => key === this.#key) ?? rows.at(-1)!;
     this.#column = Math.min(this.#column, row.cells.length - 1);
     return { row, cell: row.cells[this.#column] };
   }
 
-  #ownBindings(cell: Cell, several: boolean): Binding[] {
+  #ownBindings(cell: FormCell, several: boolean): Binding[] {
     if (cell.kind === "toggle") {
       const run = (): Promise<void> => this.#attempt(() => cell.set(!cell.value));
       return [{ keys: [" "], help: ["Space", "change"], run }];
@@ -186,7 +191,7 @@ export class Form implements Widget {
     this.#column = by > 0 ? 0 : this.#cursor().row.cells.length - 1;
   }
 
-  #accept(cell: Cell): void {
+  #accept(cell: FormCell): void {
     if (!faultOf(cell, true)) return this.#moveDown(1);
     this.#due ||= !faultOf(cell, false);
     this.#editor = undefined;
@@ -196,7 +201,7 @@ export class Form implements Widget {
     return this.#seek((cell) => faultOf(cell, true));
   }
 
-  #seek(wanted: (cell: Cell) => unknown): boolean {
+  #seek(wanted: (cell: FormCell) => unknown): boolean {
     for (const { key, cells } of this.#rows()) {
       const column = cells.findIndex(wanted);
       if (column < 0) continue;

@@ -1,0 +1,113 @@
+import type { Warning } from "../../base/report.ts";
+import { validate } from "../../base/validate.ts";
+import { storedTable, type TableInput, tableSchema } from "../../data/table.ts";
+import { z } from "../../deps/zod.ts";
+import type { Quantity } from "../../expr/quantity.ts";
+import type { Experiment } from "../../fit/model.ts";
+import type { Condition } from "../../fit/result/result.ts";
+import { completeBed, echoConditions } from "./bed.ts";
+import type { ColumnOptions } from "./columns.ts";
+import {
+  type Bed,
+  CONDITION_NAMES,
+  type ConditionName,
+  conditionSchema,
+  type ExtractionConditions,
+  volumeFlow,
+} from "./conditions.ts";
+import { capacityWarnings, type CurveMeasurements, readMeasurements } from "./measurements.ts";
+
+/** The data of an extraction curve, and as many of its conditions as are known. */
+export interface ExtractionCurveOptions extends Partial<ExtractionConditions>, ColumnOptions {
+  /** Time, then the cumulative extract of each replicate. Empty cells are left out. */
+  data: TableInput;
+  /** The name that results show. Default: the chosen sheet's, or the data file's. */
+  name?: string;
+}
+
+/** An extraction curve that is ready to be fitted. */
+export interface ExtractionCurve extends Experiment {
+  /** The conditions that were given or worked out, in lab units. */
+  readonly conditions: Record<string, Condition>;
+  /** What looks wrong in the data and the conditions. A fit repeats these. */
+  readonly warnings: Warning[];
+}
+
+/** What the family itself knows of a curve. */
+export interface ExtractionRun extends CurveMeasurements {
+  bed: Bed;
+  /** The warnings that hold whichever conditions are fitted. */
+  warnings: Warning[];
+}
+
+const column = z.union([z.string(), z.int().min(1)]);
+
+/** The schema of {@link ExtractionCurveOptions}. Conditions come out in SI. */
+export const curveSchema = z.strictObject({
+  name: z.string().optional(),
+  data: tableSchema,
+  time: column.optional(),
+  replicates: z.array(column).min(1).optional(),
+  timeUnit: z.string().optional(),
+  massUnit: z.string().optional(),
+  perFlask: z.boolean().optional(),
+  ...Object.fromEntries(
+    CONDITION_NAMES.map((name) => [name, conditionSchema(name).optional()]),
+  ) as Record<ConditionName, z.ZodOptional<z.ZodType<number, Quantity>>>,
+});
+
+/** The curve as a formula sees it: always in minutes, grams and the conditions' lab units. */
+function tableView(
+  { series, time, mass }: ExtractionRun,
+  { name, conditions }: ExtractionCurve,
+): unknown {
+  const t = series.flatMap(({ x }) => x.map((value) => value * time.seconds / 60));
+  return {
+    variables: [{ name: "t", unit: "min", values: t }],
+    responses: series.map((own) => ({
+      name: own.name,
+      unit: "g",
+      scale: 1e-3,
+      values: series.flatMap((other) =>
+        other.observed.map((y) => other === own ? y * (mass.kilograms * 1e3) : NaN)
+      ),
+    })),
+    constants: Object.fromEntries(
+      Object.entries(conditions).map(([key, { value }]) => [key, value]),
+    ),
+    info: { name, x: { label: "time", unit: "min" }, quantity: "Extract", conditions },
+    residualUnit: "kg",
+  };
+}
+
+const RUNS = new WeakMap<Experiment, ExtractionRun>();
+
+/** The measurements and the bed of an experiment, if it is an extraction curve. */
+export function runOf(experiment: Experiment): ExtractionRun | undefined {
+  return RUNS.get(experiment);
+}
+
+/**
+ * Makes an extraction curve. Numbers are in lab units (min, g, cm, °C, bar); a string carries its
+ * own, as in `"0.6 kg/h"`.
+ *
+ * @throws {InputError} If a value is impossible, or the table is not a curve.
+ */
+export function extractionCurve(options: ExtractionCurveOptions): ExtractionCurve {
+  const { data, ...given } = validate(curveSchema, options, "use the curve");
+  const { bed, warnings } = completeBed(given, volumeFlow(options.flowRate) !== undefined);
+  const measurements = readMeasurements(data, given, bed);
+  const run = { ...measurements, bed, warnings: [...measurements.warnings, ...warnings] };
+  const name = given.name ?? data.sheet ?? data.file?.replace(/^.*[\\/]/, "").replace(/\.\w+$/, "");
+  const typed = Object.entries({ name, ...options, data: undefined, ...name && { name } })
+    .filter(([, value]) => value !== undefined);
+  const curve: ExtractionCurve = {
+    name,
+    file: data.file,
+    conditions: echoConditions(bed),
+    warnings: [...run.warnings, ...capacityWarnings(run, bed)],
+    toSpec: () => ({ ...Object.fromEntries(typed), data: storedTable(data) }),
+  };
+  RUNS.set(curve, run);
+  return Object.defineProperty(curve, "asTable", { value: () => tableView(run, curve) });
+}

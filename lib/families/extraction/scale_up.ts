@@ -1,0 +1,283 @@
+/** Predicts a Sovová fit's curve in another vessel. */
+import { InputError } from "../../base/errors.ts";
+import type { Warning } from "../../base/report.ts";
+import { formatNumber, quote, suggest } from "../../base/text.ts";
+import { validate } from "../../base/validate.ts";
+import { z } from "../../deps/zod.ts";
+import { type Quantity, quantityReadBy, valueIn } from "../../expr/quantity.ts";
+import type { RestoredFit } from "../../fit/fitted_problem.ts";
+import type { Condition, CurveResult, Estimate } from "../../fit/result/result.ts";
+import { linearEstimate } from "../../fit/uncertainty/estimates.ts";
+import { bandedCurve, propagate } from "../../fit/uncertainty/propagate.ts";
+import { gather } from "../../numeric/optimize/sum_of_squares.ts";
+import { extent, linspace } from "../../numeric/stats/statistics.ts";
+import { echoConditions } from "./bed.ts";
+import { describeState, fluidDensity } from "./co2.ts";
+import { type Bed, conditionSchema, volumeFlow } from "./conditions.ts";
+import { runOf } from "./curve.ts";
+import { totalOf } from "./definition.ts";
+import { exactSovova } from "./models/sovova_exact.ts";
+import {
+  CRITERIA,
+  type Criterion,
+  flowUnder,
+  packingOf,
+  sizeVessel,
+  velocityRatio,
+} from "./plant.ts";
+import { bedFor, predictorAt } from "./problem.ts";
+
+/** The other vessel, and the question. What is left out of the vessel keeps its shape and packing. */
+export interface ScaleUpOptions {
+  /** The mass of solid in the other vessel, in g. */
+  solidMass?: Quantity;
+  /** The height of its bed, in cm. */
+  bedHeight?: Quantity;
+  /** The diameter of its bed, in cm. */
+  bedDiameter?: Quantity;
+  /** What is kept equal, which sets the flow. Default `"flow-per-mass"`. */
+  criterion?: Criterion;
+  /** The mass flow in g/min, in place of a criterion; or a volume flow, if the laboratory's was one. */
+  flowRate?: Quantity;
+  /** The share of the extractable total to reach: the answer gives the time and the solvent. */
+  recovery?: Quantity;
+  /** The time in minutes to reach `recovery` in, in place of a criterion: the answer gives the flow. */
+  duration?: Quantity;
+  /** The minutes to predict at. Default: as long as the laboratory run, in time and in solvent. */
+  times?: Quantity[];
+  /** The fitted curve to scale up, by name or by number from 1. Needed if there are several. */
+  experiment?: string | number;
+}
+
+/** A prediction for another vessel. */
+export interface ScaleUp {
+  /** What set the flow. */
+  criterion: Criterion | "flow-rate" | "duration";
+  /** The other vessel's conditions, in lab units. */
+  conditions: Record<string, Condition>;
+  /** The extract in grams against minutes, with its confidence band. */
+  curve: CurveResult;
+  /** In SI: `flowRate`, and with a `recovery`, the `time`, `solvent`, `solventPerSolid` and `extract`. */
+  derived: Record<string, Estimate>;
+  /** What the prediction takes for granted. */
+  assumptions: string[];
+  /** What to know before trusting it, the fit's own warnings included. */
+  warnings: Warning[];
+}
+
+const amount = (unit: string): z.ZodType<number, Quantity> =>
+  quantityReadBy((quantity) => valueIn(quantity, unit));
+
+/** The schema of {@link ScaleUpOptions}. */
+export const scaleUpSchema = z.strictObject({
+  solidMass: conditionSchema("solidMass").optional(),
+  bedHeight: conditionSchema("bedHeight").optional(),
+  bedDiameter: conditionSchema("bedDiameter").optional(),
+  criterion: z.enum(["flow-per-mass", "residence-time", "velocity"]).optional(),
+  flowRate: conditionSchema("flowRate").optional(),
+  recovery: amount("").refine(
+    (share) => share > 0 && share < 1,
+    'must be a share between 0 and 1, such as 0.8 or "80%"',
+  ).optional(),
+  duration: amount("min").refine((minutes) => minutes > 0, "must be above 0").optional(),
+  times: z.array(amount("min").refine((minutes) => minutes >= 0, "must be at least 0")).min(1)
+    .optional(),
+  experiment: z.union([z.string(), z.int().min(1)]).optional(),
+});
+
+function refuse(cause: string, key?: string): never {
+  throw new InputError(`Cannot scale up: ${cause}`, { key });
+}
+
+function extractAt(bed: Bed, values: Float64Array, time: number): number {
+  const out = new Float64Array(1);
+  exactSovova.extract(bed, values, Float64Array.of(time), out);
+  return out[0];
+}
+
+/** Where a rising function passes zero, within twelve decades around a guess; else NaN. */
+function crossing(f: (value: number) => number, guess: number): number {
+  let [low, high] = [guess / 1e6, guess * 1e6];
+  if (!(f(low) < 0 && f(high) > 0)) return NaN;
+  for (let halving = 0; halving < 60; halving++) {
+    const middle = Math.sqrt(low * high);
+    if (f(middle) < 0) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
+function chooseCurve({ result: { experiments } }: RestoredFit, choice?: string | number): number {
+  const names = experiments.map(({ name }) => name);
+  if (choice === undefined && names.length === 1) return 0;
+  if (choice === undefined) {
+    refuse(`the fit has ${names.length} curves; choose one with "experiment"`, "experiment");
+  }
+  if (names.filter((name) => name === choice).length > 1) {
+    refuse(`several curves are named ${quote(String(choice))}; choose by number`, "experiment");
+  }
+  const index = names.includes(choice as string)
+    ? names.indexOf(choice as string)
+    : Number(choice) - 1;
+  if (names[index] !== undefined) return index;
+  return refuse(
+    `the fit has no curve ${quote(String(choice))}${suggest(String(choice), names)}`,
+    "experiment",
+  );
+}
+
+function checkQuestion(fit: RestoredFit, options: ScaleUpOptions): void {
+  const { model, study } = fit.result;
+  if (model !== "sovova") {
+    refuse(`only the Sovová model accounts for the vessel, and this fit is of ${quote(model)}`);
+  }
+  if (study.model?.nh !== undefined) {
+    refuse('parameters that were fitted on a grid carry its error; fit without "nh" and "nt"');
+  }
+  const rules = (["criterion", "flowRate", "duration"] as const).filter((key) =>
+    options[key] !== undefined
+  );
+  if (rules.length > 1) {
+    refuse(`"${rules[0]}" and "${rules[1]}" both set the flow; give one`, rules[1]);
+  }
+  if (options.duration !== undefined && options.recovery === undefined) {
+    refuse('"duration" needs a "recovery" to reach', "recovery");
+  }
+}
+
+/** The density that turns a volume flow into a mass flow: that at the laboratory's own meter. */
+function meteredDensity({ flowTemperature, flowPressure }: Bed): number {
+  if (flowTemperature && flowPressure) return fluidDensity(flowTemperature, flowPressure);
+  return refuse(
+    '"flowRate" must be a mass flow, since the laboratory run names no pump or meter conditions',
+    "flowRate",
+  );
+}
+
+/** Predicts the curve of a restored Sovová fit in another vessel. */
+export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
+  const { recovery, duration, flowRate, times, experiment, ...vessel } = validate(
+    scaleUpSchema,
+    options,
+    "scale up",
+  );
+  checkQuestion(fit, options);
+  const { setup, covariance, result } = fit;
+  const b = chooseCurve(fit, experiment);
+  const run = runOf(setup.experiments[b])!;
+  const names = setup.problem.blocks[b].parameters.map(({ name }) => name);
+  const best = gather(fit.x, setup.terms[b].unknowns);
+  const lab = bedFor(run.bed, names)(best);
+  const { plant, assumed } = sizeVessel(lab, vessel);
+  const rule = vessel.criterion ?? "flow-per-mass";
+  const metered = volumeFlow(options.flowRate) !== undefined;
+  plant.flowRate = metered
+    ? flowRate! * meteredDensity(lab)
+    : flowRate ?? flowUnder(rule, lab, plant);
+  if (metered) {
+    const state = describeState(lab.flowTemperature, lab.flowPressure);
+    assumed.push(`The volume flow is measured as in the laboratory, at ${state}.`);
+  }
+  const labTime = extent(run.series.map(({ x }) => x.at(-1)!))[1] * run.time.seconds;
+
+  /** The flow, the time, the solvent, the solvent per solid and the extract. */
+  const answer = (values: Float64Array): number[] => {
+    const bed = bedFor(plant, names)(values);
+    const goal = recovery! * totalOf(bed);
+    const flow = duration === undefined ? bed.flowRate : crossing(
+      (flowRate) => extractAt({ ...bed, flowRate }, values, 60 * duration) - goal,
+      bed.flowRate,
+    );
+    if (recovery === undefined) return [flow];
+    const time = duration === undefined
+      ? crossing((t) => extractAt(bed, values, t) - goal, labTime)
+      : 60 * duration;
+    return [flow, time, flow * time, flow * time / bed.solidMass, goal];
+  };
+  const nominal = answer(best);
+  if (nominal.some(Number.isNaN)) {
+    const most = extractAt(
+      { ...plant, flowRate: 1e6 * plant.flowRate },
+      best,
+      duration ? 60 * duration : 1e6 * labTime,
+    );
+    const when = duration ? `in ${formatNumber(duration)} min at any flow` : "however long it runs";
+    refuse(
+      `the fitted model recovers at most ${formatNumber(100 * most / totalOf(plant), 3)}% ${when}`,
+      "recovery",
+    );
+  }
+  const { errors } = propagate(
+    fit,
+    b,
+    { predict: (values, out) => out.set(answer(values)) },
+    nominal.length,
+  );
+  const described = [
+    ["flowRate", "solvent flow", "kg/s"],
+    ["time", `time to recover ${formatNumber(100 * recovery!)}%`, "s"],
+    ["solvent", "solvent used by then", "kg"],
+    ["solventPerSolid", "the same per mass of solid, S/F", "kg/kg"],
+    ["extract", "extract by then", "kg"],
+  ];
+  const derived = Object.fromEntries(nominal.map((value, i): [string, Estimate] => {
+    const [name, label, unit] = described[i];
+    return [name, { ...linearEstimate(value, errors[i], covariance, [0, Infinity]), unit, label }];
+  }));
+
+  plant.flowRate = nominal[0];
+  const sameSolvent = labTime * flowUnder("flow-per-mass", lab, plant) / plant.flowRate;
+  const at = times ??
+    linspace(0, Math.max(labTime, sameSolvent, 1.1 * (nominal[1] ?? 0)) / 60, 121);
+  const predictor = predictorAt(exactSovova, bedFor(plant, names), at.map((t) => 60 * t), 1e-3);
+  const curve = {
+    name: "Extract",
+    unit: "g",
+    ...bandedCurve(at, propagate(fit, b, predictor, at.length), covariance.factor),
+  };
+
+  const faster = velocityRatio(lab, plant);
+  const reached = extractAt(lab, best, labTime) / totalOf(lab);
+  const denser = packingOf(plant) / packingOf(lab);
+  const warnings = [...result.warnings];
+  if (recovery! > reached) {
+    warnings.push({
+      code: "extrapolation",
+      message: `The laboratory run recovered ${formatNumber(100 * reached, 3)}% of x0, so ` +
+        `${
+          formatNumber(100 * recovery!)
+        }% rests on the model's tail and on x0. Run the laboratory curve for longer to confirm it.`,
+    });
+  }
+  if (Math.abs(Math.log(denser)) > 0.1) {
+    warnings.push({
+      code: "packing-differs",
+      message:
+        `The other bed holds ${formatNumber(denser, 3)} times as much solid per volume. kya and ` +
+        "kxa are per volume of bed and may not carry over: check its mass and size.",
+    });
+  }
+  const criterion = duration !== undefined
+    ? "duration"
+    : flowRate !== undefined
+    ? "flow-rate"
+    : rule;
+  const assumptions = [
+    ...criterion === rule ? [`The ${CRITERIA[rule]} is that of the laboratory.`] : [],
+    ...assumed,
+    "Temperature, pressure, the solid and its particle size stay the same.",
+    `kya and kxa keep their fitted values, at ${
+      formatNumber(faster, 3)
+    } times the laboratory's superficial velocity.`,
+    "The solvent passes evenly through the bed, with no channelling.",
+    "Intervals and the band hold only the uncertainty of the fitted parameters, not of these assumptions.",
+  ];
+  return {
+    criterion,
+    conditions: echoConditions(plant),
+    curve,
+    derived,
+    assumptions,
+    warnings,
+  };
+}

@@ -1,0 +1,240 @@
+/** The lines that start with `@`. Each reader takes one entry of its option. */
+import { quote, suggest } from "../../../base/text.ts";
+import { evaluate } from "../../../expr/evaluate.ts";
+import type { Parser } from "../../../expr/parse.ts";
+import { type Expr, sub, substitute } from "../../../expr/tree.ts";
+import { parseUnit } from "../../../expr/units.ts";
+import { checkBaseUnit, DEFAULT_UNITS } from "../base_units.ts";
+import type { BaseUnits } from "../system.ts";
+import { asName, placed, readFlag, readName, readString, single } from "./dialect.ts";
+import { readMetadata } from "./metadata.ts";
+import type {
+  Declaration,
+  EquationStatement,
+  Kind,
+  NetworkDefinition,
+  Pair,
+  Spot,
+} from "./statements.ts";
+
+type Reader = (parser: Parser, into: NetworkDefinition, spot: Spot) => void;
+
+const value = (parser: Parser): Expr => single(parser, parser.expression());
+
+function readBounds(parser: Parser): [number, number] {
+  const pair = parser.expression();
+  const [low, high] = pair.op !== "tuple" || pair.args.length !== 2
+    ? []
+    : pair.args.map((end) => evaluate(end, (name) => /^inf$/i.test(name) ? Infinity : NaN));
+  if (low < high) return [low, high];
+  throw parser.error(pair.at, "expected bounds as two rising numbers, such as (0, 10) or (0, Inf)");
+}
+
+/** Reads `name = value [metadata]`. */
+function readDeclaration(
+  parser: Parser,
+  kind: Kind,
+  more: Record<string, () => unknown> = {},
+): Declaration {
+  const { source } = parser;
+  const { at } = parser.peek();
+  const made: Declaration = { type: "declaration", source, at, name: readName(parser), kind };
+  if (parser.accept("::")) readName(parser);
+  if (parser.accept("=")) made.value = value(parser);
+  parser.accept(",");
+  if (parser.sees("[") && !parser.peek().spaced) {
+    throw parser.error(undefined, "expected a plain name; arrays of names are not supported");
+  }
+  readMetadata(parser, {
+    unit() {
+      const { at } = parser.peek();
+      made.unit = readString(parser);
+      placed(source, at, () => parseUnit(made.unit!));
+    },
+    description: () => made.description = readString(parser),
+    bounds: () => made.bounds = readBounds(parser),
+    ...kind === "parameter" ? { isconstantspecies: () => made.constant = readFlag(parser) } : {},
+    ...more,
+  });
+  parser.accept(",");
+  return made;
+}
+
+const declarations = (kind: Kind): Reader => (parser, { statements }) => {
+  do statements.push(readDeclaration(parser, kind)); while (
+    parser.peek().kind === "name" && !parser.sees("end")
+  );
+};
+
+/** Takes the mark between the two sides of an equation. */
+export function acceptEquals(parser: Parser): boolean {
+  const found = parser.accept("~") || parser.accept("=");
+  if (found) parser.skipBreaks();
+  return found;
+}
+
+function readEquality(parser: Parser): [Expr, Expr] {
+  const left = value(parser);
+  if (!acceptEquals(parser)) throw parser.unexpected('"~"');
+  return [left, value(parser)];
+}
+
+const equations = (role: EquationStatement["role"]): Reader => (parser, { statements }, spot) => {
+  // Catalyst gives an observable its metadata as `(X, [description = "..."]) ~ ...`.
+  if (role !== "equation" && parser.accept("(")) {
+    const left = readName(parser);
+    parser.expect(",");
+    readMetadata(parser, { unit: () => readString(parser) });
+    parser.expect(")");
+    parser.expect("~");
+    statements.push({ type: "equation", ...spot, role, left, right: value(parser) });
+    return;
+  }
+  const [left, right] = readEquality(parser);
+  if (role !== "equation") asName(parser, left, `the name of the ${role}`);
+  statements.push({ type: "equation", ...spot, role, left, right });
+};
+
+/** Reads `=> [X ~ value, ...]`, where `=>` or `=` may stand for `~`. */
+function readAssignments(parser: Parser): Pair[] {
+  parser.expect("=>");
+  parser.skipBreaks();
+  const seen = new Set<string>();
+  const readOne = (): Pair => {
+    const name = readName(parser);
+    if (seen.has(name.name)) throw parser.error(name.at, `${quote(name.name)} is set twice`);
+    seen.add(name.name);
+    if (!parser.accept("=>") && !acceptEquals(parser)) throw parser.unexpected('"~"');
+    return [name, value(parser)];
+  };
+  return parser.accept("[") ? parser.items("]", readOne) : [readOne()];
+}
+
+function readTimes(parser: Parser): { times: Expr[]; listed: boolean } {
+  const when = parser.expression();
+  const times = when.op === "list" ? when.args : [when];
+  return { times: times.map((time) => single(parser, time)), listed: when.op === "list" };
+}
+
+const compounds: Reader = (parser, { statements }) => {
+  const bracketed = parser.accept("(");
+  statements.push(readDeclaration(parser, "species"));
+  if (bracketed) parser.expect(")");
+  parser.expect("~");
+  parser.expression();
+};
+
+/** Reads `name(a, b) = expression`. Each call is written out where it stands. */
+const functions: Reader = (parser) => {
+  const token = parser.peek();
+  if (token.kind !== "name") throw parser.unexpected("a function such as f(x) = x^2");
+  parser.next();
+  parser.expect("(");
+  const takes = parser.items(")", () => parser.accept("t") ? "t" : readName(parser).name);
+  if (new Set(takes).size < takes.length) {
+    throw parser.error(token.at, "an argument is named twice");
+  }
+  parser.expect("=");
+  const body = value(parser);
+  parser.define(token, {
+    takes,
+    build: (args) => substitute(body, new Map(takes.map((name, i) => [name, args[i]]))),
+  });
+};
+
+const differentials: Reader = (parser) => {
+  const token = parser.peek();
+  readName(parser);
+  for (const word of ["=", "Differential", "(", "t", ")"]) parser.expect(word);
+  if (token.text !== "D") parser.define(token, parser.dialect.functions!.get("D")!);
+};
+
+/** The readers, by option. */
+export const OPTIONS: Record<string, Reader> = {
+  "@species": declarations("species"),
+  "@parameters": declarations("parameter"),
+  "@discretes": declarations("parameter"),
+  "@variables": declarations("variable"),
+  "@compound": compounds,
+  "@compounds": compounds,
+  "@equations": equations("equation"),
+  "@observables": equations("observable"),
+  "@expressions": equations("expression"),
+  "@continuous_events": (parser, { statements }, spot) => {
+    const readRoot = (): Expr => sub(...readEquality(parser));
+    const when = parser.accept("[") ? parser.items("]", readRoot) : [readRoot()];
+    statements.push({ type: "event", ...spot, form: "roots", when, sets: readAssignments(parser) });
+  },
+  "@discrete_events": (parser, { statements }, spot) => {
+    const { times: when, listed } = readTimes(parser);
+    const form = listed ? "times" : "single";
+    statements.push({ type: "event", ...spot, form, when, sets: readAssignments(parser) });
+  },
+  "@combinatoric_ratelaws": (parser, into) => into.combinatoric = readFlag(parser),
+  "@default_noise_scaling": (parser, into) => into.noise = value(parser),
+  "@require_declaration": (_, into) => into.requireDeclaration = true,
+  "@ivs": (parser) => {
+    if (parser.peek().kind !== "name") throw parser.unexpected("the name of time");
+    parser.renameNext("t");
+    if (parser.peek().kind === "name") {
+      throw parser.error(undefined, "expected time alone, not space");
+    }
+  },
+  "@differentials": differentials,
+  "@reaction_func": functions,
+  "@volume": (parser, { statements }, spot) => {
+    let dilution = true;
+    const made = readDeclaration(parser, "variable", {
+      dilution: () => dilution = readFlag(parser),
+    });
+    statements.push(made, { type: "volume", ...spot, name: made.name, dilution });
+  },
+  "@feeds": (parser, { statements }, spot) => {
+    const flow = value(parser);
+    const holds = parser.sees("=>") ? readAssignments(parser) : [];
+    statements.push({ type: "feed", ...spot, flow, holds });
+  },
+  "@outflow": (parser, { statements }, spot) => {
+    statements.push({ type: "outflow", ...spot, flow: value(parser), holds: [] });
+  },
+  "@doses": (parser, { statements }, spot) => {
+    const { times } = readTimes(parser);
+    const pairs = readAssignments(parser);
+    const volume = pairs.find(([{ name }]) => name === "volume");
+    if (!volume) {
+      throw parser.error(spot.at, "expected the dose's volume, as in 3 => [A ~ 2, volume ~ 0.2]");
+    }
+    const holds = pairs.filter((pair) => pair !== volume);
+    for (const time of times) {
+      statements.push({ type: "dose", ...spot, time, volume: volume[1], holds });
+    }
+  },
+  "@inputs": (parser, { statements }, spot) => {
+    const name = readName(parser);
+    parser.expect("=");
+    parser.expect("[", "a list of points such as [(0, 1), (10, 2)]");
+    const points = parser.items("]", (): [Expr, Expr] => {
+      const point = parser.expression();
+      if (point.op !== "tuple" || point.args.length !== 2) {
+        throw parser.error(point.at, "expected a point as (time, value)");
+      }
+      return [single(parser, point.args[0]), single(parser, point.args[1])];
+    });
+    statements.push({ type: "declaration", ...spot, name, kind: "input", points });
+  },
+  "@units": (parser, into) => {
+    do {
+      const { text: key, at, kind } = parser.peek();
+      if (kind !== "name") throw parser.unexpected('a base unit such as time = "s"');
+      if (!Object.hasOwn(DEFAULT_UNITS, parser.next().text)) {
+        const hint = suggest(key, Object.keys(DEFAULT_UNITS));
+        throw parser.error(at, `unknown base unit ${quote(key)}${hint}`);
+      }
+      parser.expect("=");
+      const unit = readString(parser);
+      placed(parser.source, at, () => checkBaseUnit(key as keyof BaseUnits, unit));
+      into.units = { ...into.units, [key]: unit };
+      parser.accept(",");
+    } while (parser.peek().kind === "name" && !parser.sees("end"));
+  },
+};

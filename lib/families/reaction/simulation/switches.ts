@@ -1,0 +1,85 @@
+/**
+ * Takes the jumps out of expressions. Each comparison or rounding of something that changes becomes
+ * a name that holds still during a step, and that the simulator changes where its argument crosses.
+ */
+import { toText } from "../../../expr/print.ts";
+import {
+  add,
+  apply,
+  type Expr,
+  folder,
+  mul,
+  neg,
+  num,
+  ref,
+  rewriter,
+  sub,
+  ZERO,
+} from "../../../expr/tree.ts";
+import type { Leveling } from "../../../numeric/ode/event_finder.ts";
+
+/** A name whose value is the level of an expression. */
+export interface Switch {
+  name: string;
+  argument: Expr;
+  leveling: Leveling;
+  /** The expression as it was written, for messages. */
+  text(): string;
+}
+
+/** A root or fractional power whose base is kept from going below zero, if `applies` to the base. */
+export function clampedPower(node: Expr, applies: (base: Expr) => boolean): Expr | undefined {
+  if (node.op !== "^" && node.op !== "sqrt") return undefined;
+  const [base, exponent] = node.args;
+  if (!applies(base) || (exponent?.op === "number" && Number.isInteger(exponent.value))) return;
+  return { ...node, args: [apply("max", base, ZERO), ...node.args.slice(1)] };
+}
+
+/**
+ * A function that rewrites expressions with switches, and the list that it adds them to. A switch's
+ * argument names only switches before it.
+ *
+ * @param moving The names whose values change between discontinuities.
+ */
+export function switcher(
+  moving: ReadonlySet<string>,
+): { rewrite: (expr: Expr) => Expr; switches: Switch[] } {
+  const switches: Switch[] = [];
+  const moves = folder<boolean>((node, args) =>
+    node.op === "name" ? moving.has(node.name) : args.includes(true)
+  );
+  // A held branch is evaluated a little beyond its edge, where ifelse(x > 0, √x, 0) has no value.
+  const guard = rewriter((node) => clampedPower(node, (base) => base.op !== "max" && moves(base)));
+  const rewrite = folder<Expr>((node, args) => {
+    if (!("args" in node) || !moves(node)) return node;
+    const [a, b] = args;
+    const level = (leveling: Leveling, argument: Expr): Expr => {
+      const name = `switch#${switches.length}`;
+      switches.push({ name, argument, leveling, text: () => toText(node) });
+      return ref(name);
+    };
+    switch (node.op) {
+      case ">":
+      case ">=":
+        return level(node.op === ">" ? "above" : "atLeast", sub(a, b));
+      case "<":
+      case "<=":
+        return level(node.op === "<" ? "above" : "atLeast", sub(b, a));
+      case "sign":
+        return sub(level("above", a), level("above", neg(a)));
+      case "floor":
+        return level("floor", a);
+      case "ceil":
+        return neg(level("floor", neg(a)));
+      case "round":
+        return level("floor", add(a, num(0.5)));
+      case "mod":
+        return sub(a, mul(b, level("floor", apply("/", a, b))));
+      case "ifelse":
+        return apply("ifelse", a, guard(b), guard(args[2]));
+      default:
+        return args.every((arg, i) => arg === node.args[i]) ? node : { ...node, args };
+    }
+  });
+  return { rewrite, switches };
+}

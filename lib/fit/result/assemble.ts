@@ -1,0 +1,196 @@
+/** Turns the end of a search into a result. */
+import type { Warning } from "../../base/report.ts";
+import { formatNumber } from "../../base/text.ts";
+import { FORMAT, VERSION } from "../../base/version.ts";
+import { gather } from "../../numeric/optimize/sum_of_squares.ts";
+import { experimentsOf } from "../model.ts";
+import { SeriesTerm } from "../objective/series_term.ts";
+import type { SearchResult } from "../search/minimize.ts";
+import type { Setup } from "../setup.ts";
+import { Covariance } from "../uncertainty/covariance.ts";
+import { bareEstimate, estimateParameters, finiteOrNull } from "../uncertainty/estimates.ts";
+import { deriveEstimates, type Fitted, fittedCurves } from "../uncertainty/propagate.ts";
+import { residualWarnings, statisticsOf } from "./goodness.ts";
+import type { ExperimentResult, FitResult, ParameterEstimate, SeriesResult } from "./result.ts";
+
+/** What the projected blocks say at `x`: for each block its experiments, and their totals. */
+export function describeProjected(
+  setup: Setup,
+  x: Float64Array,
+): { experiments: Partial<ExperimentResult>[][]; eliminated: number; spread: number } {
+  const total = { experiments: [] as Partial<ExperimentResult>[][], eliminated: 0, spread: 0 };
+  setup.problem.blocks.forEach((block, b) => {
+    if (block.kind !== "projected") return;
+    const own = block.describe(gather(x, setup.terms[b].unknowns));
+    total.experiments[b] = own.experiments;
+    total.eliminated += own.eliminated;
+    total.spread += own.spread;
+  });
+  return total;
+}
+
+/** A term's series with the model's values at the point that it last evaluated. */
+export function seriesOf(setup: Setup, term: SeriesTerm): SeriesResult[] {
+  const [fitted, weights] = [term.split(term.evaluator.predicted), term.split(term.weights)];
+  const known = setup.weighted || (setup.settings.noise === "series");
+  return term.block.series.map(({ name, unit, x, observed, curve }, s) => ({
+    name,
+    unit,
+    x,
+    observed,
+    fitted: Array.from(fitted[s], (value) => value + 0),
+    ...known && { noise: 1 / weights[s][0] },
+    ...curve !== undefined && { curve },
+  }));
+}
+
+function statusWarnings({ budget, settings }: Setup, { status }: SearchResult): Warning[] {
+  const messages = {
+    converged: undefined,
+    aborted: "The fit was stopped early. These are the best values so far, not the best fit.",
+    "max-evaluations": `The search ended before it was complete, with a limit of ` +
+      `${settings.maxEvaluations} evaluations. These are the best values so far: raise the ` +
+      "limit, or give starts or narrower bounds.",
+    failed: "The model could not be evaluated at any point that was tried" +
+      `${
+        budget.failure ? ` (${budget.failure})` : ""
+      }. Check the starts, the bounds and the units.`,
+  };
+  return messages[status] ? [{ code: status, message: messages[status] }] : [];
+}
+
+/** The minima that differ from the best by several standard errors, with a ridge in between. */
+function alternativesOf(
+  setup: Setup,
+  { x, others }: SearchResult,
+  estimates: ParameterEstimate[],
+): FitResult["alternatives"] {
+  return others.filter((other) =>
+    estimates.some(({ stdError }, j) =>
+      stdError !== null && Math.abs(other.x[j] - x[j]) > 4 * stdError
+    ) && setup.objective.cost(x.map((value, j) => (value + other.x[j]) / 2)) > other.cost * 1.001
+  ).slice(0, 3).map((other) => ({ objective: other.cost, parameters: setup.named(other.x) }));
+}
+
+function alternativeWarning(
+  best: number,
+  { objective, parameters }: FitResult["alternatives"][0],
+): Warning {
+  const values = Object.entries(parameters).map(([key, value]) =>
+    `${key} = ${formatNumber(value)}`
+  );
+  const rise = objective > best * 1.0001
+    ? `with an objective ${formatNumber(100 * (objective / best - 1), 2)}% higher`
+    : "with the same objective";
+  return {
+    code: "second-minimum",
+    message: `Other values fit nearly as well, ${rise}: ${values.slice(0, 8).join(", ")}` +
+      `${values.length > 8 ? ", ..." : ""}. The intervals do not cover them. Use bounds to keep ` +
+      "the solution that makes physical sense.",
+  };
+}
+
+/** Fills each experiment's parameters, derived quantities and curves. Returns all the derived. */
+function describeExperiments(
+  fitted: Fitted,
+  experiments: ExperimentResult[][],
+  estimates: ParameterEstimate[],
+  evaluated: boolean,
+): FitResult["derived"] {
+  const { setup } = fitted;
+  setup.problem.blocks.forEach((block, b) => {
+    block.parameters.forEach(({ name, experiment = 0 }, k) => {
+      experiments[b][experiment].parameters[name] = estimates[setup.terms[b].unknowns[k]];
+    });
+    if (!evaluated) return;
+    deriveEstimates(fitted, b, estimates).forEach((estimate, i) => {
+      const { name, experiment = 0 } = block.derived!.quantities[i];
+      if (estimate) experiments[b][experiment].derived[name] = estimate;
+    });
+    if (block.kind === "series") experiments[b][0].curves = fittedCurves(fitted, b);
+  });
+  const all = experiments.flat();
+  return Object.fromEntries(
+    all.flatMap(({ derived }, e) =>
+      Object.entries(derived).map((
+        [name, value],
+      ) => [all.length > 1 ? `${name}[${e + 1}]` : name, value])
+    ),
+  );
+}
+
+/** The result of a search, and the covariance behind its intervals if it has any. */
+export async function assemble(
+  setup: Setup,
+  found: SearchResult,
+): Promise<{ result: FitResult; covariance?: Covariance }> {
+  const { problem, unknowns, order, settings } = setup;
+  const { x } = found;
+  const evaluated = setup.objective.cost(x) < Infinity;
+  const projected = evaluated ? describeProjected(setup, x) : undefined;
+  const covariance = projected && found.status === "converged"
+    ? new Covariance(setup, x, projected.eliminated)
+    : undefined;
+  const { estimates, warnings } = covariance ? await estimateParameters(covariance) : {
+    estimates: unknowns.map((unknown, j) => bareEstimate(unknown, x[j], "the fit did not finish")),
+    warnings: [],
+  };
+  const alternatives = covariance ? alternativesOf(setup, found, estimates) : [];
+
+  // Everything above moved the terms; what follows reads them at the minimum.
+  const cost = setup.objective.cost(x);
+  const freedom = covariance?.degreesOfFreedom ?? setup.points - (projected?.eliminated ?? 0) -
+      unknowns.filter(({ lower, upper }) => lower < upper).length;
+  const statistics = statisticsOf(setup, cost, freedom, projected ?? { eliminated: 0, spread: 0 });
+  if (covariance) warnings.push(...residualWarnings(setup, cost, freedom));
+  let count = 0;
+  const experiments = problem.blocks.map((block, b) =>
+    experimentsOf(block).map(({ name, ...info }, e): ExperimentResult => {
+      const term = setup.terms[b];
+      count++;
+      return {
+        name: name ?? `Experiment ${count}`,
+        ...info,
+        parameters: {},
+        derived: {},
+        series: term instanceof SeriesTerm && evaluated ? seriesOf(setup, term) : [],
+        curves: [],
+        ...projected?.experiments[b]?.[e],
+      };
+    })
+  );
+  const derived = describeExperiments({ setup, x, covariance }, experiments, estimates, evaluated);
+
+  const known = order.filter((j) => estimates[j].stdError !== null);
+  const names = known.map((j) => unknowns[j].key);
+  const matrixOf = (entry: "between" | "correlation"): number[][] =>
+    known.map((i) => known.map((j) => covariance![entry](i, j) + 0));
+  const plain = !setup.weighted && settings.noise === "common" && settings.loss !== "relative";
+  const unit = plain && problem.residualUnit || "";
+  const result: FitResult = {
+    format: FORMAT,
+    version: VERSION,
+    model: setup.model.name,
+    title: problem.title,
+    equations: problem.equations,
+    status: found.status,
+    objective: finiteOrNull(cost),
+    evaluations: found.evaluations,
+    parameters: Object.fromEntries(order.map((j) => [unknowns[j].key, estimates[j]])),
+    derived,
+    experiments: experiments.flat(),
+    statistics,
+    units: { objective: unit && (/^\p{L}+$/u.test(unit) ? `${unit}²` : `(${unit})²`), rmse: unit },
+    covariance: { names, matrix: matrixOf("between") },
+    correlation: { names, matrix: matrixOf("correlation") },
+    alternatives,
+    warnings: [
+      ...statusWarnings(setup, found),
+      ...problem.warnings ?? [],
+      ...warnings,
+      ...alternatives.slice(0, 1).map((other) => alternativeWarning(cost, other)),
+    ],
+    study: setup.study(),
+  };
+  return { result, covariance };
+}

@@ -1,0 +1,197 @@
+/** What a fit returns. It is plain data, and the format of saved results: only ever add to it. */
+import type { Axis } from "../../base/chart.ts";
+import type { Warning } from "../../base/report.ts";
+import type { FitSettings } from "../options.ts";
+import type { Spec } from "../spec.ts";
+
+/** A number, with how far it can be trusted. */
+export interface Estimate {
+  /** The best value. */
+  value: number;
+  /** Its standard error, or `null` where there is none. */
+  stdError: number | null;
+  /** The 95% interval, or `null` where there is none. An end that is `null` is open. */
+  interval: [number | null, number | null] | null;
+  /** Its unit; empty for a pure number or where units are not known. */
+  unit: string;
+  /** What it is, in a few words. */
+  label: string;
+  /** Why the standard error or the interval is missing, or not to be relied on. */
+  note?: string;
+}
+
+/** A parameter's estimate, with how it was fitted. */
+export interface ParameterEstimate extends Estimate {
+  /** Whether the data decided the value (`"fitted"`), or something else did. */
+  state: "fitted" | "fixed" | "at-bound" | "undetermined";
+  /** The bounds that were in force; `null` for none. */
+  bounds: [number | null, number | null];
+}
+
+/** One of the conditions of an experiment. */
+export interface Condition {
+  /** What it is, in a few words. */
+  label: string;
+  /** Its value. */
+  value: number;
+  /** The unit of the value. */
+  unit: string;
+}
+
+/** One measured column and the model's values for it, in the units that it came in. */
+export interface SeriesResult {
+  /** The column's name. */
+  name: string;
+  /** The unit of `observed` and `fitted`. */
+  unit: string;
+  /** Where it was measured. Gaps are left out. */
+  x: number[];
+  /** The measured values. */
+  observed: number[];
+  /** The model's values. */
+  fitted: number[];
+  /** The standard deviation of its noise, where that was given or estimated for the series. */
+  noise?: number;
+  /** The position, in the experiment's `curves`, of the one that goes with it. */
+  curve?: number;
+}
+
+/** The edges of a band around a curve. */
+export interface Band {
+  /** The lower edge. */
+  low: (number | null)[];
+  /** The upper edge. */
+  high: (number | null)[];
+}
+
+/** The fitted model between the measurements. */
+export interface CurveResult {
+  /** What the curve shows. */
+  name: string;
+  /** The unit of its values. */
+  unit: string;
+  /** Where it was computed. */
+  x: number[];
+  /** The model's values. */
+  fitted: (number | null)[];
+  /** The 95% confidence band of the curve itself, or `null` where there is none. */
+  band: Band | null;
+  /** The band that holds 95% of new measurements, for a curve whose noise is known. */
+  predictionBand?: Band;
+}
+
+/** Fitted or measured values over two axes, such as spectra over time. */
+export interface MatrixResult {
+  /** A stable name for programs. */
+  name: string;
+  /** What the values are, and their unit. */
+  value: Axis;
+  /** The axis that the rows run along, and each row's position. */
+  x: Axis & { values: number[] };
+  /** The columns' names, or an axis and each column's position on it. */
+  columns: string[] | (Axis & { values: number[] });
+  /** The values, row by row. */
+  rows: (number | null)[][];
+  /** How to picture it, if at all: each column or some of the rows as lines, or all as a map. */
+  picture?: "columns" | "rows" | "map";
+}
+
+/** What a fit says about one experiment. */
+export interface ExperimentResult {
+  /** The experiment's name. */
+  name: string;
+  /** The quantity that the series run along, and its unit. */
+  x: Axis;
+  /** What the series measure. */
+  quantity: string;
+  /** The conditions that were given or worked out. */
+  conditions: Record<string, Condition>;
+  /** All the parameters that apply to this experiment, by plain name. */
+  parameters: Record<string, ParameterEstimate>;
+  /** Its derived quantities, by plain name. */
+  derived: Record<string, Estimate>;
+  /** One entry for each replicate or measured column. */
+  series: SeriesResult[];
+  /** The fitted model as smooth curves. */
+  curves: CurveResult[];
+  /** Fitted matrices, for experiments that have them. */
+  matrices?: MatrixResult[];
+}
+
+/** How well the model fits. A figure that cannot be had is `null`. */
+export interface Statistics {
+  /** The number of measured values. */
+  points: number;
+  /** The points, less the parameters that were free to move. */
+  degreesOfFreedom: number;
+  /** The root of the objective per point. */
+  rmse: number | null;
+  /** The share of the data's variation that the model explains. */
+  r2: number | null;
+  /** Akaike's criterion, corrected for few points. Lower is better. */
+  aicc: number | null;
+  /** The Bayesian information criterion. Lower is better. */
+  bic: number | null;
+}
+
+/** The lowest objective that can be had with one parameter held at each of some values. */
+export interface Profile {
+  /** The values that it was held at, rising. */
+  values: number[];
+  /** The objective at each. */
+  objective: number[];
+  /** The objective at which the 95% interval ends. */
+  limit: number;
+}
+
+/** A model, its experiments with their data, and the settings: all that repeats a fit. */
+export interface StoredStudy {
+  /** The model, or `null` if it was a user's function. */
+  model: Spec | null;
+  /** The experiments, data included. */
+  experiments: Spec[];
+  /** The options that decided the result. */
+  settings: FitSettings;
+}
+
+/** The result of a fit. */
+export interface FitResult {
+  /** The version of this format. */
+  format: 1;
+  /** The version of Kinefit that made the result. */
+  version: string;
+  /** The model's name. */
+  model: string;
+  /** The model's name for people. */
+  title: string;
+  /** The model's equations, as lines of text. */
+  equations: string[];
+  /** How the search ended. */
+  status: "converged" | "max-evaluations" | "aborted" | "failed";
+  /** The weighted sum of squares, or `null` if the model could not be evaluated anywhere. */
+  objective: number | null;
+  /** The evaluations of the model that the search took. */
+  evaluations: number;
+  /** The parameters. With several experiments a local one is `"kya[1]"`, `"kya[2]"` and so on. */
+  parameters: Record<string, ParameterEstimate>;
+  /** The derived quantities, named in the same way. */
+  derived: Record<string, Estimate>;
+  /** What the fit says about each experiment. */
+  experiments: ExperimentResult[];
+  /** How well the model fits. */
+  statistics: Statistics;
+  /** The units of the objective and of the RMSE; empty where they are weighted or mixed. */
+  units: { objective: string; rmse: string };
+  /** The covariance of the parameters that have a standard error. */
+  covariance: { names: string[]; matrix: number[][] };
+  /** Their correlations. */
+  correlation: { names: string[]; matrix: number[][] };
+  /** Other minima that fit nearly as well. */
+  alternatives: { objective: number; parameters: Record<string, number> }[];
+  /** With profile intervals, each fitted parameter's profile. */
+  profiles?: Record<string, Profile>;
+  /** What to know before trusting the result. */
+  warnings: Warning[];
+  /** All that is needed to repeat the fit. */
+  study: StoredStudy;
+}

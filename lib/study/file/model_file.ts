@@ -1,0 +1,118 @@
+/** The reaction model that a question is about, from a study or from a bare model file. */
+import { InputError } from "../../base/errors.ts";
+import { withInputs } from "../../base/report.ts";
+import { quote, suggest } from "../../base/text.ts";
+import { readDocument } from "../../data/files.ts";
+import { quotePath } from "../../data/place.ts";
+import { type Quantity, valueIn } from "../../expr/quantity.ts";
+import type { ReactionExperiment } from "../../families/reaction/fitting/experiment.ts";
+import { isReactionModel, modelFromSpec } from "../../families/reaction/model.ts";
+import type { ReactionModel } from "../../families/reaction/reaction_model.ts";
+import { keysOf, suggestKey } from "../../families/reaction/simulation/prepare.ts";
+import {
+  canonicalName,
+  forKey,
+  mergedValues,
+  type ModelValues,
+} from "../../families/reaction/values.ts";
+import { columnsOf } from "../data_units.ts";
+import { type Study, studyOf, usingStudy } from "../study.ts";
+import { loadResult } from "./load_result.ts";
+import { loadStudy } from "./load_study.ts";
+
+/** The study of a saved fit, with each experiment's values fixed at what was found. */
+async function fittedStudy(file: string): Promise<Study> {
+  const result = await loadResult(file), study = studyOf(result);
+  const values = result.experiments.flatMap(({ parameters }, e) =>
+    Object.entries(parameters).map(([name, { value }]) => [`${name}[${e + 1}]`, value])
+  );
+  return Object.assign(study, { options: { parameters: Object.fromEntries(values) } });
+}
+
+/**
+ * Loads a study file or a saved fit, or takes any other file for a model's text.
+ *
+ * @throws {InputError} If the file cannot be read as either.
+ */
+export async function loadModelFile(file: string): Promise<Study> {
+  if (/\.toml$/i.test(file)) return await loadStudy(file);
+  if (/\.json$/i.test(file)) return await fittedStudy(file);
+  if (/\.(csv|tsv|xlsx?|ods|xml|sbml)$/i.test(file)) {
+    const cause = "expected a study (.toml), a saved fit (.json), or a text file of reactions";
+    throw new InputError(`Cannot use ${quotePath(file)}: ${cause}`, { file });
+  }
+  const reactions = await readDocument(file);
+  return withInputs({ model: modelFromSpec({ reactions }, file), experiments: [] }, [file]);
+}
+
+/** The values that a study's `[parameters]` fix, or start a fit from, in one experiment. */
+function fitValues(study: Study, model: ReactionModel, index: number): ModelValues {
+  const experiments = study.experiments as ReactionExperiment[];
+  const [common, own] = [mergedValues(), mergedValues()];
+  for (const [written, request] of Object.entries(study.options?.parameters ?? {})) {
+    const [, name, position] = /^(.*?)(?:\[(\d+)\])?$/s.exec(written)!;
+    const key = canonicalName(name), [, state] = /^(.+)\(0\)$/.exec(key) ?? [];
+    if (!keysOf(model.system).has(key)) {
+      // Another experiment's model may have it, and so may a fit to spectra.
+      if (experiments.some(({ pose, setup }) => pose || setup.model)) continue;
+      const cause = `the model has no parameter ${quote(name)}${suggestKey(model.system, key)}`;
+      throw new InputError(`Cannot ${usingStudy(study.file)}: ${cause}`, {
+        file: study.file,
+        key: `parameters.${written}`,
+      });
+    }
+    const value = (typeof request === "object" ? request.start : request) as Quantity | undefined;
+    if (value === undefined || (position && Number(position) !== index + 1)) continue;
+    (position ? own : common)[state ? "initial" : "parameters"][state ?? key] = value;
+  }
+  return mergedValues(common, experiments[index]?.setup ?? {}, own);
+}
+
+/** The time of an experiment's initial values, which it states in the unit of its own times. */
+function startOf(
+  { experiments }: Study,
+  model: ReactionModel,
+  index: number,
+): Quantity | undefined {
+  const { start } = (experiments[index] as ReactionExperiment | undefined)?.setup ?? {};
+  if (start === undefined) return undefined;
+  const units = experiments.map((experiment) => columnsOf(experiment)[0]?.unit);
+  const stated = typeof start === "number" && units[index] ? `${start} ${units[index]}` : start;
+  const adopted = model.system.units ? undefined : units.find(Boolean);
+  return adopted ? forKey("simulate", "start", () => valueIn(stated, adopted)) : stated;
+}
+
+/**
+ * A study's reaction model with the values that the study gives it: those of `[parameters]`, and
+ * then those of one experiment.
+ *
+ * @param experiment Its name, or its number from 1. Default: the first, if there is one.
+ * @throws {InputError} If the model is of another family, or there is no such experiment.
+ */
+export function reactionModelOf(
+  study: Study,
+  experiment?: string | number,
+): { model: ReactionModel; start?: Quantity; note?: string } {
+  const { file } = study;
+  const refuse = (key: string, cause: string): never => {
+    throw new InputError(`Cannot ${usingStudy(file)}: ${cause}`, { file, key });
+  };
+  if (!isReactionModel(study.model)) {
+    return refuse("model", `expected "reactions" in [model], found ${quote(study.model.name)}`);
+  }
+  const setups = (study.experiments as ReactionExperiment[]).map(({ setup }) => setup);
+  const names = setups.map(({ name }, e) => name ?? String(e + 1));
+  const named = names.indexOf(String(experiment));
+  const index = named >= 0 ? named : Number(experiment ?? 1) - 1;
+  if (experiment !== undefined && !setups[index]) {
+    const hint = suggest(String(experiment), names);
+    refuse("experiment", `it has no experiment ${quote(String(experiment))}${hint}`);
+  }
+  const model = setups[index]?.model ?? study.model;
+  const guessed = experiment === undefined && setups.length > 1;
+  return {
+    model: model.with(fitValues(study, model, index)),
+    start: startOf(study, model, index),
+    note: guessed ? `Using the conditions of experiment ${quote(names[0])}` : undefined,
+  };
+}

@@ -1,0 +1,86 @@
+/** The commented study that `kinefit init` writes. */
+import { FORMAT } from "../../base/version.ts";
+import { CONDITION_NAMES, CONDITIONS } from "../../families/extraction/conditions.ts";
+import { extractionModels, namedModel } from "../../families/extraction/models.ts";
+import { wrap } from "../../report/text.ts";
+import { tomlValue } from "./save_study.ts";
+import { studyKey } from "./spelling.ts";
+
+/** A data file's path from the study, its columns, and the options that it is read with. */
+export interface TemplateData {
+  path: string;
+  columns: string[];
+  reading: object;
+}
+
+/** What the study starts from. */
+export interface TemplateOptions {
+  model?: string;
+  data?: TemplateData;
+  /** The data of further experiments. */
+  more?: TemplateData[];
+}
+
+/** What a study writes to name the data, or `absent` if there are none. */
+export function sourceText(data: TemplateData | undefined, absent: string): string {
+  const plain = !data || Object.keys(data.reading).length === 0;
+  return tomlValue(plain ? data?.path ?? absent : { file: data.path, ...data.reading });
+}
+
+const comment = (text: string): string => wrap(text, 90).map((line) => `# ${line}`).join("\n");
+
+function experimentText(data: TemplateData | undefined): string {
+  const columns = data?.columns.map((column, i) => `${i + 1}${column && ` ${column}`}`).join(", ");
+  return `[[experiments]]\ndata = ${sourceText(data, "curve.csv")}\n` +
+    (columns ? `${comment(`Its columns are ${columns}.`)}\n` : "");
+}
+
+/** A study for an extraction curve, with the conditions left for the user to fill in. */
+export function studyTemplate(
+  { model: name = "sovova", data, more = [] }: TemplateOptions,
+): string {
+  const model = namedModel({ name });
+  const conditions = (needed: boolean): string =>
+    CONDITION_NAMES.filter((key) => model.needs.includes(key) === needed).map((key) => {
+      const { unit, hint } = CONDITIONS[key];
+      return `${`# ${studyKey(key)} =`.padEnd(32)}# ${unit && `${unit}: `}${hint}\n`;
+    }).join("");
+  const [first] = model.parameters;
+  return `# A Kinefit study. Fill in the conditions below, then run: kinefit fit THIS_FILE
+format = ${FORMAT}
+
+[model]
+${comment(`One of: ${extractionModels().map(({ name }) => name).join(", ")}.`)}
+name = "${model.name}"
+
+[parameters]
+${
+    comment(`The model fits ${
+      model.parameters.map(({ name }) => name).join(", ")
+    } within bounds that suit the data. A number fixes a parameter; start, min, max and shared change how it is fitted. Values are in SI.`)
+  }
+# ${first.name} = { max = 0.01 }
+# If x0 or the solubility was not measured, fit it:
+# x0 = { min = 0, max = 1 }
+
+[options]
+# intervals = "profile"         # or "linear", the default, or "bootstrap"
+# max_evaluations = 50000
+
+# Conditions that hold for every experiment. Remove the # before a key and give it a number in the
+# unit shown, or text with its own unit, such as "0.6 kg/h".
+[conditions]
+# The model needs these:
+${conditions(true)}# These are optional:
+${conditions(false)}
+# Repeat this table for each curve. A condition written here applies to this curve alone.
+# The data are the time, then the cumulative extract of each replicate: minutes and grams unless the
+# header says otherwise.
+${
+    [data, ...more].map(experimentText).join("\n")
+  }# time = 1                      # choose columns by name or number
+# replicates = [2, 3]
+# mass_unit = "%"               # for yields in percent of the solid
+# per_flask = true              # if the masses are not running totals
+`;
+}
