@@ -184,14 +184,8 @@ export { estimability, posterior } from "./lib/study/commands/trust.ts";
 // Questions to a model
 export type { Blend, BlendSeries } from "./lib/analysis/blend.ts";
 export type { BlendOptions } from "./lib/analysis/blend_options.ts";
-export {
-  type Extrema,
-  extrema,
-  type ExtremaOptions,
-  maximum,
-  minimum,
-  thresholdTime,
-} from "./lib/analysis/extrema.ts";
+export type { Extrema, ExtremaOptions } from "./lib/analysis/extrema.ts";
+export { extrema, maximum, minimum, thresholdTime } from "./lib/study/commands/extrema.ts";
 export type { Forecast, ForecastOptions, ForecastSeries } from "./lib/analysis/forecast.ts";
 export type {
   CheapestOptions,

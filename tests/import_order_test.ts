@@ -21,6 +21,7 @@ const ORDER = [
   "report",
   "desktop",
   "study",
+  "front_end.ts",
   "tui",
 ];
 
@@ -48,6 +49,7 @@ Deno.test("imports point only towards the base of the architecture", () => {
     for (const specifier of imports.filter((text) => text.startsWith("."))) {
       const to = folderOf(normalize(join(dirname(path), specifier)));
       if (from === "tui" && to === "fixtures") continue;
+      assert.ok(from !== "tui" || ["tui", "front_end.ts"].includes(to), `${path} reaches into lib`);
       const rank = ORDER.indexOf(to);
       assert.ok(rank >= 0 && rank <= ORDER.indexOf(from), `${path} imports ${specifier}`);
       assert.ok(from !== "report" || !to.startsWith("families"), `${path} knows a family`);

@@ -1,7 +1,15 @@
 import assert from "node:assert/strict";
 import * as kinefit from "../mod.ts";
 import { createProgram } from "../tui/commands/program.ts";
-import recorded from "./public_surface.json" with { type: "json" };
+import first from "./public_surface.json" with { type: "json" };
+import added from "./public_surface_added.json" with { type: "json" };
+
+/** The names of the first release, whose record never changes, and those added since. */
+const recorded = Object.fromEntries(
+  Object.keys({ ...first, ...added }).map((
+    group,
+  ) => [group, [first, added].flatMap((record) => record[group] ?? [])]),
+);
 
 /** Every exported name, and every flag of every command. */
 function surface() {

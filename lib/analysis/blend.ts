@@ -1,11 +1,11 @@
 /** Scores several models against the same data, and weighs them into one forecast. */
 import type { Axis, Layer } from "../base/chart.ts";
 import { InputError, SolveError } from "../base/errors.ts";
+import { forKey } from "../base/for_key.ts";
 import type { Report, Section, Warning } from "../base/report.ts";
 import { formatNumber, listOf, quote, titled } from "../base/text.ts";
 import type { z } from "../deps/zod.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
-import { forKey } from "../families/reaction/values.ts";
 import type { Experiment, Model, Predictor, SeriesBlock } from "../fit/model.ts";
 import { fitSettingsSchema } from "../fit/options.ts";
 import { Setup } from "../fit/setup.ts";

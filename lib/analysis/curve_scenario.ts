@@ -1,46 +1,45 @@
-/** A model that gives curves for an experiment, such as an extraction model, as the analyses run it. */
-import { InputError, SolveError } from "../base/errors.ts";
+/** A model that gives its curves directly, such as an extraction model, as the analyses run it. */
+import { InputError, markedMessage, SolveError } from "../base/errors.ts";
+import { badOption, forKey } from "../base/for_key.ts";
+import { optionName } from "../base/message.ts";
 import { quote, suggest } from "../base/text.ts";
 import { compile } from "../expr/compile.ts";
 import { parseExpression } from "../expr/parse.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
 import { isName } from "../expr/tokens.ts";
 import { namesIn, ref, rewriter } from "../expr/tree.ts";
-import { forKey } from "../families/reaction/values.ts";
-import type { Experiment, Model, SeriesBlock } from "../fit/model.ts";
-import { fitSettingsSchema } from "../fit/options.ts";
-import { extent } from "../numeric/stats/statistics.ts";
+import type { RunModel, RunRequest } from "../fit/model.ts";
 import type { About, Process, Scenario, ScenarioRequest } from "./scenario.ts";
 
-/** A model, an experiment and values. */
-export interface CurveSetting {
-  model: Model;
-  /** The experiment, with some of its conditions changed. */
-  experiment(changes: Record<string, Quantity>): Experiment;
-  /** The unit of each condition that can be changed. */
-  conditions: Record<string, string>;
-  /** The values of parameters, and of conditions that are changed. */
-  values: Record<string, Quantity>;
-  /** What is being done, to follow "Cannot". */
-  action: string;
+/** What to run, with the experiment and the values to run it with. */
+export interface CurveSetting extends RunRequest {
+  run(request: RunRequest): RunModel;
+  /** Where a run starts, in the place of the model's own start. */
+  start?: Quantity;
   spec: () => unknown;
 }
 
-type Block = SeriesBlock & Required<Pick<SeriesBlock, "curves">>;
+/** The name of the axis in compiled expressions. No user's name can be the same. */
+const AXIS = " axis";
 
-/** Evaluates a model that gives its curves directly, and any expression of them. */
+/** Evaluates a {@link RunModel}, and any expression of its curves and parameters. */
 export class CurveScenario implements Scenario {
   readonly axis: Scenario["axis"];
   readonly start: number;
-  readonly end: number;
+  readonly end?: number;
   readonly outputs: string[];
-  readonly #block: Block;
+  readonly #model: RunModel;
 
-  /** @param varying The names that runs will give values to. */
-  constructor(readonly setting: CurveSetting, readonly varying: string[]) {
-    const { curves, experiment, series } = this.#block = this.#pose({});
-    const [first, last] = extent(series.flatMap(({ x }) => extent(x)));
-    [this.axis, this.start, this.end] = [experiment.x, Math.min(curves.from ?? first, first), last];
+  constructor(readonly setting: CurveSetting) {
+    const { axis, curves, measured } = this.#model = setting.run(setting);
+    this.axis = axis;
+    this.start = setting.start === undefined
+      ? curves.from ?? measured?.[0] ?? 0
+      : this.time("start", setting.start);
+    if (this.start < (curves.from ?? -Infinity)) {
+      throw badOption(setting.action, "start", `must be at least ${curves.from}`);
+    }
+    this.end = measured?.[1];
     this.outputs = curves.names.map(({ name }) => name.toLowerCase());
   }
 
@@ -48,32 +47,16 @@ export class CurveScenario implements Scenario {
     throw new InputError(`Cannot ${this.setting.action}: ${cause}`);
   }
 
-  #isCondition = (name: string): boolean => Object.hasOwn(this.setting.conditions, name);
-
-  #pose(changes: Record<string, number>): Block {
-    const { model, experiment, values } = this.setting;
-    const stated = Object.entries(values).filter(([name]) => this.#isCondition(name));
-    const names = [...Object.keys(values), ...this.varying].filter((name) =>
-      !this.#isCondition(name)
-    );
-    const parameters = Object.fromEntries(names.map((name) => [name, { start: 1 }]));
-    const own = experiment({ ...Object.fromEntries(stated), ...changes });
-    const [block] = model.problem([own], { ...DEFAULTS, parameters }).blocks;
-    if (block.kind === "series" && block.curves) return block as Block;
-    return this.#refuse("the model gives no single curve for this experiment");
-  }
-
   time(key: string, given: Quantity): number {
     return forKey(this.setting.action, key, () => valueIn(given, this.axis.unit ?? ""));
   }
 
   #unitOf(name: string): string {
-    const { conditions } = this.setting, { parameters } = this.#block;
+    const { parameters, conditions } = this.#model;
+    if (Object.hasOwn(conditions, name)) return conditions[name].unit;
     const known = [...parameters.map((one) => one.name), ...Object.keys(conditions)];
-    return this.#isCondition(name)
-      ? conditions[name]
-      : parameters.find((one) => one.name === name)?.unit ??
-        this.#refuse(`the model has no parameter ${quote(name)}${suggest(name, known)}`);
+    return parameters.find((one) => one.name === name)?.unit ??
+      this.#refuse(`the model has no parameter ${quote(name)}${suggest(name, known)}`);
   }
 
   value(name: string, given: Quantity, key: string): number {
@@ -82,7 +65,7 @@ export class CurveScenario implements Scenario {
   }
 
   about(name: string): About {
-    const usual = this.setting.values[name] ?? this.#block.experiment.conditions?.[name]?.value;
+    const usual = this.setting.values[name] ?? this.#model.conditions[name]?.value;
     // A run with a value that makes no sense fails, and is reported as such.
     return {
       unit: this.#unitOf(name),
@@ -95,48 +78,76 @@ export class CurveScenario implements Scenario {
     return String(forKey(this.setting.action, key, () => valueIn(given, unit ?? "")));
   }
 
-  open({ of, varying, end }: ScenarioRequest): Process {
-    const { values: stated } = this.setting, { parameters, derived, curves } = this.#block;
-    for (const name of varying) this.value(name, 0, name);
-    const numbers = new Map(
-      Object.entries(stated).map((
-        [name, value],
-      ) => [name, this.value(name, value, `parameters.${name}`)]),
-    );
-    const p = Float64Array.from(parameters, ({ name }) =>
-      numbers.get(name) ??
-        (varying.includes(name)
-          ? NaN
-          : this.#refuse(`${quote(name)} has no value; give it under "parameters"`)));
-    const places = varying.map((name) => parameters.findIndex((one) => one.name === name));
-    const changed = varying.flatMap((name, k) => this.#isCondition(name) ? [{ name, k }] : []);
+  /** The parameters' values. Those that vary are NaN until a run sets them. */
+  #statedValues(varying: string[]): Float64Array {
+    const { values } = this.setting;
+    for (const name of [...varying, ...Object.keys(values)]) this.#unitOf(name);
+    return Float64Array.from(this.#model.parameters, ({ name }) => {
+      if (Object.hasOwn(values, name)) return this.value(name, values[name], `parameters.${name}`);
+      if (varying.includes(name)) return NaN;
+      return this.#refuse(`${quote(name)} has no value; give it with ${optionName("parameters")}`);
+    });
+  }
 
-    // A curve goes by its name as results show it and in lower case, and the first is also "y" and what was measured.
-    const measured = this.#block.experiment.quantity;
-    const described = [
-      ...curves.names,
-      ...curves.names.map(({ name, unit }) => ({ name: name.toLowerCase(), unit })),
-      { ...curves.names[0], name: "y" },
-      { ...curves.names[0], name: isName(measured) ? measured : "y" },
+  /**
+   * What expressions may name beside the axis and the parameters. A curve goes by its name as
+   * results show it and in lower case, and the first is also "y" and what was measured.
+   */
+  #readable(): { name: string; unit: string }[] {
+    const { curves: { names }, quantity, derived } = this.#model;
+    return [
+      ...names,
+      ...names.map(({ name, unit }) => ({ name: name.toLowerCase(), unit })),
+      { ...names[0], name: "y" },
+      { ...names[0], name: isName(quantity) ? quantity : "y" },
       ...derived?.quantities ?? [],
     ];
-    const layout = { x: described.map(({ name }) => name), p: parameters.map(({ name }) => name) };
-    const known = [...new Set(["t", ...layout.x, ...layout.p])], { label } = this.axis;
-    const along = (name: string): boolean =>
-      name === "t" || name === label && !known.includes(name);
-    const inTime = rewriter((node) =>
-      node.op === "name" && along(node.name) ? ref("t") : undefined
-    );
-    const exprs = of.map((text) => inTime(parseExpression(text)));
-    const unknown = [...namesIn(exprs)].find((name) => !known.includes(name));
+  }
+
+  /** The names of the axis, less any that mean something else. It is "t" unless another was chosen. */
+  #axisNames(taken: string[]): string[] {
+    const { axis, variable } = this.#model;
+    const names = [axis.label, variable, this.setting.along === undefined ? "t" : undefined];
+    return names.filter((name) => name !== undefined && !taken.includes(name)) as string[];
+  }
+
+  /** The model under other conditions. A run under impossible ones fails. */
+  #under(changes: Record<string, number>): RunModel {
+    const { run, values } = this.setting;
+    try {
+      return run({ ...this.setting, values: { ...values, ...changes } });
+    } catch (error) {
+      throw error instanceof InputError ? new SolveError(markedMessage(error)) : error;
+    }
+  }
+
+  open({ of, varying, end }: ScenarioRequest): Process {
+    const { parameters, conditions, curves } = this.#model;
+    const p = this.#statedValues(varying);
+    const places = varying.map((name) => parameters.findIndex((one) => one.name === name));
+    const changed = [...varying.keys()].filter((k) => Object.hasOwn(conditions, varying[k]));
+    const readable = this.#readable();
+    const layout = {
+      x: readable.map(({ name }) => name),
+      p: parameters.map(({ name }) => name),
+      time: AXIS,
+    };
+    const axisNames = this.#axisNames([...layout.x, ...layout.p]);
+    const known = [...new Set([...axisNames, ...layout.x, ...layout.p])];
+    const parsed = of.map((text) => parseExpression(text));
+    const unknown = [...namesIn(parsed)].find((name) => !known.includes(name));
     if (unknown) this.#refuse(`the model has no ${quote(unknown)}${suggest(unknown, known)}`);
-    const kernel = compile(exprs, layout), count = curves.names.length;
+    const onAxis = rewriter((node) =>
+      node.op === "name" && axisNames.includes(node.name) ? ref(AXIS) : undefined
+    );
+    const kernel = compile(parsed.map((expr) => onAxis(expr)), layout);
+    const count = curves.names.length;
     const [x, row] = [new Float64Array(layout.x.length), new Float64Array(of.length)];
-    let block = this.#block;
+    let model = this.#model;
 
     const read = (times: number[], out: Float64Array): void => {
       const all = new Float64Array(count * times.length);
-      block.curves.at(times).predict(p, all);
+      model.curves.at(times).predict(p, all);
       times.forEach((t, i) => {
         for (let c = 0; c < 2 * count; c++) x[c] = all[c % count * times.length + i];
         x[2 * count] = x[2 * count + 1] = x[0];
@@ -146,20 +157,16 @@ export class CurveScenario implements Scenario {
     };
     const run = (values: Float64Array): void => {
       places.forEach((place, k) => p[place] = values[k]);
-      const wrong = parameters.find(({ limits }, k) =>
+      const wrong = parameters.findIndex(({ limits }, k) =>
         limits && (p[k] < limits[0] || p[k] > limits[1])
       );
-      if (wrong) {
-        throw new SolveError(`${quote(wrong.name)} cannot be ${p[parameters.indexOf(wrong)]}`);
+      if (wrong >= 0) {
+        throw new SolveError(`${quote(parameters[wrong].name)} cannot be ${p[wrong]}`);
       }
-      try {
-        if (changed.length > 0) {
-          block = this.#pose(Object.fromEntries(changed.map(({ name, k }) => [name, values[k]])));
-        }
-      } catch (error) {
-        throw error instanceof InputError ? new SolveError(error.message) : error;
+      if (changed.length > 0) {
+        model = this.#under(Object.fromEntries(changed.map((k) => [varying[k], values[k]])));
       }
-      x.set(block.derived?.compute(p) ?? [], 2 * count + 2);
+      x.set(model.derived?.compute(p) ?? [], 2 * count + 2);
     };
     const on = (_: number, t: number): Float64Array => {
       read([t], row);
@@ -167,9 +174,9 @@ export class CurveScenario implements Scenario {
     };
     return {
       units: of.map((text) =>
-        along(text.trim())
+        axisNames.includes(text.trim())
           ? this.axis.unit
-          : [...described, ...parameters].find(({ name }) => name === text.trim())?.unit
+          : [...readable, ...parameters].find(({ name }) => name === text.trim())?.unit
       ),
       track: {
         pieces: 1,
@@ -188,5 +195,3 @@ export class CurveScenario implements Scenario {
     return this.setting.spec();
   }
 }
-
-const DEFAULTS = fitSettingsSchema.parse({});

@@ -29,13 +29,13 @@ function linearDraws(
   count: number,
   seed: number,
 ): Float64Array[] | undefined {
-  const { unknowns, objective, weighted } = setup, { names, matrix } = result.covariance;
+  const { unknowns, objective } = setup, { names, matrix } = result.covariance;
   const places = names.map((key) => unknowns.findIndex((unknown) => unknown.key === key));
   const root = matrixRoot(matrix), n = names.length, total = Math.max(count, PROBES);
-  const cube = sobolPoints(total, n, seed), freedom = covariance.degreesOfFreedom;
+  const cube = sobolPoints(total, n, seed), freedom = covariance.spread.freedom;
   const chiSquare = distributions.randomGamma.source(createRandom(seed, 2))(freedom / 2, 2);
   const scores = Array.from({ length: total }, (_, i) => {
-    const tail = weighted || n === 0 ? 1 : Math.sqrt(freedom / chiSquare());
+    const tail = freedom === Infinity || n === 0 ? 1 : Math.sqrt(freedom / chiSquare());
     return cube.subarray(i * n, (i + 1) * n).map((share) => tail * normalQuantile(share));
   });
   const pointOf = (z: Float64Array, ratios: boolean): Float64Array => {

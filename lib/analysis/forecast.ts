@@ -1,12 +1,13 @@
 /** Paths and quantile bands of a model whose parameters are uncertain. */
 import type { Axis } from "../base/chart.ts";
+import { badOption } from "../base/for_key.ts";
 import type { Warning } from "../base/report.ts";
 import { formatNumber } from "../base/text.ts";
 import { z } from "../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../expr/quantity.ts";
 import { quantileOfSorted, sum } from "../numeric/stats/statistics.ts";
 import { type Drawer, rowsOf } from "./draws.ts";
-import { badOption, spanOf, textsSchema } from "./options.ts";
+import { spanOf, textsSchema } from "./options.ts";
 import { failureWarnings, sample } from "./sampling.ts";
 import type { Scenario } from "./scenario.ts";
 import { drawAll, type UncertainOptions, uncertainShape } from "./uncertain.ts";

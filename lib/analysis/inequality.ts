@@ -1,7 +1,7 @@
 /** Conditions on a run, such as `"I > 700"`, `"1 mM < C < 2 mM"` or `"C > 0.1 || t < 5"`. */
+import { badOption } from "../base/for_key.ts";
 import { quote } from "../base/text.ts";
 import { isQuantity } from "../families/reaction/values.ts";
-import { badOption } from "./options.ts";
 import type { Scenario, ScenarioRequest } from "./scenario.ts";
 
 /** One comparison, or several that are joined. */

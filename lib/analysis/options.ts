@@ -1,6 +1,5 @@
 /** The options that the analyses share. */
-import { InputError } from "../base/errors.ts";
-import { quote } from "../base/text.ts";
+import { badOption } from "../base/for_key.ts";
 import { z } from "../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../expr/quantity.ts";
 import { type SolverOptions, solverOptionsShape } from "../families/reaction/simulation/options.ts";
@@ -13,11 +12,13 @@ import type { Scenario } from "./scenario.ts";
 /** How a model is run for an analysis. `initial` and `parameters` replace its values, or a fit's. */
 export interface ScenarioOptions extends ModelValues, SolverOptions {
   /**
-   * The experiment whose conditions apply, which an extraction model needs. Of a fit's own, give
-   * its name or its number from 1. Default: a fit's only one.
+   * The experiment whose conditions apply. Of a fit's own, give its name or its number from 1.
+   * Default: a fit's only one. Without one, `parameters` gives an extraction model its conditions.
    */
   experiment?: Experiment | string | number;
-  /** The time of a reaction model's initial values. Default 0. */
+  /** What the run goes along: a variable of a formula, or `"solvent"` in g for an extraction. */
+  along?: string;
+  /** The time of a reaction model's initial values, or where another model's run starts. */
   start?: Quantity;
   /** The end of the run. Default: the last time that is asked for, or else that was measured. */
   end?: Quantity;
@@ -40,16 +41,12 @@ export const scenarioShape = {
       typeof (value as Experiment | undefined)?.toSpec === "function",
     "must be an experiment, or the name or the number of one",
   ).optional(),
+  along: z.string().optional(),
   start: quantitySchema.optional(),
   end: quantitySchema.optional(),
   ...modelValuesShape,
   ...solverOptionsShape,
 };
-
-/** The error about an option's value. */
-export function badOption(action: string, key: string, cause: string): InputError {
-  return new InputError(`Cannot ${action}: ${quote(key)} ${cause}`, { key });
-}
 
 /**
  * The end of a run, and the times that are asked for or else 101 of them.

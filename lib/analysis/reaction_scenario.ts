@@ -1,5 +1,6 @@
 /** A reaction model as the analyses run it. */
 import { InputError, SolveError } from "../base/errors.ts";
+import { forKey } from "../base/for_key.ts";
 import { quote } from "../base/text.ts";
 import { type Quantity, valueIn } from "../expr/quantity.ts";
 import { type Expr, forEachNode } from "../expr/tree.ts";
@@ -18,7 +19,7 @@ import { Simulator } from "../families/reaction/simulation/simulator.ts";
 import type { Solution } from "../families/reaction/simulation/solution.ts";
 import { solutionOf } from "../families/reaction/simulation/solution_of.ts";
 import type { System } from "../families/reaction/system.ts";
-import { canonicalName, forKey, type ModelValues } from "../families/reaction/values.ts";
+import { canonicalName, type ModelValues } from "../families/reaction/values.ts";
 import { linspace, sum } from "../numeric/stats/statistics.ts";
 import type { About, Process, Scenario, ScenarioRequest, Track } from "./scenario.ts";
 

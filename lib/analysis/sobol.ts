@@ -6,6 +6,7 @@
  * Each eighth of a Sobol sequence is evenly spread by itself. The scatter of the eighths' estimates
  * gives the standard errors, which err on the large side since the whole is more even still.
  */
+import { badOption } from "../base/for_key.ts";
 import type { Warning } from "../base/report.ts";
 import { callbackSchema } from "../base/run_options.ts";
 import { formatNumber, quote } from "../base/text.ts";
@@ -14,7 +15,7 @@ import { type Quantity, quantitySchema } from "../expr/quantity.ts";
 import type { Solution } from "../families/reaction/simulation/solution.ts";
 import { sobolPoints } from "../numeric/sampling/sobol_sequence.ts";
 import { meanAndDeviation, sum } from "../numeric/stats/statistics.ts";
-import { badOption, boundsOf, boundsSchema, spanOf } from "./options.ts";
+import { boundsOf, boundsSchema, spanOf } from "./options.ts";
 import { failureWarnings, type Measure, sample } from "./sampling.ts";
 import type { Scenario } from "./scenario.ts";
 import {

@@ -1,4 +1,5 @@
 /** What the analyses of uncertain parameters share. */
+import { badOption } from "../base/for_key.ts";
 import { type Warning, warningsAmong } from "../base/report.ts";
 import { type RunOptions, runOptionsShape } from "../base/run_options.ts";
 import { formatNumber } from "../base/text.ts";
@@ -9,7 +10,7 @@ import {
   parseDistribution,
 } from "../numeric/stats/distribution.ts";
 import { type Drawer, type Draws, withDistributions } from "./draws.ts";
-import { badOption, type ScenarioOptions, scenarioShape } from "./options.ts";
+import { type ScenarioOptions, scenarioShape } from "./options.ts";
 import type { Scenario } from "./scenario.ts";
 
 /** How uncertain values are drawn. */

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers";
 import { z } from "../deps/zod.ts";
+import { offered } from "./offer.ts";
 
 /** How far a long piece of work has come. */
 export interface Progress {
@@ -30,11 +31,14 @@ export function callbackSchema<Callback>(): z.ZodType<Callback> {
 
 /** The schema's keys for {@link RunOptions}, to spread into a larger one. */
 export const runOptionsShape = {
-  seed: z.int().min(0).default(1),
+  seed: offered(z.int().min(0).default(1), { help: "fixes every random choice", value: "number" }),
   signal: z.custom<AbortSignal>((value) => value instanceof AbortSignal, "must be an AbortSignal")
     .optional(),
   onProgress: callbackSchema<(progress: Progress) => void>().optional(),
-  threads: z.int().min(1).optional(),
+  threads: offered(z.int().min(1).optional(), {
+    help: "the most threads to use (default: one per core)",
+    value: "count",
+  }),
 };
 
 const SLICE_MS = 20;

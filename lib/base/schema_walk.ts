@@ -7,15 +7,19 @@ export interface SchemaDefinition {
   shape?: Record<string, z.ZodType>;
   innerType?: z.ZodType;
   in?: z.ZodType;
+  out?: z.ZodType;
   element?: z.ZodType;
   valueType?: z.ZodType;
   options?: z.ZodType[];
+  entries?: Record<string, string>;
 }
 
 /** The alternatives that a schema stands for, without its wrappers. */
 export function definitionsOf(schema: z.ZodType): SchemaDefinition[] {
   const definition = schema.def as SchemaDefinition;
-  const inner = definition.innerType ?? definition.in;
+  // A step that comes before the check says nothing of the value.
+  const checked = definition.in?.def.type === "transform" ? definition.out : definition.in;
+  const inner = definition.innerType ?? checked;
   if (inner) return definitionsOf(inner);
   return definition.options ? definition.options.flatMap(definitionsOf) : [definition];
 }

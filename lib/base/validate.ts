@@ -1,5 +1,6 @@
 import type { z } from "../deps/zod.ts";
 import { InputError } from "./errors.ts";
+import { optionName } from "./message.ts";
 import { below, definitionsOf, keysOf } from "./schema_walk.ts";
 import { listOf, quote, suggest } from "./text.ts";
 
@@ -90,10 +91,11 @@ export function validate<Schema extends z.ZodType>(
   schema: Schema,
   input: unknown,
   action: string,
-  { file, spell = (key) => key, path: prefix = [] }: Origin = {},
+  origin: Origin = {},
 ): z.output<Schema> {
   const parsed = schema.safeParse(input);
   if (parsed.success) return parsed.data;
+  const { file, spell = (key: string) => key, path: prefix = [] } = origin;
   const issue = innermost(parsed.error.issues);
   const path = [...prefix];
   let definitions = definitionsOf(schema);
@@ -109,6 +111,8 @@ export function validate<Schema extends z.ZodType>(
     throw new InputError(`Cannot ${action}: unknown key ${quote(key)}${hint}`, { file, key });
   }
   const key = formatPath(path) || undefined;
-  const subject = key === undefined ? "the input" : quote(key);
+  const isOption = !origin.spell && path.length === 1 &&
+    keysOf(definitionsOf(schema)).includes(key!);
+  const subject = key === undefined ? "the input" : isOption ? optionName(key) : quote(key);
   throw new InputError(`Cannot ${action}: ${subject} ${cause(issue, value)}`, { file, key });
 }

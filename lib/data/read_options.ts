@@ -1,3 +1,4 @@
+import { offered } from "../base/offer.ts";
 import { z } from "../deps/zod.ts";
 import { isEncoding } from "./formats/text/decode_text.ts";
 
@@ -53,23 +54,37 @@ export function parseRange(text: string): CellRange | undefined {
 
 /** The schema of {@link ReadOptions}, for the API, the study file and the flags. */
 export const readOptionsSchema = z.strictObject({
-  sheet: z.union([z.string(), z.int().min(1)]).optional()
-    .describe("a workbook's sheet, by name or number"),
-  header: z.union([z.boolean(), z.int().min(1)]).optional()
-    .describe("true, false, or the line that holds the column names"),
-  layout: z.enum(["wide", "long", "transposed"]).optional()
-    .describe("wide, long (time label value) or transposed (time along a row)"),
-  range: z.string().refine(parseRange, 'must name cells as in "C5:E20", "C:E" or "5:20"').optional()
-    .describe("the cells to read, such as C5:E20, C:E or 5:20"),
-  separator: z.string()
-    .regex(/^(tab|space|\\t|[^\p{L}\d".\r\n+-])$/u, 'must be one character, "tab" or "space"')
-    .optional().describe("what stands between cells: a character, tab or space"),
-  decimal: z.enum([".", ","]).optional().describe("the decimal mark: . or ,"),
-  encoding: z.string().refine(isEncoding, 'must name an encoding, such as "windows-1251"')
-    .optional().describe("the text's encoding, such as windows-1251"),
-  clock: z.enum(["h:mm", "m:ss", "time-of-day"]).optional()
-    .describe("how to read 12:30: h:mm, m:ss or time-of-day"),
-  dates: z.enum(["day-first", "month-first"]).optional()
-    .describe("how to read 01/02/2024: day-first or month-first"),
-  missing: z.array(z.string()).optional().describe("another spelling of a missing value"),
+  sheet: offered(z.union([z.string(), z.int().min(1)]).optional(), {
+    help: "a workbook's sheet, by name or number",
+  }),
+  header: offered(z.union([z.boolean(), z.int().min(1)]).optional(), {
+    help: "true, false, or the line that holds the column names",
+  }),
+  layout: offered(z.enum(["wide", "long", "transposed"]).optional(), {
+    help: "long has time, label and value on each line, and transposed has time along a row",
+  }),
+  range: offered(
+    z.string().refine(parseRange, 'must name cells as in "C5:E20", "C:E" or "5:20"').optional(),
+    { help: "the cells to read, such as C5:E20, C:E or 5:20" },
+  ),
+  separator: offered(
+    z.string()
+      .regex(/^(tab|space|\\t|[^\p{L}\d".\r\n+-])$/u, 'must be one character, "tab" or "space"')
+      .optional(),
+    { help: "what stands between cells: a character, tab or space" },
+  ),
+  decimal: offered(z.enum([".", ","]).optional(), { help: "the decimal mark" }),
+  encoding: offered(
+    z.string().refine(isEncoding, 'must name an encoding, such as "windows-1251"')
+      .optional(),
+    { help: "the text's encoding, such as windows-1251" },
+  ),
+  clock: offered(z.enum(["h:mm", "m:ss", "time-of-day"]).optional(), { help: "how to read 12:30" }),
+  dates: offered(z.enum(["day-first", "month-first"]).optional(), {
+    help: "how to read 01/02/2024",
+  }),
+  missing: offered(z.array(z.string()).optional(), {
+    help: "another spelling of a missing value",
+    repeated: true,
+  }),
 });

@@ -2,10 +2,9 @@ import { InputError } from "../base/errors.ts";
 import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { type FileSource, readSource, sourceName } from "./files.ts";
-import { splitHtml } from "./formats/html.ts";
+import type { FileContent, Sheet } from "./formats/format.ts";
+import { FORMATS } from "./formats/list.ts";
 import { type Decoded, decodeGuessing, looksGarbled } from "./formats/text/decode_text.ts";
-import { splitText } from "./formats/text/split_text.ts";
-import type { Sheet } from "./formats/workbook.ts";
 import { quotePath, refusal, type TableSource } from "./place.ts";
 import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
 import type { Table } from "./table.ts";
@@ -14,41 +13,30 @@ import { tableFromRows } from "./tables/table_from_rows.ts";
 
 export { type ReadOptions, readOptionsSchema };
 
-/** Whether the content is that of a workbook, whatever the file is called. */
-function isWorkbook(bytes: Uint8Array): boolean {
-  const start = String.fromCharCode(...bytes.subarray(0, 1024));
-  return start.startsWith("PK\x03\x04") || start.startsWith("\xd0\xcf\x11\xe0") ||
-    /<\?xml[^]*(?:office:spreadsheet|Excel\.Sheet|<office:document)/.test(start);
-}
-
 function noTable(source: TableSource, rows: Row[], { range }: ReadOptions): InputError {
   const found = range ? `none in ${range}` : rows.every(isBlank) ? "nothing" : "only text";
   return refusal(source, `expected rows of numbers, found ${found}`);
 }
 
-/** Decodes bytes. If they are nobody else's, their memory is given back for the numbers to use. */
-function textOf(bytes: Uint8Array, own: boolean, { encoding }: ReadOptions): Decoded {
-  const decoded = decodeGuessing(bytes, encoding), buffer = bytes.buffer as ArrayBuffer;
-  if (own && bytes.length > 1 << 20) buffer.transfer?.(0);
-  return decoded;
+/** @param own Whether the bytes are nobody else's, so that their memory can go to the numbers. */
+function contentOf(bytes: Uint8Array, file: string, own = false, encoding?: string): FileContent {
+  let decoded: Decoded | undefined;
+  const text = (): Decoded => {
+    if (decoded) return decoded;
+    decoded = decodeGuessing(bytes, encoding);
+    if (own && bytes.length > 1 << 20) (bytes.buffer as ArrayBuffer).transfer?.(0);
+    return decoded;
+  };
+  return { file, bytes, text };
 }
 
-function fromText({ text, guessed }: Decoded, source: TableSource, options: ReadOptions): Table {
-  const start = text.slice(0, 4096);
-  // deno-lint-ignore no-control-regex
-  const controls = start.replace(/\0+$/, "").match(/[\0-\x08\x0e-\x19]/g)?.length ?? 0;
-  if (controls > start.length / 50 || start.startsWith("%PDF")) {
-    throw refusal(source, "it is neither text nor a workbook; export the data as .csv or .xlsx");
-  }
-  if (options.sheet !== undefined && options.sheet !== 1) {
-    throw refusal(source, `it is text and has no sheets; leave out ${source.spell("sheet")}`);
-  }
-  const { rows, separator } = /^\s*</.test(start) && /<t[dh][\s>]/i.test(text)
-    ? { rows: splitHtml(text), separator: undefined }
-    : splitText(text, options, source.file);
-  const table = tableFromRows(rows, source, options, separator);
-  if (!table) throw noTable(source, rows, options);
-  const garbled = guessed && table.columns.find(looksGarbled);
+/** The table on one sheet. */
+function tableOn(sheet: Sheet, source: TableSource, options: ReadOptions): Table {
+  const place = { ...source, sheet: sheet.name };
+  const rows = sheet.rows();
+  const table = tableFromRows(rows, place, options, sheet.separator);
+  if (!table) throw noTable(place, rows, options);
+  const garbled = sheet.encodingGuessed && table.columns.find(looksGarbled);
   if (garbled) {
     table.warnings?.push({
       code: "encoding",
@@ -57,10 +45,6 @@ function fromText({ text, guessed }: Decoded, source: TableSource, options: Read
     });
   }
   return table;
-}
-
-async function sheetsOf(bytes: Uint8Array, file: string): Promise<Sheet[]> {
-  return (await import("./formats/workbook.ts")).splitWorkbook(bytes, file);
 }
 
 /** The visible sheets that seem to hold a table, or failing that any numbers. */
@@ -78,11 +62,11 @@ function sheetsWithData(sheets: Sheet[]): Sheet[] {
 function chooseSheet(sheets: Sheet[], wanted: string | number, source: TableSource): Sheet {
   const fold = (name: string | number): string => String(name).trim().normalize().toLowerCase();
   const named = sheets.find(({ name }) => name === String(wanted)) ??
-    sheets.find(({ name }) => fold(name) === fold(wanted));
+    sheets.find(({ name }) => fold(name!) === fold(wanted));
   const numbered = sheets[Number(wanted) - 1];
   const sheet = typeof wanted === "number" ? numbered ?? named : named ?? numbered;
   if (sheet) return sheet;
-  const names = sheets.map(({ name }) => name);
+  const names = sheets.map(({ name }) => name!);
   const hint = Number.isInteger(Number(wanted))
     ? `; it has ${listOf(names.map(quote))}`
     : suggest(String(wanted), names);
@@ -94,15 +78,12 @@ function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions
     ? sheetsWithData(sheets)
     : [chooseSheet(sheets, options.sheet, source)];
   if (!sheet) throw refusal(source, "expected rows of numbers, found none on any visible sheet");
-  const place = { ...source, sheet: sheet.name };
-  const rows = sheet.rows();
-  const table = tableFromRows(rows, place, options);
-  if (!table) throw noTable(place, rows, options);
+  const table = tableOn(sheet, source, options);
   if (others.length > 0) {
     table.warnings?.push({
       code: "other-sheets",
-      message: `Sheet ${quote(sheet.name)} was read. There are numbers on ` +
-        `${listOf(others.map(({ name }) => quote(name)))} too; choose with ${
+      message: `Sheet ${quote(sheet.name!)} was read. There are numbers on ` +
+        `${listOf(others.map(({ name }) => quote(name!)))} too; choose with ${
           source.spell("sheet")
         }.`,
     });
@@ -112,8 +93,26 @@ function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions
 
 /** The names of a workbook's sheets that seem to hold a table. A text has none. */
 export async function listSheets(bytes: Uint8Array, file: string): Promise<string[]> {
-  if (!isWorkbook(bytes)) return [];
-  return sheetsWithData(await sheetsOf(bytes, file)).map(({ name }) => name);
+  const content = contentOf(bytes, file);
+  const format = FORMATS.find((format) => format.hasSheets && format.recognises(content));
+  return format ? sheetsWithData(await format.read(content, {})).map(({ name }) => name!) : [];
+}
+
+async function tableIn(
+  content: FileContent,
+  source: TableSource,
+  options: ReadOptions,
+): Promise<Table> {
+  const format = FORMATS.find(({ recognises }) => recognises(content));
+  if (!format) {
+    throw refusal(source, "it is neither text nor a workbook; export the data as .csv or .xlsx");
+  }
+  if (format.hasSheets) return fromWorkbook(await format.read(content, options), source, options);
+  if (options.sheet !== undefined && options.sheet !== 1 && options.sheet !== "1") {
+    throw refusal(source, `it is text and has no sheets; leave out ${source.spell("sheet")}`);
+  }
+  const [sheet] = await format.read(content, options);
+  return tableOn(sheet, source, options);
 }
 
 /** {@link readTable} for callers that spell the options or name the file in their own way. */
@@ -138,9 +137,8 @@ export async function readTableFrom(
   const options = validate(readOptionsSchema, given, `read ${quotePath(file)}`, origin);
   const spell = origin.spell ?? ((option: string) => `the option "${option}"`);
   const bytes = await readSource(input);
-  const table = isWorkbook(bytes)
-    ? fromWorkbook(await sheetsOf(bytes, file), { file, spell }, options)
-    : fromText(textOf(bytes, bytes !== input, options), { file, spell }, options);
+  const content = contentOf(bytes, file, bytes !== input, options.encoding);
+  const table = await tableIn(content, { file, spell }, options);
   const { columns, rows, sheet, lines, warnings } = table;
   const isNamed = origin.file !== undefined || !(input instanceof Uint8Array);
   return {

@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.ts";
+import { optionName } from "../base/message.ts";
 import { validate } from "../base/validate.ts";
 import { type Table, type TableInput, tableSchema } from "../data/table.ts";
 import { isTimeUnit, withUnit } from "../data/tables/header.ts";
@@ -79,7 +80,9 @@ function timed(table: Table, unit: string | undefined): Table {
 }
 
 function needs(key: string, table: string): never {
-  throw new InputError(`Cannot ${ACTION}: "${key}" applies only to one with "${table}"`, { key });
+  throw new InputError(`Cannot ${ACTION}: ${optionName(key)} applies only to one with "${table}"`, {
+    key,
+  });
 }
 
 /**

@@ -1,6 +1,5 @@
 import { InputError } from "../base/errors.ts";
 import type { Experiment, Model } from "./model.ts";
-import { reweigh } from "./noise/reweigh.ts";
 import { describeProjected } from "./result/assemble.ts";
 import type { FitResult } from "./result/result.ts";
 import { Setup } from "./setup.ts";
@@ -22,7 +21,7 @@ export interface RestoredFit extends FittedProblem {
 
 /** Puts a fresh setup in the state that a fit which ended at `x` left it in. */
 export function fittedAt(setup: Setup, x: Float64Array): FittedProblem {
-  for (let round = 0; round < 100; round++) if (!reweigh(setup, x)) break;
+  for (let round = 0; round < 100; round++) if (!setup.reweigh(x)) break;
   const { eliminated } = describeProjected(setup, x);
   return { setup, x, eliminated, covariance: new Covariance(setup, x, eliminated) };
 }

@@ -2,6 +2,7 @@
 import type { Axis } from "../base/chart.ts";
 import { InputError } from "../base/errors.ts";
 import type { Warning } from "../base/report.ts";
+import type { Quantity } from "../expr/quantity.ts";
 import type { Box } from "../numeric/optimize/sum_of_squares.ts";
 import type { Random } from "../numeric/sampling/random.ts";
 import type { FitSettings } from "./options.ts";
@@ -31,6 +32,13 @@ export interface Model {
    * @throws {InputError} If they are of the wrong kind, or lack something that the model needs.
    */
   problem(experiments: readonly Experiment[], settings: FitSettings): Problem;
+  /**
+   * One run of a model that gives its curves directly. A reaction model is simulated instead.
+   *
+   * @ignore
+   * @throws {InputError} If the experiment is of the wrong kind, or a condition or a value is missing.
+   */
+  run?(request: RunRequest): RunModel;
 }
 
 /** A named number. */
@@ -88,6 +96,10 @@ export interface Series {
   observed: number[];
   /** The given variance of a value, in the square of `unit`. */
   variance?: number;
+  /** The standard deviation of each value, in `unit`, where the table states them. */
+  deviations?: number[];
+  /** For each value, −1 if it is only known to lie below `observed`, 1 if above, and else 0. */
+  censored?: number[];
   /** Turns a residual in `unit` into the objective's unit when there are no weights. Default 1. */
   scale?: number;
   /** The position, in the block's `curves`, of the one that should pass through these values. */
@@ -104,14 +116,57 @@ export interface ExperimentInfo {
   conditions: Record<string, Condition>;
 }
 
+/** A model's outputs along its axis. */
+export interface Curves {
+  names: { name: string; unit: string }[];
+  /** Where the axis starts, if the model says so. */
+  from?: number;
+  /** A predictor that writes each curve at all of `x` in turn. */
+  at(x: number[]): Predictor;
+}
+
+/** Quantities that follow from a model's parameters. */
+export interface Derived {
+  quantities: (Described & { experiment?: number })[];
+  /** One number for each quantity. One that is not finite is left out of the result. */
+  compute(values: Float64Array): number[];
+}
+
+/** What a run is to be made of. It needs no data. */
+export interface RunRequest {
+  /** An experiment whose conditions and units apply. */
+  experiment?: Experiment;
+  /** Values for parameters, and for conditions in the place of the experiment's. */
+  values: Record<string, Quantity>;
+  /** Further names that will be given values later. */
+  varying: readonly string[];
+  /** The variable to run along. Default: time, or a formula's first variable. */
+  along?: string;
+  /** What is being done, to follow "Cannot". */
+  action: string;
+}
+
+/** One run of a model under fixed conditions. It only predicts. */
+export interface RunModel {
+  axis: Axis;
+  /** What expressions call the axis, beside its label. */
+  variable?: string;
+  /** The first and the last place on the axis that the experiment measured, if there is one. */
+  measured?: [number, number];
+  /** What the curves measure, without a unit. */
+  quantity: string;
+  /** Every `values` vector holds these, in this order. */
+  parameters: (Described & Pick<Parameter, "limits">)[];
+  /** The conditions that a request may set. One that has no value is NaN. */
+  conditions: Record<string, Condition>;
+  curves: Curves;
+  derived?: Derived;
+}
+
 interface BlockBase {
   /** Every `values` vector holds these, in this order. */
   parameters: Parameter[];
-  derived?: {
-    quantities: (Described & { experiment?: number })[];
-    /** One number for each quantity. One that is not finite is left out of the result. */
-    compute(values: Float64Array): number[];
-  };
+  derived?: Derived;
   /** Where several sets of values mean the same, rewrites one as the set to report. */
   tidy?(values: Float64Array): void;
 }
@@ -121,8 +176,10 @@ export interface SeriesBlock extends BlockBase, Predictor {
   kind: "series";
   experiment: ExperimentInfo;
   series: Series[];
-  /** The model between the measurements. A predictor writes each curve at all of `x` in turn. */
-  curves?: { names: { name: string; unit: string }[]; from?: number; at(x: number[]): Predictor };
+  /** Whether the series are running totals that start from nothing, such as a weighed extract. */
+  cumulative?: boolean;
+  /** The model between the measurements. */
+  curves?: Curves;
 }
 
 /**

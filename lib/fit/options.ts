@@ -1,3 +1,4 @@
+import { offered } from "../base/offer.ts";
 import {
   callbackSchema,
   type Progress,
@@ -77,20 +78,40 @@ const parameterSchema = z.strictObject({
 /** The schema of {@link FitSettings}. */
 export const fitSettingsSchema = z.strictObject({
   parameters: z.record(z.string(), z.union([z.number(), z.string(), parameterSchema])).default({}),
-  maxEvaluations: z.int().min(1).default(50_000),
+  maxEvaluations: offered(z.int().min(1).default(50_000), {
+    help: "the most evaluations of the model that the search may take",
+    value: "count",
+    flag: "--max-evals",
+    label: "Budget",
+  }),
   seed: runOptionsShape.seed,
-  intervals: z.enum(["linear", "profile", "bootstrap"]).default("linear"),
-  search: z.enum(["local", "global"]).default("global"),
-  loss: z.enum(["absolute", "relative", "robust"]).default("absolute"),
-  noise: z.enum(["common", "series"]).default("common"),
-  resamples: z.int().min(40).max(1_000_000).default(1000),
+  intervals: offered(z.enum(["linear", "profile", "bootstrap"]).default("linear"), {
+    help: "how the 95% intervals are found; profile and bootstrap take longer, and assume less",
+    label: "Intervals",
+  }),
+  search: offered(z.enum(["local", "global"]).default("global"), {
+    help: "descend from many starts, or from one",
+  }),
+  loss: offered(z.enum(["absolute", "relative", "robust"]).default("absolute"), {
+    help: "what is summed; robust suits outliers",
+    label: "Residuals",
+  }),
+  noise: offered(z.enum(["common", "series"]).default("common"), {
+    help: "whether all series are equally noisy, or each has its own noise",
+  }),
+  resamples: offered(z.int().min(40).max(1_000_000).default(1000), {
+    help: "the refits behind bootstrap intervals",
+    value: "count",
+  }),
 });
 
 /** The schema of {@link FitOptions}. */
 export const fitOptionsSchema = fitSettingsSchema.extend({
   ...runOptionsShape,
   onProgress: callbackSchema<(progress: FitProgress) => void>().optional(),
-  trace: z.enum(["silent", "compact", "verbose"]).default("silent"),
+  trace: offered(z.enum(["silent", "compact", "verbose"]).default("silent"), {
+    help: "how much of the search is written to standard error",
+  }),
 });
 
 /** The name of the parameter that a key of `parameters` is about: `kya` for `kya[2]`. */

@@ -1,38 +1,25 @@
 import { InputError } from "../base/errors.ts";
 import { Pacer } from "../base/run_options.ts";
-import { counted, listOf, quote } from "../base/text.ts";
+import { counted } from "../base/text.ts";
 import { LeastSquares, type Precision } from "../numeric/optimize/least_squares.ts";
-import { type Box, gather, SumOfSquares, type Term } from "../numeric/optimize/sum_of_squares.ts";
-import type { Experiment, Model, Problem, ProjectedBlock } from "./model.ts";
+import {
+  type Box,
+  gather,
+  type Objective,
+  SumOfSquares,
+  type Term,
+} from "../numeric/optimize/sum_of_squares.ts";
+import type { Experiment, Model, Problem } from "./model.ts";
+import { noiseModelOf } from "./noise/list.ts";
+import { type NoiseModel, seriesTermsOf } from "./noise/noise_model.ts";
 import { EvaluationBudget } from "./objective/budget.ts";
 import type { Differencing } from "./objective/differences.ts";
-import { markFree, SeriesTerm } from "./objective/series_term.ts";
+import { projectedTerm } from "./objective/projected_term.ts";
+import { SeriesTerm } from "./objective/series_term.ts";
 import type { FitSettings } from "./options.ts";
-import { layOut, type Unknown } from "./parameters/map.ts";
+import { mapParameters } from "./parameters/map.ts";
+import type { Unknown } from "./parameters/unknown.ts";
 import type { StoredStudy } from "./result/result.ts";
-
-/** A projected block as a term of the objective. */
-export function projectedTerm(
-  block: ProjectedBlock,
-  unknowns: Int32Array,
-  budget: EvaluationBudget,
-): Term {
-  const wanted = new Uint8Array(unknowns.length);
-  const guarded = (evaluate: () => number): number => {
-    budget.charge();
-    try {
-      return evaluate();
-    } catch (error) {
-      return budget.reject(error);
-    }
-  };
-  return {
-    unknowns,
-    cost: (values) => guarded(() => block.cost(values)),
-    linearize: (values, box, hessian, gradient) =>
-      guarded(() => block.linearize(values, markFree(box, wanted), hessian, gradient)),
-  };
-}
 
 /** A problem that is ready to be minimised: what the search and every measure of trust work on. */
 export class Setup {
@@ -49,8 +36,9 @@ export class Setup {
   readonly pacer = new Pacer();
   /** The number of measured values. */
   readonly points: number;
-  /** Whether the variances were given, so that standard errors are not scaled by the residuals. */
-  readonly weighted: boolean;
+  /** The number of unknowns that are not fixed. */
+  readonly freeCount: number;
+  readonly noise: NoiseModel;
   /** Enough to tell minima apart, and all that the model's accuracy allows. */
   readonly precision: { coarse: Precision; fine: Precision };
   readonly #differencing: Differencing[];
@@ -62,7 +50,7 @@ export class Setup {
     readonly settings: FitSettings,
   ) {
     const problem = this.problem = model.problem(experiments, settings);
-    const { unknowns, positions, order } = layOut(problem, settings.parameters);
+    const { unknowns, positions, order } = mapParameters(problem, settings.parameters);
     [this.unknowns, this.order] = [unknowns, order];
     const column = (key: "start" | "lower" | "upper" | "small"): Float64Array =>
       new Float64Array(unknowns.map((unknown) => unknown[key]));
@@ -78,18 +66,18 @@ export class Setup {
     this.useDifferences("forward");
     this.terms = problem.blocks.map((block, b) =>
       block.kind === "series"
-        ? new SeriesTerm(block, positions[b], settings.loss, this.#differencing[b], this.budget)
+        ? new SeriesTerm(block, positions[b], this.#differencing[b], this.budget)
         : projectedTerm(block, positions[b], this.budget)
     );
-    this.solver = new LeastSquares(new SumOfSquares(this.terms, unknowns.length), this.pacer);
     this.points = problem.blocks.reduce(
       (count, block, b) =>
         count +
         (block.kind === "series" ? (this.terms[b] as SeriesTerm).observed.length : block.points),
       0,
     );
-    this.weighted = checkWeights(problem, settings);
-    const free = unknowns.filter(({ lower, upper }) => lower < upper).length;
+    this.noise = noiseModelOf({ problem, settings, terms: this.terms, points: this.points });
+    this.solver = this.solverFor(this.terms);
+    const free = this.freeCount = unknowns.filter(({ lower, upper }) => lower < upper).length;
     if (this.points < free) {
       throw new InputError(
         `Cannot fit ${counted(free, "parameter")} to ${counted(this.points, "point")}: ` +
@@ -100,14 +88,14 @@ export class Setup {
     this.precision = precisionOf(problem);
   }
 
-  /** The sum of all the terms. */
-  get objective(): SumOfSquares {
+  /** What the search minimises. */
+  get objective(): Objective {
     return this.solver.objective;
   }
 
   /** The terms whose residuals the engine itself forms. */
   get seriesTerms(): SeriesTerm[] {
-    return this.terms.filter((term) => term instanceof SeriesTerm);
+    return seriesTermsOf(this.terms);
   }
 
   /** Forward differences are enough to descend with; central ones give better standard errors. */
@@ -128,6 +116,22 @@ export class Setup {
   boxOf(b: number, box: Box = this.box): Box {
     const { unknowns } = this.terms[b];
     return { lower: gather(box.lower, unknowns), upper: gather(box.upper, unknowns) };
+  }
+
+  /** Whether the weights depend on the fit, so that a search must go on until they settle. */
+  get reweighs(): boolean {
+    return this.noise.reweighs || this.problem.refine !== undefined;
+  }
+
+  /** Sets the weights from the fit at `x`, and says whether they changed. */
+  reweigh(x: Float64Array): boolean {
+    const refined = this.problem.refine?.(this.terms.map(({ unknowns }) => gather(x, unknowns)));
+    return this.noise.reweigh(() => this.objective.cost(x)) || !!refined;
+  }
+
+  /** A solver for all the unknowns, with these terms in the place of the setup's own. */
+  solverFor(terms: readonly Term[]): LeastSquares {
+    return new LeastSquares(this.noise.objective(terms, this.unknowns.length), this.pacer);
   }
 
   /** A solver for block `b` alone, whose vectors hold just that block's parameters. */
@@ -170,32 +174,4 @@ function precisionOf({ accuracy, roughness, blocks }: Problem): Setup["precision
     },
     fine: { tolerance, noise, maxIterations: roughness ? 30 : 10_000, eager },
   };
-}
-
-/** Whether variances are given. Weights on some values and none on others would mean nothing. */
-function checkWeights({ blocks }: Problem, { loss, noise }: FitSettings): boolean {
-  const parts = blocks.flatMap((block) =>
-    block.kind === "series"
-      ? block.series.map(({ name, variance }) => ({ name, given: variance !== undefined }))
-      : [{ name: block.experiments[0].quantity.toLowerCase(), given: block.weighted }]
-  );
-  const without = [...new Set(parts.filter(({ given }) => !given).map(({ name }) => quote(name)))];
-  const weighted = parts.some(({ given }) => given);
-  if (weighted && without.length > 0) {
-    throw new InputError(
-      `Cannot weigh the data: some have variances, but not ${listOf(without)}; give all or none`,
-      { key: "variances" },
-    );
-  }
-  const projected = blocks.find((block) => block.kind === "projected");
-  const key = loss !== "absolute" ? "loss" : noise !== "common" ? "noise" : undefined;
-  if (projected && key) {
-    const what = projected.experiments[0].quantity.toLowerCase();
-    throw new InputError(`Cannot use option "${key}": it does not apply to ${what} data`, { key });
-  }
-  if (weighted && (loss === "relative" || noise === "series")) {
-    const option = loss === "relative" ? "the relative loss" : "noise estimated for each series";
-    throw new InputError(`Cannot use given variances together with ${option}: choose one`, { key });
-  }
-  return weighted;
 }

@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.ts";
+import { InputError, markedMessage } from "../base/errors.ts";
 import { inputsOf } from "../base/report.ts";
 import { checkOutputPath, localPath, statOf, writeAtomically } from "../data/files.ts";
 import { quotePath } from "../data/place.ts";
@@ -52,7 +52,7 @@ export async function exportResults(target: string | URL, result: object): Promi
   }
   const { exportContent } = await import("./export_formats.ts");
   const content = await exportContent(extensionOf(path), { result, report, fit }).catch((error) => {
-    throw error instanceof InputError ? refusal(path, error.message) : error;
+    throw error instanceof InputError ? refusal(path, markedMessage(error)) : error;
   });
   await writeAtomically(path, content);
 }

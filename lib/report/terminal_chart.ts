@@ -1,9 +1,10 @@
 import type { BarChart, Chart, HeatMap, Layer, Plot } from "../base/chart.ts";
-import { formatNumber, printable } from "../base/text.ts";
+import { formatNumber } from "../base/text.ts";
 import { extent } from "../numeric/stats/statistics.ts";
 import { type Painter, painter } from "./ansi.ts";
 import { axisTitle, plotScale, type Scale } from "./axes.ts";
 import { BrailleCanvas } from "./braille.ts";
+import { clip, pad, widthOf } from "./columns.ts";
 
 /** The room that a chart has, in characters, and whether it may use colour. */
 export interface TerminalSize {
@@ -15,11 +16,6 @@ export interface TerminalSize {
 
 const MARKERS = ["o", "x", "+", "*", "#", "@", "%", "&"];
 const SHADES = [" ", "░", "▒", "▓", "█"];
-
-function cut(text: string, width: number): string {
-  const plain = printable(text);
-  return plain.length > width ? `${plain.slice(0, Math.max(0, width - 1))}…` : plain;
-}
 
 /** The letter that marks a line where several could not otherwise be told apart. */
 function letterOf(group: number): string {
@@ -65,8 +61,8 @@ function legendOf(plot: Plot, lettered: Set<Layer>, width: number, paint: Painte
       : lettered.has(layer)
       ? `⠒${letterOf(group)}⠒`
       : stroke;
-    const name = cut(layer.name, Math.min(30, width - 4));
-    const length = key.length + name.length + 3;
+    const name = clip(layer.name, Math.min(30, width - 4));
+    const length = key.length + widthOf(name) + 3;
     if (lines.length === 0 || lines.at(-1)!.length + length > width + 2) {
       lines.push({ text: "", length: 0 });
     }
@@ -103,7 +99,7 @@ function plotLines(plot: Plot, { width, height }: TerminalSize, paint: Painter):
   });
   const labels = new Map(y.ticks.map(({ value, text }) => [canvas.row(y.place(value)), text]));
   const rule = Array.from({ length: canvas.width }, () => "─");
-  const title = cut(axisTitle(plot.x), Math.floor(canvas.width / 3));
+  const title = clip(axisTitle(plot.x), Math.floor(canvas.width / 3));
   let ticks = "";
   for (const { value, text } of x.ticks) {
     const column = canvas.column(x.place(value));
@@ -113,9 +109,9 @@ function plotLines(plot: Plot, { width, height }: TerminalSize, paint: Painter):
     ticks = ticks.padEnd(at) + text;
   }
   // The axis carries its own title, which saves a line on a small screen.
-  rule.splice(-title.length - 3, title.length + 2, ...` ${title} `.split(""));
+  rule.splice(-widthOf(title) - 3, widthOf(title) + 2, ` ${title} `);
   return [
-    paint.bold(cut(`${plot.title}: ${axisTitle(plot.y)}`, width)),
+    paint.bold(clip(`${plot.title}: ${axisTitle(plot.y)}`, width)),
     ...canvas.rows(paint).map((text, row) =>
       `${(labels.get(row) ?? "").padStart(margin)} ${labels.has(row) ? "┤" : "│"}${text}`
     ),
@@ -130,22 +126,20 @@ function barLines(
   width: number,
   paint: Painter,
 ): string[] {
-  const names = categories.map((name) => cut(name, 20));
-  const labels = series.map(({ name }) => series.length > 1 ? `${cut(name, 14)} ` : "");
-  const [nameWidth, labelWidth] = [names, labels].map((list) =>
-    Math.max(0, ...list.map(({ length }) => length))
-  );
+  const names = categories.map((name) => clip(name, 20));
+  const labels = series.map(({ name }) => series.length > 1 ? `${clip(name, 14)} ` : "");
+  const [nameWidth, labelWidth] = [names, labels].map((list) => Math.max(0, ...list.map(widthOf)));
   const room = Math.max(5, width - nameWidth - labelWidth - 26);
   const longest = extent(series.flatMap(({ values }) => values.map(Math.abs)))[1] || 1;
   return [
-    paint.bold(cut(`${title}: ${axisTitle(value)}`, width)),
+    paint.bold(clip(`${title}: ${axisTitle(value)}`, width)),
     ...names.flatMap((name, i) =>
       series.map(({ values, errors }, s) => {
         const bar = (values[i] < 0 ? "░" : "█").repeat(
           Math.round(room * Math.abs(values[i]) / longest) || 0,
         );
         const error = errors ? ` ± ${formatNumber(errors[i], 2)}` : "";
-        return `  ${(s === 0 ? name : "").padEnd(nameWidth)} ${labels[s].padEnd(labelWidth)}│` +
+        return `  ${pad(s === 0 ? name : "", nameWidth)} ${pad(labels[s], labelWidth)}│` +
           `${paint.group(s, bar)} ${formatNumber(values[i], 3)}${error}`;
       })
     ),
@@ -158,10 +152,10 @@ function mapLines(map: HeatMap, { width, height }: TerminalSize, paint: Painter)
   const [columns, rows] = [Math.max(10, width - 11), Math.min(ny, Math.max(3, height - 3))];
   const pick = (i: number, count: number, of: number): number => Math.floor((i + 0.5) * of / count);
   const ends = [0, nx - 1].map((j) => formatNumber(map.x.values[j], 3));
-  const middle = cut(axisTitle(map.x), Math.max(1, columns - 20));
+  const middle = clip(axisTitle(map.x), Math.max(1, columns - 20));
   const gap = Math.max(2, columns - ends.join(middle).length);
   return [
-    paint.bold(cut(`${map.title}: ${axisTitle(map.y)}`, width)),
+    paint.bold(clip(`${map.title}: ${axisTitle(map.y)}`, width)),
     ...Array.from({ length: rows }, (_, r) => {
       const i = pick(rows - 1 - r, rows, ny);
       const cells = Array.from({ length: columns }, (_, c) => {
@@ -177,7 +171,7 @@ function mapLines(map: HeatMap, { width, height }: TerminalSize, paint: Painter)
     `${" ".repeat(11)}${ends[0]}${" ".repeat(gap >> 1)}${middle}${" ".repeat(gap - (gap >> 1))}${
       ends[1]
     }`,
-    cut(
+    clip(
       `  ${axisTitle(map.value)}: ${formatNumber(low, 3)} [${SHADES.join("")}] ${
         formatNumber(high, 3)
       }`,

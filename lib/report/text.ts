@@ -1,6 +1,7 @@
 import type { Report, Section, TableSection } from "../base/report.ts";
 import { formatNumber, printable } from "../base/text.ts";
 import { type Painter, painter } from "./ansi.ts";
+import { pad, widthOf } from "./columns.ts";
 import { terminalChart } from "./terminal_chart.ts";
 
 /** How to lay a report out as text. */
@@ -21,7 +22,7 @@ const CHART_HEIGHT = 19;
 export function wrap(text: string, width: number): string[] {
   const lines: string[] = [];
   for (const word of printable(text).split(" ")) {
-    if (lines.length > 0 && lines.at(-1)!.length + word.length < width) {
+    if (lines.length > 0 && widthOf(lines.at(-1)!) + widthOf(word) < width) {
       lines[lines.length - 1] += ` ${word}`;
     } else lines.push(word);
   }
@@ -56,7 +57,7 @@ export function tableLines(
   ];
   const numeric = columns.map((_, j) => shown.some((row) => typeof row[j] === "number"));
   const widths = columns.map((_, j) =>
-    cells.reduce((most, row) => Math.max(most, row[j].length), 0)
+    cells.reduce((most, row) => Math.max(most, widthOf(row[j])), 0)
   );
   const startOf = (j: number): number =>
     widths.slice(0, j).reduce((total, own) => total + own + 2, 2);
@@ -65,9 +66,9 @@ export function tableLines(
   const indent = startOf(last);
   const lines = cells.flatMap((row) => {
     const lead = row.slice(0, last).map((cell, j) =>
-      `${numeric[j] ? cell.padStart(widths[j]) : cell.padEnd(widths[j])}  `
+      `${pad(cell, widths[j], numeric[j] ? "right" : "left")}  `
     ).join("");
-    if (numeric[last]) return [`  ${lead}${row[last].padStart(widths[last])}`];
+    if (numeric[last]) return [`  ${lead}${pad(row[last], widths[last], "right")}`];
     if (width - indent < 14 && indent + widths[last] > width) {
       const below = row === cells[0] || row[last] === "" ? [] : wrap(row[last], width - 6);
       return [`  ${lead}`.trimEnd(), ...below.map((line) => `      ${line}`)];

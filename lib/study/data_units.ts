@@ -1,17 +1,16 @@
 /** The units that an experiment's table is in, where a model must go by them. */
 import { InputError } from "../base/errors.ts";
 import { quote } from "../base/text.ts";
-import { runOf } from "../families/extraction/curve.ts";
 import { conversionBetween } from "../families/formula/columns.ts";
-import { type DataColumn, isTabular } from "../families/formula/tabular.ts";
+import type { DataColumn } from "../families/formula/tabular.ts";
+import { Measurements } from "../families/reaction/fitting/measurements.ts";
 import { isReactionModel } from "../families/reaction/model.ts";
 import type { Experiment, Model } from "../fit/model.ts";
 
 /** An experiment's columns, with time first; none if it is no table of measurements. */
 export function columnsOf(experiment: Experiment | undefined): DataColumn[] {
-  if (!experiment || !isTabular(experiment) || runOf(experiment)) return [];
-  const { variables, responses } = experiment.asTable();
-  return [...variables, ...responses];
+  if (!(experiment instanceof Measurements)) return [];
+  return experiment.columns.map((column) => ({ ...column, name: column.meaning ?? column.name }));
 }
 
 /**

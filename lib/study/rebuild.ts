@@ -1,6 +1,6 @@
 /** Brings a result's stored study back to life. */
 import { InputError } from "../base/errors.ts";
-import { experimentKindOf, modelKindOf } from "../families/list.ts";
+import { experimentKindOf, modelFamilyOf } from "../families/list.ts";
 import {
   fittedAt,
   type FittedProblem,
@@ -35,7 +35,7 @@ export function rebuild(study: StoredStudy): FitSubject {
     );
   }
   return {
-    model: modelKindOf(model).build(model, {}),
+    model: modelFamilyOf(model).build(model, {}),
     experiments: experiments.map((spec) => experimentKindOf(spec, model).build(spec)),
   };
 }

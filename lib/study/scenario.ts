@@ -5,21 +5,17 @@ import type { ScenarioOptions } from "../analysis/options.ts";
 import { ReactionScenario } from "../analysis/reaction_scenario.ts";
 import type { Scenario } from "../analysis/scenario.ts";
 import { InputError } from "../base/errors.ts";
-import { quote, suggest } from "../base/text.ts";
+import { badOption } from "../base/for_key.ts";
+import { optionName } from "../base/message.ts";
+import { quote } from "../base/text.ts";
 import type { Quantity } from "../expr/quantity.ts";
-import { CONDITION_NAMES, CONDITIONS } from "../families/extraction/conditions.ts";
-import {
-  extractionCurve,
-  type ExtractionCurveOptions,
-  runOf,
-} from "../families/extraction/curve.ts";
-import { FITTABLE } from "../families/extraction/problem.ts";
 import type { ReactionExperiment } from "../families/reaction/fitting/experiment.ts";
 import { ownKeys } from "../families/reaction/fitting/run.ts";
 import { isReactionModel } from "../families/reaction/model.ts";
 import { solverOptionsShape } from "../families/reaction/simulation/options.ts";
 import { mergedValues } from "../families/reaction/values.ts";
 import type { Posterior } from "../fit/bayes/posterior.ts";
+import { chooseExperiment } from "../fit/choose_experiment.ts";
 import { type Experiment, experimentsOf, type Model } from "../fit/model.ts";
 import { describeProjected } from "../fit/result/assemble.ts";
 import type { FitResult, StoredStudy } from "../fit/result/result.ts";
@@ -48,36 +44,6 @@ export interface Situation {
 /** Whether a source is a posterior. */
 export function isPosterior(source: Source): source is Posterior {
   return "sampler" in source;
-}
-
-function positionOf(
-  names: (string | undefined)[],
-  given: string | number | undefined,
-  action: string,
-): number {
-  if (given === undefined && names.length === 1) return 0;
-  if (given !== undefined && names.filter((name) => name === given).length > 1) {
-    const cause = `several experiments are named ${quote(String(given))}; choose by number`;
-    throw new InputError(`Cannot ${action}: ${cause}`, { key: "experiment" });
-  }
-  const position = typeof given === "number" ? given - 1 : names.indexOf(given ?? "");
-  if (position >= 0 && position < names.length) return position;
-  const hint = typeof given === "string" ? suggest(given, names.flatMap((name) => name ?? [])) : "";
-  const cause = given === undefined
-    ? `there are ${names.length} experiments; choose one with "experiment", by name or number`
-    : `"experiment" must be a name or a number from 1 to ${names.length}, found ${
-      quote(String(given))
-    }${hint}`;
-  throw new InputError(`Cannot ${action}: ${cause}`, { key: "experiment" });
-}
-
-/** The experiment of a list that an option names. */
-export function chosenExperiment(
-  list: readonly Experiment[],
-  given: string | number | undefined,
-  action: string,
-): Experiment {
-  return list[positionOf(list.map(({ name }) => name), given, action)];
 }
 
 /** The last time that was measured in one experiment of a fit. */
@@ -110,7 +76,9 @@ export function situationOf(
   }
   if (!isFitResult(source as unknown)) {
     const cause = isModel(source)
-      ? '"experiment" must be an experiment itself, since a model has none to choose from'
+      ? `${
+        optionName("experiment")
+      } must be an experiment itself, since a model has none to choose from`
       : "expected a model, or the awaited result of a fit or a posterior";
     throw new InputError(`Cannot ${action}: ${cause}`);
   }
@@ -128,7 +96,7 @@ export function situationOf(
       }, so none applies to another`,
     );
   }
-  const e = other ? 0 : positionOf(experiments.map(({ name }) => name), given as string, action);
+  const e = other ? 0 : chooseExperiment(experiments, given as string, action);
   const applying = unknowns.filter(({ name, experiments }) =>
     other ? !own.includes(name) : experiments.includes(e)
   );
@@ -184,7 +152,13 @@ export function scenarioOf(
   action: string,
 ): Scenario {
   const { model, experiment, clock, curve } = situation;
-  const options: ScenarioOptions = pick(given, ["initial", "parameters", "start", ...SOLVER_KEYS]);
+  const options: ScenarioOptions = pick(given, [
+    "initial",
+    "parameters",
+    "start",
+    "along",
+    ...SOLVER_KEYS,
+  ]);
   const fitted = Object.fromEntries(
     Object.entries(situation.fitted).filter(([key]) => !ownKeys(options).includes(key)),
   );
@@ -193,6 +167,9 @@ export function scenarioOf(
     return study.model && { study, fitted, clock, options, varying, action };
   };
   if (isReactionModel(model)) {
+    if (!["t", "time", undefined].includes(options.along)) {
+      throw badOption(action, "along", 'must be "time" for a reaction model');
+    }
     const { setup = {} } = (experiment ?? {}) as Partial<ReactionExperiment>,
       { system } = setup.model ?? model;
     const inData = (time: Quantity | undefined): Quantity | undefined =>
@@ -213,26 +190,12 @@ export function scenarioOf(
       spec,
     });
   }
-  const [alien] = Object.keys(options).filter((key) => key !== "parameters");
-  if (alien || !experiment) {
-    const cause = alien
-      ? `${quote(alien)} applies only to reaction models`
-      : '"experiment" is missing; this model takes its conditions from one';
-    throw new InputError(`Cannot ${action}: ${cause}`, { key: alien ?? "experiment" });
-  }
-  const names = runOf(experiment)
-    ? CONDITION_NAMES.filter((name) => !FITTABLE.some((one) => one === name))
-    : [];
-  const stated = experiment.toSpec() as unknown as ExtractionCurveOptions;
-  return new CurveScenario({
-    model,
-    experiment: (changes) =>
-      Object.keys(changes).length > 0 ? extractionCurve({ ...stated, ...changes }) : experiment,
-    conditions: Object.fromEntries(names.map((name) => [name, CONDITIONS[name].unit])),
-    values: { ...fitted, ...options.parameters },
-    action,
-    spec,
-  }, varying);
+  const { parameters, start, along, ...rest } = options, [alien] = Object.keys(rest);
+  if (alien) throw badOption(action, alien, "applies only to reaction models");
+  if (!model.run) throw new InputError(`Cannot ${action}: the model can only be fitted`);
+  const values = { ...fitted, ...parameters };
+  const run = model.run.bind(model);
+  return new CurveScenario({ run, experiment, values, varying, along, start, action, spec });
 }
 
 /** Rebuilds a scenario from what its `toSpec` gave. */

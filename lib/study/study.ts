@@ -10,7 +10,7 @@ import type { FitOptions, FitSettings } from "../fit/options.ts";
 import type { FitResult, StoredStudy } from "../fit/result/result.ts";
 import type { Spec } from "../fit/spec.ts";
 import { fit, isModel } from "./commands/fit.ts";
-import { inSpelling, studyKey } from "./file/spelling.ts";
+import { inStudyFile, studyKey } from "./file/spelling.ts";
 import { isFitResult, rebuild } from "./rebuild.ts";
 
 /** A model, its experiments and the options to fit with: what a study file holds. */
@@ -64,9 +64,8 @@ export async function askStudy<Answer extends object>(
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const run = (): Promise<Answer> =>
     ask({ ...study.options, ...Object.fromEntries(given), parameters });
-  const { file } = study;
   return withInputs(
-    await (file === undefined ? run() : inSpelling(studyKey, { file }, run)),
+    await inStudyFile(study, run),
     inputsOf(study),
   );
 }

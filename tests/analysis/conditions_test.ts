@@ -18,7 +18,7 @@ import {
   thresholdTime,
   violationProbability,
 } from "../../mod.ts";
-import { parameterFlags, rangeEnds } from "../../tui/commands/flags.ts";
+import { parameterFlags, rangeIn } from "../../tui/commands/flags.ts";
 import { assertClose, assertRefused, inTempDir, kinefit } from "../testing.ts";
 import { decay } from "./models.ts";
 
@@ -49,9 +49,9 @@ Deno.test("a distribution takes a unit, and bare numbers far from the model's ar
 });
 
 Deno.test("a range in a flag has its unit at both ends", () => {
-  assert.deepEqual(rangeEnds("30", "50 degC"), ["30 degC", "50 degC"]);
-  assert.deepEqual(rangeEnds("30 min", "2 h"), ["30 min", "2 h"]);
-  assert.deepEqual(rangeEnds("1e-3", "2e-3"), [1e-3, 2e-3]);
+  assert.deepEqual(rangeIn("30..50 degC"), ["30 degC", "50 degC"]);
+  assert.deepEqual(rangeIn("30 min..2 h"), ["30 min", "2 h"]);
+  assert.deepEqual(rangeIn("1e-3..2e-3"), [1e-3, 2e-3]);
   assert.deepEqual(parameterFlags({ parameter: ["k=1..9 1/h"] }), {
     k: { min: "1 1/h", max: "9 1/h" },
   });

@@ -50,6 +50,6 @@ Deno.test("what has no answer is an error", async () => {
   const solution = simulate(decay, { end: 5 });
   assert.throws(() => maximum(solution, "sqrt(X - 0.5)"), SolveError);
   await assertRefused(() => maximum(solution, "Y"), '"Y"');
-  await assertRefused(() => maximum(decay, "X"), "expected a solution");
+  await assertRefused(() => maximum([1, 2], "X"), "expected a solution");
   await assertRefused(() => thresholdTime(solution, "X"), "threshold");
 });

@@ -37,7 +37,9 @@ const line = formula("a + b * x"), parameters = { a: { start: -100 }, b: { start
 
 Deno.test("a forecast from a fit or a posterior keeps the correlations", async () => {
   for (const find of [fit, posterior]) {
-    const source = JSON.parse(JSON.stringify(await find(line, data, { parameters })));
+    // With so many samples the width of a posterior's band scatters by 1%.
+    const options = find === posterior ? { parameters, samples: 20_000 } : { parameters };
+    const source = JSON.parse(JSON.stringify(await find(line, data, options)));
     const { quantiles: [[low], , [high]] } =
       (await forecast(source, { of: "y", times: [102.5] })).outputs.y;
     assertClose((high - low) / 2, 1.96 * 0.5 / Math.sqrt(6), { rtol: 0.06, what: find.name });

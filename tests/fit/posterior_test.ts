@@ -57,11 +57,14 @@ Deno.test("the gradient is that of the density, for every loss and kind of noise
     const [loss, noise] of [["absolute", "common"], ["relative", "series"], ["robust", "series"]]
   ) {
     const parameters = { k: { start: 1, max: 3 }, "A(0)": { start: 9 } };
-    const result = await fit(model, experiment({ data: two, rtol: 1e-12 }), { parameters, loss });
+    const result = await fit(model, experiment({ data: two, rtol: 1e-12 }), {
+      parameters,
+      loss,
+      noise,
+    });
     const x = Float64Array.from(Object.values(result.parameters), ({ value }) => value);
     const target = new PosteriorDensity(fittedProblemOf(result.study, x), {
       priors: { k: "gamma(2, 1)" },
-      noise,
     });
     const u = Float64Array.from(target.coordinates, (_, a) => [-1.5, 2.2, -1, -2][a]),
       gradient = u.slice();

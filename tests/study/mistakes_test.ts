@@ -25,7 +25,7 @@ Deno.test("a promise, a path or a result in the wrong place is an InputError", a
   await assertRefused(() => loadStudy(fixture("mateus.txt")), "kinefit init");
   await assertRefused(() => exportResults("never.toml", result), "found .toml");
   await assertRefused(() => experiment({ data: table, x0: 0.069 }), "extractionCurve");
-  await assertRefused(() => fit(formula("a * t"), mateus()), 'list it under "parameters"');
+  await assertRefused(() => fit(formula("a * t"), mateus()), 'list it with "parameters"');
 });
 
 Deno.test("formatResult takes any result", () => {

@@ -1,15 +1,18 @@
-import { InputError } from "../../lib/base/errors.ts";
-import { quote } from "../../lib/base/text.ts";
-import { validate } from "../../lib/base/validate.ts";
-import type { Spec } from "../../lib/fit/spec.ts";
-import { loadFound } from "../../lib/study/file/load_result.ts";
-import { loadModelFile } from "../../lib/study/file/model_file.ts";
-import { questionOf, studyOf } from "../../lib/study/study.ts";
+import {
+  InputError,
+  loadAnalysis,
+  loadFound,
+  loadModelFile,
+  questionOf,
+  runOptionsShape,
+  type Spec,
+  studyOf,
+  validate,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { flagOf, numeric, rangeEnds } from "./flags.ts";
-import { assignments, inOptions, items } from "./model_input.ts";
-import { addOutputFlags, checkOutputs, collect, deliver, withProgress } from "./output.ts";
-import type { Flags } from "./study_input.ts";
+import { assignments, closedRange, collect, flagOf, type Flags, items, numeric } from "./flags.ts";
+import { addOutputFlags, checkOutputs, deliver, withProgress } from "./output.ts";
+import { addFlags } from "./schema_flags.ts";
 
 const EXAMPLES = `
 Examples:
@@ -20,18 +23,6 @@ Examples:
   kinefit analyze sir.model --end 200 --keep "I < 150" --change beta=1e-4
 
 Without a question among the flags, those of the study's [analyze] table are answered.`;
-
-/** The two ends of `LOW..HIGH`. */
-function range(flag: string, text: unknown): (number | string)[] {
-  const ends = String(text).split("..").map((end) => end.trim());
-  if (
-    ends.length === 2 && ends.every((end) => /^[^.]|^\.\d/.test(end)) &&
-    !String(text).includes("...")
-  ) {
-    return rangeEnds(ends[0], ends[1]);
-  }
-  throw new InputError(`Cannot use ${flag} ${quote(String(text))}: expected a range, as in 0.1..2`);
-}
 
 /** The flags that only qualify a question, and those of which each needs one. */
 const QUALIFIERS: Record<string, string[]> = {
@@ -59,9 +50,10 @@ function askedBy(flags: Flags): Spec {
   const bounds = Object.fromEntries(
     Object.entries(assignments("--bounds", flags.bounds)).map((
       [name, text],
-    ) => [name, range("--bounds", text)]),
+    ) => [name, closedRange("--bounds", String(text))]),
   );
-  const window = flags.window && range("--window", flags.window), goal = { keep, reach, timeLimit };
+  const window = flags.window && closedRange("--window", flags.window),
+    goal = { keep, reach, timeLimit };
   return JSON.parse(JSON.stringify({
     extrema: flags.extrema?.map((of: string) => ({ of, phase })),
     threshold: flags.threshold?.flatMap((text: string) =>
@@ -82,13 +74,11 @@ function askedBy(flags: Flags): Spec {
 }
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const [{ analyzeStudy }, { analyzeSchema, commonSchema, QUESTIONS }] = await Promise.all([
-    import("../../lib/study/commands/analyze.ts"),
-    import("../../lib/study/file/analyze_schema.ts"),
-  ]);
-  const asked = askedBy(flags), { from, experiment, start, end, seed, threads, samples } = flags;
+  const [{ analyzeStudy }, { analyzeSchema, commonSchema }] = await loadAnalysis();
+  const asked = askedBy(flags),
+    { from, experiment, along, start, end, seed, threads, samples } = flags;
   const common = JSON.parse(
-    JSON.stringify({ from, experiment, start, end, seed, threads, samples }),
+    JSON.stringify({ from, experiment, along, start, end, seed, threads, samples }),
   );
   const distributions = assignments("--distribution", flags.distribution);
   validate(analyzeSchema, { ...common, distributions, ...asked }, "use the flags");
@@ -107,13 +97,8 @@ async function run(file: string, flags: Flags): Promise<void> {
   const given = Object.entries(values).filter(([, each]) => Object.keys(each).length > 0);
   const table = { ...Object.fromEntries(kept), ...asked };
   const overrides = { ...common, ...Object.fromEntries(given) };
-  const keys = Object.values(QUESTIONS).flatMap(({ shape }) => Object.keys(shape)).filter((key) =>
-    key !== "of"
-  );
-  const result = await inOptions(
-    study,
-    keys,
-    () => withProgress((run) => analyzeStudy(study, table, run, { saved: fitted, overrides })),
+  const result = await withProgress((run) =>
+    analyzeStudy(study, table, run, { saved: fitted, overrides })
   );
   await deliver(result, flags, study);
 }
@@ -128,9 +113,10 @@ export function addAnalyze(program: Command): void {
     );
   addOutputFlags(command)
     .option("--from <source>", "the values: model, fit (the default with data) or posterior")
-    .option("--experiment <name>", "whose conditions apply, by name or number", numeric)
+    .option("--experiment <name>", "whose conditions apply, by name or number")
     .option("--parameter <name=value>", "a parameter's value; may be repeated", collect)
     .option("--initial <name=value>", "an initial value; may be repeated", collect)
+    .option("--along <variable>", "a formula's variable to run along, or solvent for an extraction")
     .option("--start <time>", "the time of the initial values (default: 0)", numeric)
     .option("--end <time>", "the end of the run (default: the last time measured)", numeric)
     .optionsGroup("One course:")
@@ -154,9 +140,8 @@ export function addAnalyze(program: Command): void {
       "--samples <count>",
       "the runs, or the base samples of --sobol (default: 4096)",
       numeric,
-    )
-    .option("--seed <number>", "fixes every random choice (default: 1)", numeric)
-    .option("--threads <count>", "the most threads to use (default: one per core)", numeric)
+    );
+  addFlags(command, runOptionsShape)
     .optionsGroup("Interventions:")
     .option("--change <name=value>", "find the shortest window of this; may be repeated", collect)
     .option("--cost <expression>", "find the values within --bounds that make this least")

@@ -1,8 +1,8 @@
-import { namedModel } from "../../lib/families/extraction/models.ts";
-import { compareStudy } from "../../lib/study/commands/compare.ts";
+import { compareStudy, namedModel } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
+import type { Flags } from "./flags.ts";
 import { addOutputFlags, checkOutputs, deliver, withProgress } from "./output.ts";
-import { addStudyFlags, type Flags, inFlags, studyFrom } from "./study_input.ts";
+import { addStudyFlags, studyFrom } from "./study_input.ts";
 
 const EXAMPLES = `
 Examples:
@@ -17,9 +17,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
     namedModel({ name: name.trim() })
   );
   checkOutputs(flags, study);
-  const comparison = await inFlags(
-    study,
-    () => withProgress((run) => compareStudy(study, models, { ...options, ...run })),
+  const comparison = await withProgress((run) =>
+    compareStudy(study, models, { ...options, ...run })
   );
   await deliver(comparison, flags, study);
 }

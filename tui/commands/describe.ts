@@ -1,8 +1,8 @@
-import { reportOf, withReport } from "../../lib/base/report.ts";
+import { loadModelSummary, reportOf, withReport } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { addModelFlags, inOptions, modelFrom } from "./model_input.ts";
+import type { Flags } from "./flags.ts";
+import { addModelFlags, modelFrom } from "./model_input.ts";
 import { addOutputFlags, deliver } from "./output.ts";
-import type { Flags } from "./study_input.ts";
 
 const EXAMPLES = `
 Examples:
@@ -12,25 +12,21 @@ Examples:
 
 async function run(file: string, flags: Flags): Promise<void> {
   const { study, model: plain, values } = await modelFrom(file, flags);
-  const { summaryOf, matrixSections } = await import(
-    "../../lib/families/reaction/inspect/summary.ts"
-  );
-  const result = await inOptions(study, ["initial", "parameters"], () => {
-    const model = plain.with(values), format = flags.latex ? "latex" : "text";
-    const summary = summaryOf(model, flags);
-    return withReport(summary, () => {
-      const { title, sections } = reportOf(model)!;
-      const lines = model.expanded(format);
-      return {
-        title,
-        sections: [
-          ...flags.latex
-            ? [{ kind: "text", title: "Equations", lines, verbatim: true } as const]
-            : sections,
-          ...matrixSections(summary, format),
-        ],
-      };
-    });
+  const { summaryOf, matrixSections } = await loadModelSummary();
+  const model = plain.with(values), format = flags.latex ? "latex" : "text";
+  const summary = summaryOf(model, flags);
+  const result = withReport(summary, () => {
+    const { title, sections } = reportOf(model)!;
+    const lines = model.expanded(format);
+    return {
+      title,
+      sections: [
+        ...flags.latex
+          ? [{ kind: "text", title: "Equations", lines, verbatim: true } as const]
+          : sections,
+        ...matrixSections(summary, format),
+      ],
+    };
   });
   await deliver(result, flags, study);
 }

@@ -1,9 +1,10 @@
 import process from "node:process";
-import { runStudy } from "../../lib/study/study.ts";
+import { gridShape, runStudy } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { numeric } from "./flags.ts";
+import type { Flags } from "./flags.ts";
 import { addOutputFlags, checkOutputs, deliver, withProgress } from "./output.ts";
-import { addStudyFlags, type Flags, inFlags, studyFrom } from "./study_input.ts";
+import { addFlags } from "./schema_flags.ts";
+import { addStudyFlags, studyFrom } from "./study_input.ts";
 
 const EXAMPLES = `
 Examples:
@@ -21,10 +22,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const { study, options } = await studyFrom(files, flags);
   checkOutputs(flags, study);
   const bar = (options.trace ?? "silent") === "silent";
-  const result = await inFlags(
-    study,
-    () => withProgress((run) => runStudy(study, { ...options, ...run }), { bar }),
-  );
+  const result = await withProgress((run) => runStudy(study, { ...options, ...run }), { bar });
   await deliver(result, flags);
   if (result.status === "converged") return;
   console.error("%s", result.warnings[0].message);
@@ -35,11 +33,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
 export function addFit(program: Command): void {
   const command = program.command("fit")
     .description("fit a model, and print the estimates and a chart")
-    .option("--model <name>", "the extraction model (default: the study's, or sovova)")
-    .option("--nh <cells>", "solve Sovová on SFEModeling's grid, with so many cells (5)", numeric)
-    .option("--nt <steps>", "the same, with so many time steps (2500)", numeric)
-    .option("--intervals <kind>", "linear (default), profile or bootstrap")
-    .option("--resamples <count>", "the refits behind bootstrap intervals (default: 1000)", numeric)
-    .option("--trace <kind>", "silent (default), compact or verbose");
-  addStudyFlags(addOutputFlags(command)).addHelpText("after", EXAMPLES).action(run);
+    .option("--model <name>", "the extraction model (default: the study's, or sovova)");
+  addFlags(command, gridShape);
+  addStudyFlags(addOutputFlags(command), []).addHelpText("after", EXAMPLES).action(run);
 }

@@ -1,7 +1,10 @@
-import type { FitResult } from "../../lib/fit/result/result.ts";
-import { loadResult } from "../../lib/study/file/load_result.ts";
-import { loadStudy } from "../../lib/study/file/load_study.ts";
-import { convergedFit, type Study } from "../../lib/study/study.ts";
+import {
+  convergedFit,
+  type FitResult,
+  loadResult,
+  loadStudy,
+  type Study,
+} from "../../lib/front_end.ts";
 import { checkOutputs, type OutputFlags, withProgress } from "./output.ts";
 
 /** The fit that a further question is about: a saved result, or a study that is fitted first. */

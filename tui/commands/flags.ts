@@ -1,17 +1,30 @@
 /** Turns the text of flags into the library's options, so that one schema checks both. */
-import { InputError } from "../../lib/base/errors.ts";
-import { quote, snakeCase } from "../../lib/base/text.ts";
-import { validate } from "../../lib/base/validate.ts";
-import { statOf } from "../../lib/data/files.ts";
-import type { z } from "../../lib/deps/zod.ts";
-import { findUnit } from "../../lib/expr/units.ts";
-import { type ConditionName, CONDITIONS } from "../../lib/families/extraction/conditions.ts";
-import type { FitSettings, ParameterOptions } from "../../lib/fit/options.ts";
+import {
+  type ConditionName,
+  CONDITIONS,
+  findUnit,
+  type FitSettings,
+  InputError,
+  type ParameterOptions,
+  type Quantity,
+  quote,
+  snakeCase,
+  statOf,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
+
+/** The flags of a command, as commander parsed them. */
+// deno-lint-ignore no-explicit-any
+export type Flags = Record<string, any>;
+
+/** Gathers the values of a flag that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
 
 /** The flag for a key of the API. */
 export function flagOf(key: string): string {
-  return key === "maxEvaluations" ? "--max-evals" : `--${snakeCase(key, "-")}`;
+  return `--${snakeCase(key, "-")}`;
 }
 
 /** A flag's text as a number if it is one. Anything else is left for the schema to judge. */
@@ -32,28 +45,55 @@ export function withUnitsJoined(args: readonly string[]): string[] {
   return joined;
 }
 
-/** The ends of a range. A unit after the second is also that of a bare first: `30..50 degC`. */
-export function rangeEnds(from: string, to: string): (number | string)[] {
-  const [low, high] = [from.trim(), to.trim()].map(numeric);
-  const [, unit] = /^[-+]?[\d.,]+(?:e[-+]?\d+)?\s*(.*)$/i.exec(to.trim()) ?? [];
+/** One end of a range. An end that is left out is open. */
+export type RangeEnd = number | string | undefined;
+
+/**
+ * The ends of `LOW..HIGH`, or nothing if the text is no such range. A unit after the second end is
+ * also that of a bare first: `30..50 degC`.
+ */
+export function rangeIn(text: string): [RangeEnd, RangeEnd] | undefined {
+  const ends = text.split("..").map((end) => end.trim());
+  if (ends.length !== 2 || text.includes("...")) return undefined;
+  const [low, high] = ends.map((end) => end === "" ? undefined : numeric(end));
+  const [, unit] = /^[-+]?[\d.,]+(?:e[-+]?\d+)?\s*(.*)$/i.exec(ends[1]) ?? [];
   return [typeof low === "number" && unit && findUnit(unit) ? `${low} ${unit}` : low, high];
 }
 
-/** The items of a flag that takes a list with commas. */
-export function list(text: string): (number | string)[] {
-  return text.split(",").map((item) => numeric(item.trim()));
+/** @throws {InputError} If the value of `flag` is not a range with both its ends. */
+export function closedRange(flag: string, text: string): [number | string, number | string] {
+  const [low, high] = rangeIn(text) ?? [];
+  if (low !== undefined && high !== undefined) return [low, high];
+  throw new InputError(`Cannot use ${flag} ${quote(text)}: expected a range, as in 0.1..2`);
 }
 
-/** The flags that were given, of those that a schema has, after it has checked them. */
-export function flagsFor<Schema extends z.ZodObject>(
-  schema: Schema,
-  flags: object,
-): Partial<z.input<Schema>> {
-  const given = Object.fromEntries(
-    Object.entries(flags).filter(([key, value]) => key in schema.shape && value !== undefined),
-  );
-  validate(schema.partial(), given, "use the flags", { spell: flagOf });
-  return given as Partial<z.input<Schema>>;
+/** The items of a list with commas. A comma within brackets belongs to its item. */
+export function items(text: string, earlier: string[] = []): string[] {
+  const found = [""];
+  let depth = 0;
+  for (const letter of text) {
+    depth += +"([".includes(letter) - +")]".includes(letter);
+    if (letter === "," && depth === 0) found.push("");
+    else found[found.length - 1] += letter;
+  }
+  return [...earlier, ...found.map((item) => item.trim())];
+}
+
+/** The values of a flag such as `--initial A=1,B=0`. */
+export function assignments(flag: string, texts: string[] = []): Record<string, Quantity> {
+  return Object.fromEntries(texts.flatMap((text) =>
+    items(text).map((item) => {
+      const [, name, value] = /^([^=]+?)\s*=\s*(\S.*)$/.exec(item) ?? [];
+      if (name !== undefined) return [name, numeric(value)];
+      const cure = /\d,\d/.test(text) ? ", with a point as the decimal mark" : "";
+      throw new InputError(`Cannot use ${flag} ${quote(text)}: expected NAME=VALUE${cure}`);
+    })
+  ));
+}
+
+/** The items of a flag that takes numbers or quantities with commas between. */
+export function list(text: string): (number | string)[] {
+  return items(text).map(numeric);
 }
 
 /** Adds a flag for each of some operating conditions. */
@@ -87,17 +127,18 @@ export function parameterFlags(
   };
   for (const text of parameter) {
     const [, name, mark, value] = /^\s*([^=~]+?)\s*(?:([=~])\s*(\S.*))?$/.exec(text) ?? [];
-    const ends = value?.split("..") ?? [];
-    if (name === undefined || ends.length > (mark === "~" ? 1 : 2) || value?.includes("...")) {
+    const isRange = value?.includes("..");
+    const ends = isRange && mark === "=" ? rangeIn(value) : undefined;
+    if (name === undefined || (isRange && !ends)) {
       throw new InputError(`Cannot use --parameter ${quote(text)}: ${PARAMETER_HELP}`, {
         key: "parameters",
       });
     }
-    if (mark === "=" && ends.length === 1) parameters.set(name, numeric(value));
+    if (mark === "=" && !ends) parameters.set(name, numeric(value));
     else if (mark === "~") extend(name, { start: numeric(value) });
     else {
-      const [min, max] = rangeEnds(ends[0] ?? "", ends[1] ?? "");
-      extend(name, { ...ends[0] && { min }, ...ends[1] && { max } });
+      const [min, max] = ends ?? [];
+      extend(name, { ...min !== undefined && { min }, ...max !== undefined && { max } });
     }
   }
   for (const name of shared) extend(name, { shared: true });

@@ -1,21 +1,25 @@
 import { existsSync } from "node:fs";
 import { dirname, relative } from "node:path";
-import { InputError, messageOf } from "../../lib/base/errors.ts";
-import { printable } from "../../lib/base/text.ts";
-import { checkOutputPath, readSource, writeAtomically } from "../../lib/data/files.ts";
-import { quotePath } from "../../lib/data/place.ts";
 import {
+  checkOutputPath,
+  InputError,
   listSheets,
+  measuredTemplate,
+  messageOf,
+  printable,
+  quotePath,
   type ReadOptions,
   readOptionsSchema,
+  readSource,
   readTableFrom,
-} from "../../lib/data/read_table.ts";
-import { measuredTemplate } from "../../lib/study/file/measured_template.ts";
-import { studyTemplate, type TemplateData } from "../../lib/study/file/template.ts";
+  studyTemplate,
+  type TemplateData,
+  writeAtomically,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { flagOf, flagsFor } from "./flags.ts";
-import { addReadFlags } from "./read_flags.ts";
-import { type Flags, isStudyFile } from "./study_input.ts";
+import { flagOf, type Flags } from "./flags.ts";
+import { addFlags, flagsFor } from "./schema_flags.ts";
+import { isStudyFile } from "./study_input.ts";
 
 /** The tables of a file: one for each sheet that holds one, unless a sheet is chosen. */
 async function dataOf(file: string, given: ReadOptions, study: string): Promise<TemplateData[]> {
@@ -77,5 +81,5 @@ export function addInit(program: Command): void {
       "an extraction model, reactions, spectra or formula (default: sovova, or spectra if the data are)",
     )
     .option("--out <file>", "where to write it (default: study.toml)");
-  addReadFlags(command).action(run);
+  addFlags(command, readOptionsSchema.shape).action(run);
 }

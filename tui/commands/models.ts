@@ -1,8 +1,11 @@
-import type { Section } from "../../lib/base/report.ts";
-import { formatNumber } from "../../lib/base/text.ts";
-import type { ExtractionModel } from "../../lib/families/extraction/model.ts";
-import { extractionModels, namedModel } from "../../lib/families/extraction/models.ts";
-import { reportText } from "../../lib/report/text.ts";
+import {
+  type ExtractionModel,
+  extractionModels,
+  formatNumber,
+  namedModel,
+  reportText,
+  type Section,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 import { flagOf } from "./flags.ts";
 import { textOptions } from "./output.ts";

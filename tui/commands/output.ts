@@ -1,11 +1,18 @@
 /** What all commands share: where the answer goes, the progress bar, and Ctrl+C. */
 import process from "node:process";
-import { inputsOf, reportOf, withInputs } from "../../lib/base/report.ts";
-import type { Progress } from "../../lib/base/run_options.ts";
-import { printable } from "../../lib/base/text.ts";
-import { checkExportPath, exportResults } from "../../lib/report/export_results.ts";
-import { reportText, type TextOptions } from "../../lib/report/text.ts";
+import {
+  checkExportPath,
+  exportResults,
+  inputsOf,
+  printable,
+  type Progress,
+  reportOf,
+  reportText,
+  type TextOptions,
+  withInputs,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
+import { collect } from "./flags.ts";
 
 /** The flags that {@link addOutputFlags} adds. */
 export interface OutputFlags {
@@ -15,11 +22,6 @@ export interface OutputFlags {
 
 /** Work that is over sooner than this shows no progress bar. */
 const QUIET_MS = 400;
-
-/** Gathers the values of a flag that may be repeated. */
-export function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
 
 /** Adds `--json` and `--out` to a command. */
 export function addOutputFlags(command: Command): Command {

@@ -1,7 +1,5 @@
 import process from "node:process";
-import { InputError, messageOf, SolveError } from "../../lib/base/errors.ts";
-import { printable } from "../../lib/base/text.ts";
-import { VERSION } from "../../lib/base/version.ts";
+import { InputError, messageOf, printable, SolveError, VERSION } from "../../lib/front_end.ts";
 import { addAnalyze } from "./analyze.ts";
 import { Command, CommanderError } from "./commander.ts";
 import { addCompare } from "./compare.ts";
@@ -14,6 +12,7 @@ import { addScaleUp } from "./scale_up.ts";
 import { addShortcut } from "./shortcut.ts";
 import { addSimulate } from "./simulate.ts";
 import { addSpectra } from "./spectra.ts";
+import { spellerFor } from "./spelling.ts";
 import { addSteady } from "./steady.ts";
 import { addTable } from "./table.ts";
 import { addEstimability, addPosterior } from "./trust.ts";
@@ -63,12 +62,14 @@ export function createProgram(): Command {
 
 /** Runs a command, and returns the exit code for an error that ended it, or 0. */
 export async function runProgram(args: string[]): Promise<number> {
+  let running: Command | undefined;
   try {
-    await createProgram().parseAsync(withUnitsJoined(args), { from: "user" });
+    const program = createProgram().hook("preAction", (_, command) => void (running = command));
+    await program.parseAsync(withUnitsJoined(args), { from: "user" });
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    const lines = messageOf(error).split("\n").map(printable).join("\n");
+    const lines = messageOf(error, spellerFor(running)).split("\n").map(printable).join("\n");
     if (error instanceof InputError || error instanceof SolveError) console.error(lines);
     else if ((error as Error | undefined)?.name === "AbortError") console.error("Stopped");
     else if (process.env.KINEFIT_DEBUG) throw error;

@@ -1,11 +1,9 @@
-import { scaleUpSchema } from "../../lib/families/extraction/scale_up.ts";
-import { scaleUp } from "../../lib/study/commands/scale_up.ts";
-import { questionOf } from "../../lib/study/study.ts";
+import { questionOf, scaleUp, scaleUpSchema } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 import { fittedFrom } from "./fitted_input.ts";
-import { flagsFor, list, numeric } from "./flags.ts";
+import type { Flags } from "./flags.ts";
 import { addOutputFlags, deliver } from "./output.ts";
-import { type Flags, inFlags } from "./study_input.ts";
+import { addFlags, flagsFor } from "./schema_flags.ts";
 
 const EXAMPLES = `
 Examples:
@@ -22,26 +20,14 @@ async function run(file: string, flags: Flags): Promise<void> {
   const rules = ["criterion", "flowRate", "duration"] as const;
   if (rules.some((key) => key in given)) { for (const key of rules) delete written[key]; }
   const result = await fitted();
-  await deliver(await inFlags({}, () => scaleUp(result, { ...written, ...given })), flags);
+  await deliver(scaleUp(result, { ...written, ...given }), flags);
 }
 
 /** Adds `kinefit scale-up`. */
 export function addScaleUp(program: Command): void {
   const command = program.command("scale-up")
     .description("predict a Sovová fit's curve in another vessel")
-    .argument("<file>", "a study file, or a result saved as .json")
-    .option("--solid-mass <g>", "the mass of solid in the other vessel", numeric)
-    .option("--bed-height <cm>", "the height of its bed", numeric)
-    .option("--bed-diameter <cm>", "the diameter of its bed", numeric)
-    .option("--criterion <kind>", "keep equal: flow-per-mass (default), residence-time or velocity")
-    .option("--flow-rate <g/min>", "the flow, in place of a criterion", numeric)
-    .option(
-      "--recovery <share>",
-      "find the time and solvent for this share of x0, such as 80%",
-      numeric,
-    )
-    .option("--duration <min>", "find the flow that reaches the recovery in this time", numeric)
-    .option("--times <min>", "the times to predict at, with commas between", list)
-    .option("--experiment <name>", "the curve to scale up, by name or number", numeric);
+    .argument("<file>", "a study file, or a result saved as .json");
+  addFlags(command, scaleUpSchema.shape);
   addOutputFlags(command).addHelpText("after", EXAMPLES).action(run);
 }

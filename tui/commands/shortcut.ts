@@ -1,7 +1,6 @@
-import { printable } from "../../lib/base/text.ts";
-import { createShortcut, shortcutSchema } from "../../lib/desktop/create_shortcut.ts";
+import { createShortcut, printable, shortcutSchema } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { flagsFor } from "./flags.ts";
+import { flagsFor } from "./schema_flags.ts";
 
 /** Adds `kinefit shortcut`. */
 export function addShortcut(program: Command): void {

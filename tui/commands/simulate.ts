@@ -1,13 +1,20 @@
-import { InputError } from "../../lib/base/errors.ts";
-import { listOf, quote } from "../../lib/base/text.ts";
-import { z } from "../../lib/deps/zod.ts";
-import { mergedValues } from "../../lib/families/reaction/values.ts";
-import { questionOf } from "../../lib/study/study.ts";
+import {
+  InputError,
+  listOf,
+  loadSimulators,
+  mergedValues,
+  optionName,
+  questionOf,
+  quote,
+  simulateSchema,
+  stochasticSchema,
+  z,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { flagsFor, list, numeric } from "./flags.ts";
-import { addModelFlags, assignments, inOptions, items, modelFrom } from "./model_input.ts";
+import { assignments, type Flags } from "./flags.ts";
+import { addModelFlags, modelFrom } from "./model_input.ts";
 import { addOutputFlags, deliver, withProgress } from "./output.ts";
-import type { Flags } from "./study_input.ts";
+import { addFlags, flagsFor } from "./schema_flags.ts";
 
 const EXAMPLES = `
 Examples:
@@ -28,11 +35,7 @@ function stopOf(text: string): { of: string; value: number | string } {
 }
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const [{ simulate, simulateSchema }, { simulateStochastic, stochasticSchema }] = await Promise
-    .all([
-      import("../../lib/families/reaction/simulation/simulate.ts"),
-      import("../../lib/families/reaction/stochastic/simulate_stochastic.ts"),
-    ]);
+  const [{ simulate }, { simulateStochastic }] = await loadSimulators();
   const schema = z.strictObject({
     ...simulateSchema.shape,
     ...stochasticSchema.omit({ signal: true, onProgress: true }).shape,
@@ -52,20 +55,17 @@ async function run(file: string, flags: Flags): Promise<void> {
   if (given.method && method !== "langevin" && !("noiseScaling" in given)) {
     delete options.noiseScaling;
   }
-  const result = await inOptions(study, Object.keys(schema.shape), () => {
-    if (stray) {
-      const methods = listOf((random ? ["ode"] : RANDOM).map(quote), "or");
-      throw new InputError(`Cannot simulate: "${stray}" needs the method ${methods}`, {
-        key: stray,
-      });
-    }
-    if (!random) {
-      return simulate(model, { ...options, method: method === "ode" ? "auto" : method as "auto" });
-    }
-    return withProgress<object>((run) =>
+  if (stray) {
+    const methods = listOf((random ? ["ode"] : RANDOM).map(quote), "or");
+    throw new InputError(`Cannot simulate: ${optionName(stray)} needs the method ${methods}`, {
+      key: stray,
+    });
+  }
+  const result = random
+    ? await withProgress((run) =>
       simulateStochastic(model, { ...options, ...run, method: method as "ssa" })
-    );
-  });
+    )
+    : simulate(model, { ...options, method: method === "ode" ? "auto" : method as "auto" });
   await deliver(result, flags, study);
 }
 
@@ -73,26 +73,14 @@ async function run(file: string, flags: Flags): Promise<void> {
 export function addSimulate(program: Command): void {
   const command = program.command("simulate")
     .description("follow a reaction model in time, smoothly or molecule by molecule");
-  addModelFlags(addOutputFlags(command))
-    .option("--end <time>", "the end of the run", numeric)
-    .option("--times <times>", "the output times, with commas between (default: 201)", list)
-    .option("--start <time>", "the time of the initial values (default: 0)", numeric)
-    .option("--outputs <names>", "the names or expressions to show, with commas between", items)
-    .option("--method <name>", "ode (default), stiff or nonstiff; or ssa, tau or langevin")
-    .option("--max-step <time>", "the longest step", numeric)
-    .option("--max-steps <count>", "the steps or jumps after which a run is given up", numeric)
-    .optionsGroup("Differential equations:")
-    .option("--rtol <number>", "the relative error of a step (default: 1e-8)", numeric)
-    .option("--atol <number>", "the absolute error (default: from each state's scale)", numeric)
-    .option("--sensitivities <names>", 'add derivatives by these, such as "k1,A(0)"', items)
-    .option("--stop-at <name=value>", "end the run when this level is reached", stopOf)
-    .optionsGroup("Random paths:")
-    .option("--runs <count>", "the number of paths (default: 1)", numeric)
-    .option("--paths <count>", "keep and draw so many of them", numeric)
-    .option("--noise-scaling <factor>", "multiplies every amplitude of langevin", numeric)
-    .option("--max-change <share>", "a state's change in a leap or step (default: 0.03)", numeric)
-    .option("--max-population <count>", "the size at which a run is given up", numeric)
-    .option("--seed <number>", "fixes every random choice (default: 1)", numeric)
-    .option("--threads <count>", "the most threads to use (default: one per core)", numeric)
+  const [smooth, random] = [simulateSchema.shape, stochasticSchema.shape];
+  const only = (shape: object, other: object): string[] =>
+    Object.keys(shape).filter((key) => !(key in other));
+  const common = Object.keys(smooth).filter((key) => key in random);
+  addFlags(addModelFlags(addOutputFlags(command)), smooth, common)
+    .option("--method <name>", "ode (default), stiff or nonstiff; or ssa, tau or langevin");
+  addFlags(command.optionsGroup("Differential equations:"), smooth, only(smooth, random))
+    .option("--stop-at <name=value>", "end the run when this level is reached", stopOf);
+  addFlags(command.optionsGroup("Random paths:"), random, only(random, smooth))
     .addHelpText("after", EXAMPLES).action(run);
 }

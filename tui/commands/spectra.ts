@@ -1,8 +1,16 @@
-/** The commands that ask about spectra. What they need loads when one is run. */
+/** The commands that ask about spectra. */
+import {
+  diagnosisSchema,
+  fitSettingsSchema,
+  readOptionsSchema,
+  varianceSchema,
+  wavelengthsSchema,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { list, numeric } from "./flags.ts";
-import { addOutputFlags, collect } from "./output.ts";
-import { addReadFlags } from "./read_flags.ts";
+import { collect } from "./flags.ts";
+import { addOutputFlags } from "./output.ts";
+import { addFlags } from "./schema_flags.ts";
+import { runSpectra, runVariances, runWavelengths } from "./spectra_runs.ts";
 
 const SPECTRA = `
 Examples:
@@ -27,8 +35,6 @@ Examples:
   kinefit wavelengths study.toml --thresholds 0.1,0.3,0.5
   kinefit wavelengths study.toml --keep 0.3 --out report.html`;
 
-const runs = () => import("./spectra_runs.ts");
-
 /** Adds `kinefit spectra`, `kinefit variances` and `kinefit wavelengths`. */
 export function addSpectra(program: Command): void {
   const spectra = program.command("spectra")
@@ -36,33 +42,22 @@ export function addSpectra(program: Command): void {
     .argument("<file>", "a study file, or a table of spectra")
     .option("--step <step>", "a step of preprocessing, as below; may be repeated", collect)
     .option("--save <file>", "save the preprocessed spectra as text")
-    .option("--experiment <name>", "the study's experiment, by name or number", numeric)
-    .option("--components <count>", "how many principal components to give", numeric)
-    .option("--center", "take the mean spectrum out first")
-    .option("--noise <size>", "the standard deviation of a reading (default: estimated)", numeric);
-  addReadFlags(addOutputFlags(spectra).optionsGroup("Data:")).addHelpText("after", SPECTRA)
-    .action(async (file, flags) => (await runs()).runSpectra(file, flags));
+    .option("--experiment <name>", "the study's experiment, by name or number");
+  addOutputFlags(addFlags(spectra, diagnosisSchema.shape));
+  addFlags(spectra.optionsGroup("Data:"), readOptionsSchema.shape).addHelpText("after", SPECTRA)
+    .action(runSpectra);
 
   const variances = program.command("variances")
     .description("split the noise of spectra between the device and the species")
-    .argument("<study>", "a study file")
-    .option("--method <kind>", "chen (default), alternate or direct")
-    .option("--device <variance>", "the device's variance, if it is known", numeric)
-    .option("--floor <variance>", "for direct, the least model variance", numeric)
-    .option("--scan <count>", "for direct, try so many device variances", numeric)
-    .option("--search <kind>", "global (default) or local");
+    .argument("<study>", "a study file");
+  addFlags(variances, { ...varianceSchema.shape, search: fitSettingsSchema.shape.search });
   addOutputFlags(variances).addHelpText("after", VARIANCES)
-    .action(async (file, flags) => (await runs()).runVariances(file, flags));
+    .action(runVariances);
 
   const wavelengths = program.command("wavelengths")
     .description("fit again to the wavelengths that follow the concentrations best")
-    .argument("<file>", "a study file, or a result saved as .json")
-    .option(
-      "--thresholds <list>",
-      "the least correlations to keep (default: 0.2,0.4,0.6,0.8)",
-      list,
-    )
-    .option("--keep <correlation>", "print the whole fit for this one threshold", numeric);
+    .argument("<file>", "a study file, or a result saved as .json");
+  addFlags(wavelengths, wavelengthsSchema.shape);
   addOutputFlags(wavelengths).addHelpText("after", WAVELENGTHS)
-    .action(async (file, flags) => (await runs()).runWavelengths(file, flags));
+    .action(runWavelengths);
 }

@@ -1,33 +1,41 @@
 /** What the commands about spectra do. */
 import process from "node:process";
-import { InputError } from "../../lib/base/errors.ts";
-import { inputsOf, withInputs } from "../../lib/base/report.ts";
-import { printable, quote, suggest } from "../../lib/base/text.ts";
-import { validate } from "../../lib/base/validate.ts";
-import { checkOutputPath } from "../../lib/data/files.ts";
-import { readOptionsSchema, readTable, readTableFrom } from "../../lib/data/read_table.ts";
-import { writeTable } from "../../lib/data/write_table.ts";
-import { experiment } from "../../lib/families/experiment.ts";
-import { diagnosisSchema } from "../../lib/families/spectra/diagnose.ts";
-import { SpectraExperiment } from "../../lib/families/spectra/experiment.ts";
-import { tableOf } from "../../lib/families/spectra/spectra.ts";
-import { type CheckedStep, stepsSchema } from "../../lib/families/spectra/steps.ts";
-import { varianceSchema } from "../../lib/families/spectra/variances.ts";
-import { type FitSettings, fitSettingsSchema, plainName } from "../../lib/fit/options.ts";
 import {
-  diagnoseSpectra,
-  estimateVariances,
-  refitWavelengths,
-  scanWavelengths,
+  type CheckedStep,
+  checkOutputPath,
+  chooseExperiment,
+  diagnosisSchema,
+  experiment,
+  fitSettingsSchema,
+  InputError,
+  inputsOf,
+  inStudyFile,
+  loadSpectraQuestions,
+  loadStudy,
+  printable,
+  questionOf,
+  quote,
+  readOptionsSchema,
+  readTable,
+  readTableFrom,
+  requestsFor,
+  requireExperiments,
+  SpectraExperiment,
+  stepsSchema,
+  type Study,
+  tableOf,
+  usingStudy,
+  validate,
+  varianceSchema,
   wavelengthsSchema,
-} from "../../lib/study/commands/spectra.ts";
-import { loadStudy } from "../../lib/study/file/load_study.ts";
-import { inSpelling, studyKey } from "../../lib/study/file/spelling.ts";
-import { questionOf, requireExperiments, type Study } from "../../lib/study/study.ts";
+  withInputs,
+  writeTable,
+} from "../../lib/front_end.ts";
 import { fittedFrom } from "./fitted_input.ts";
-import { flagOf, flagsFor, numeric } from "./flags.ts";
+import { flagOf, type Flags, numeric, rangeIn } from "./flags.ts";
 import { checkOutputs, deliver, withProgress } from "./output.ts";
-import { type Flags, isStudyFile } from "./study_input.ts";
+import { flagsFor } from "./schema_flags.ts";
+import { isStudyFile } from "./study_input.ts";
 
 /** Reads `name:key=value,key=value`. An end that is left out of a range is open. */
 async function stepFrom(text: string, inputs: string[]): Promise<CheckedStep> {
@@ -36,52 +44,31 @@ async function stepFrom(text: string, inputs: string[]): Promise<CheckedStep> {
   for (const setting of settings.split(",").filter(Boolean)) {
     const [, key, value = ""] = /^\s*([^=]*?)\s*(?:=(.*))?$/s.exec(setting)!;
     if (key === "reference") inputs.push(value);
-    entries.push([
-      key,
-      key === "reference"
-        ? await readTable(value)
-        : step === "select"
-        ? value.split("/").map(numeric)
-        : value.includes("..")
-        ? value.split("..").map((end, i) => end ? numeric(end) : i > 0 ? Infinity : -Infinity)
-        : numeric(value),
-    ]);
+    if (key === "reference") entries.push([key, await readTable(value)]);
+    else if (step === "select") entries.push([key, value.split("/").map(numeric)]);
+    else {
+      const ends = rangeIn(value);
+      entries.push([key, ends ? [ends[0] ?? -Infinity, ends[1] ?? Infinity] : numeric(value)]);
+    }
   }
   return validate(stepsSchema.element, Object.fromEntries(entries), `use --step ${quote(text)}`);
 }
 
 /** The position of the experiment that is asked for, or of the first with spectra. */
-function chosenOf({ experiments, file }: Study, wanted: string | number | undefined): number {
-  const named = experiments.findIndex(({ name }) => name === String(wanted));
+function chosenOf({ experiments, file }: Study, wanted: string | undefined): number {
+  const action = usingStudy(file);
   const e = wanted === undefined
     ? experiments.findIndex((one) => one instanceof SpectraExperiment)
-    : named < 0 && typeof wanted === "number"
-    ? wanted - 1
-    : named;
+    : chooseExperiment(experiments, wanted, action);
   if (experiments[e] instanceof SpectraExperiment) return e;
-  const names = experiments.flatMap((one, e) =>
-    one instanceof SpectraExperiment ? [one.name ?? String(e + 1)] : []
-  );
-  const cause = names.length === 0
+  const cause = wanted === undefined
     ? 'no experiment has "spectra"'
-    : `${quote(String(wanted))} is no experiment with spectra${suggest(String(wanted), names)}`;
-  throw new InputError(`Cannot use ${quote(file!)}: ${cause}`, { file });
-}
-
-/** The study's parameters as they apply to one experiment alone. */
-function parametersOf({ options }: Study, e: number): FitSettings["parameters"] {
-  const all = options?.parameters ?? {};
-  return Object.fromEntries(
-    Object.keys(all).map(plainName).flatMap((name) => {
-      const [general, own] = [all[name], all[`${name}[${e + 1}]`]];
-      const both = typeof general === "object" && typeof own === "object";
-      const request = both ? { ...general, ...own } : own ?? general;
-      return request === undefined ? [] : [[name, request]];
-    }),
-  );
+    : `${quote(wanted)} is no experiment with spectra`;
+  throw new InputError(`Cannot ${action}: ${cause}`, { file });
 }
 
 export async function runSpectra(file: string, flags: Flags): Promise<void> {
+  const { diagnoseSpectra } = await loadSpectraQuestions();
   const given = flagsFor(diagnosisSchema, flags), reading = flagsFor(readOptionsSchema, flags);
   const source = withInputs({}, [file]), steps: CheckedStep[] = [];
   for (const text of flags.step ?? []) steps.push(await stepFrom(text, inputsOf(source)));
@@ -95,7 +82,7 @@ export async function runSpectra(file: string, flags: Flags): Promise<void> {
     const study = await loadStudy(file), e = chosenOf(study, flags.experiment);
     withInputs(source, inputsOf(study));
     own = study.experiments[e] as SpectraExperiment;
-    const { model } = study, parameters = parametersOf(study, e);
+    const { model } = study, parameters = requestsFor(study.options?.parameters ?? {}, e);
     written = { model, parameters, ...questionOf(study, "spectra", diagnosisSchema) };
   } else {
     if (flags.experiment !== undefined) {
@@ -107,11 +94,7 @@ export async function runSpectra(file: string, flags: Flags): Promise<void> {
   checkOutputs(flags, source);
   if (flags.save !== undefined) checkOutputPath(flags.save, inputsOf(source));
   if (steps.length > 0) own = own.with({ preprocess: [...own.parts.preprocess ?? [], ...steps] });
-  const result = await inSpelling(
-    studyKey,
-    {},
-    () => diagnoseSpectra(own, { ...written, ...given }),
-  );
+  const result = await diagnoseSpectra(own, { ...written, ...given });
   await deliver(result, flags, source);
   if (flags.save === undefined) return;
   await writeTable(flags.save, tableOf(own.spectra));
@@ -119,6 +102,7 @@ export async function runSpectra(file: string, flags: Flags): Promise<void> {
 }
 
 export async function runVariances(file: string, flags: Flags): Promise<void> {
+  const { estimateVariances } = await loadSpectraQuestions();
   const given = {
     ...flagsFor(varianceSchema, flags),
     ...flagsFor(fitSettingsSchema.pick({ search: true }), flags),
@@ -132,8 +116,7 @@ export async function runVariances(file: string, flags: Flags): Promise<void> {
   const written = questionOf(study, "variances", varianceSchema);
   const kept = given.method && given.method !== written.method ? {} : written;
   const options = { ...study.options, ...kept, ...given };
-  const result = await inSpelling(
-    studyKey,
+  const result = await inStudyFile(
     { file },
     () =>
       withProgress((run) =>
@@ -144,6 +127,7 @@ export async function runVariances(file: string, flags: Flags): Promise<void> {
 }
 
 export async function runWavelengths(file: string, flags: Flags): Promise<void> {
+  const { refitWavelengths, scanWavelengths } = await loadSpectraQuestions();
   const given = flagsFor(wavelengthsSchema, flags);
   if (given.thresholds && given.keep !== undefined) {
     throw new InputError("Cannot use --thresholds together with --keep: choose one");

@@ -1,14 +1,19 @@
-import { InputError } from "../../lib/base/errors.ts";
-import type { Warning } from "../../lib/base/report.ts";
-import { printable, quote } from "../../lib/base/text.ts";
-import { validate } from "../../lib/base/validate.ts";
-import { mergedValues } from "../../lib/families/reaction/values.ts";
-import { questionOf } from "../../lib/study/study.ts";
+import {
+  bifurcationSchema,
+  InputError,
+  loadSteadyQuestion,
+  mergedValues,
+  printable,
+  questionOf,
+  quote,
+  validate,
+  type Warning,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { flagOf, flagsFor, list, numeric, rangeEnds } from "./flags.ts";
-import { addModelFlags, assignments, inOptions, items, modelFrom } from "./model_input.ts";
-import { addOutputFlags, collect, deliver, withProgress } from "./output.ts";
-import type { Flags } from "./study_input.ts";
+import { assignments, closedRange, collect, flagOf, type Flags, list, numeric } from "./flags.ts";
+import { addModelFlags, modelFrom } from "./model_input.ts";
+import { addOutputFlags, deliver, withProgress } from "./output.ts";
+import { addFlags, flagsFor } from "./schema_flags.ts";
 
 const EXAMPLES = `
 Examples:
@@ -24,31 +29,31 @@ The flags may also be keys of the study's [steady] table.`;
 /** Each of these asks a question of its own, so a flag for one replaces them all in the study. */
 const QUESTIONS = ["vary", "grid", "at"] as const;
 
+/** The name and the rest of a flag such as `--vary k=0..10`. */
+function named(flag: string, text: string, forms: string): [string, string] {
+  const [, name, rest] = /^\s*([^=]+?)\s*=\s*(\S.*)$/.exec(text) ?? [];
+  if (name !== undefined) return [name, rest];
+  throw new InputError(`Cannot use ${flag} ${quote(text)}: expected ${forms}`);
+}
+
 function rangeOf(text: string, earlier: object = {}): object {
-  const [, name, from, to] = /^\s*([^=]+?)\s*=\s*(\S.*?)\s*\.\.\s*([^.\s].*)$/.exec(text) ?? [];
-  if (name !== undefined) return { ...earlier, [name]: rangeEnds(from, to) };
-  throw new InputError(`Cannot use --vary ${quote(text)}: expected NAME=FROM..TO`);
+  const [name, range] = named("--vary", text, "NAME=FROM..TO");
+  return { ...earlier, [name]: closedRange("--vary", range) };
 }
 
 function axisOf(text: string, earlier: object = {}): object {
-  const [, name, values] = /^\s*([^=]+?)\s*=\s*(\S.*)$/.exec(text) ?? [];
-  if (name === undefined) {
-    const forms = "NAME=FROM..TO:COUNT, or NAME= and values with commas between";
-    throw new InputError(`Cannot use --grid ${quote(text)}: expected ${forms}`);
-  }
-  const [, from, to, count] = /^(.+?)\.\.([^.:][^:]*)(?::(.+))?$/.exec(values) ?? [];
-  const ends = from ? rangeEnds(from, to) : undefined;
-  const even = ends && { from: ends[0], to: ends[1], count: count && numeric(count) };
-  return { ...earlier, [name]: even || list(values) };
+  const forms = "NAME=FROM..TO:COUNT, or NAME= and values with commas between";
+  const [name, values] = named("--grid", text, forms);
+  if (!values.includes("..")) return { ...earlier, [name]: list(values) };
+  const [, range, count] = /^([^:]*)(?::(.*))?$/s.exec(values)!;
+  const [from, to] = closedRange("--grid", range);
+  return { ...earlier, [name]: { from, to, count: count && numeric(count) } };
 }
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const { answerSteady, steadyQuestionSchema: schema } = await import(
-    "../../lib/families/reaction/steady/question.ts"
-  );
+  const { answerSteady, steadyQuestionSchema: schema } = await loadSteadyQuestion();
   const given = flagsFor(schema.omit({ initial: true, parameters: true }), {
     ...flags,
-    constraints: flags.constraint,
     at: flags.at && assignments("--at", flags.at),
   });
   const { study, model, values } = await modelFrom(file, flags);
@@ -58,11 +63,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   }
   const merged = { ...written, ...given, ...mergedValues(written, values) };
   const question = validate(schema, merged, "use the flags", { spell: flagOf });
-  const result = await inOptions(
-    study,
-    Object.keys(schema.shape),
-    () => withProgress((run) => answerSteady(model, { ...question, ...run })),
-  );
+  const result = await withProgress((run) => answerSteady(model, { ...question, ...run }));
   await deliver(result, flags, study);
   const { warnings = [] } = result as { warnings?: Warning[] };
   for (const { message } of flags.json ? warnings : []) {
@@ -74,15 +75,10 @@ async function run(file: string, flags: Flags): Promise<void> {
 export function addSteady(program: Command): void {
   const command = program.command("steady")
     .description("find a reaction model's steady states, their stability and bifurcations");
-  addModelFlags(addOutputFlags(command))
-    .option(
-      "--constraint <law>",
-      'a conserved total, such as "X + Y = 2"; may be repeated',
-      collect,
-    )
-    .option("--outputs <names>", "the names or expressions to show, with commas between", items)
-    .option("--signed <names>", "the unknowns that may be negative", items)
-    .option("--time <time>", "hold t, steps and inputs at this time", numeric)
+  const effort = ["maxPaths", "starts", "samples", "maxStep", "seed", "threads"];
+  const { shape } = bifurcationSchema;
+  const others = Object.keys(shape).filter((key) => !effort.includes(key));
+  addFlags(addModelFlags(addOutputFlags(command)), shape, others)
     .optionsGroup("Questions:")
     .option("--vary <name=from..to>", "follow the states over a range of a parameter", rangeOf)
     .option(
@@ -91,13 +87,8 @@ export function addSteady(program: Command): void {
       axisOf,
     )
     .option("--at <name=value>", "give the stability of this point", collect)
-    .option("--states", "list the states, whatever the study asks for")
-    .optionsGroup("Effort:")
-    .option("--max-paths <count>", "the most homotopy paths (default: 5000)", numeric)
-    .option("--starts <count>", "the starts of a search, past that (default: 500)", numeric)
-    .option("--samples <count>", "the values that branches start from (default: 33)", numeric)
-    .option("--max-step <size>", "the longest step (default: 1/200 of the range)", numeric)
-    .option("--seed <number>", "fixes every random choice (default: 1)", numeric)
-    .option("--threads <count>", "the most threads to use (default: one per core)", numeric)
-    .addHelpText("after", EXAMPLES).action(run);
+    .option("--states", "list the states, whatever the study asks for");
+  addFlags(command.optionsGroup("Effort:"), shape, effort).addHelpText("after", EXAMPLES).action(
+    run,
+  );
 }

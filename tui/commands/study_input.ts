@@ -1,33 +1,36 @@
 /** The study that a command's files and flags describe. */
-import { InputError } from "../../lib/base/errors.ts";
-import { withInputs } from "../../lib/base/report.ts";
-import { quote } from "../../lib/base/text.ts";
-import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
-import { CONDITION_NAMES } from "../../lib/families/extraction/conditions.ts";
-import { curveSchema, extractionCurve } from "../../lib/families/extraction/curve.ts";
-import { namedModel, namedModelSchema } from "../../lib/families/extraction/models.ts";
-import { looksLikeSpectra } from "../../lib/families/spectra/spectra.ts";
-import { type FitOptions, fitOptionsSchema } from "../../lib/fit/options.ts";
-import { loadResult } from "../../lib/study/file/load_result.ts";
-import { loadStudyWith } from "../../lib/study/file/load_study.ts";
-import { inSpelling } from "../../lib/study/file/spelling.ts";
-import { type Study, studyOf } from "../../lib/study/study.ts";
+import {
+  CONDITION_NAMES,
+  curveSchema,
+  type Experiment,
+  extractionCurve,
+  type ExtractionCurveOptions,
+  type FitOptions,
+  fitOptionsSchema,
+  InputError,
+  loadResult,
+  loadStudyWith,
+  looksLikeSpectra,
+  namedModel,
+  namedModelSchema,
+  quote,
+  type ReadOptions,
+  readOptionsSchema,
+  readTableFrom,
+  type Study,
+  studyOf,
+  withInputs,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 import {
   addConditionFlags,
+  collect,
   flagOf,
-  flagsFor,
-  list,
-  numeric,
+  type Flags,
   PARAMETER_HELP,
   parameterFlags,
 } from "./flags.ts";
-import { collect } from "./output.ts";
-import { addReadFlags } from "./read_flags.ts";
-
-/** The flags of a command, as commander parsed them. */
-// deno-lint-ignore no-explicit-any
-export type Flags = Record<string, any>;
+import { addFlags, flagsFor } from "./schema_flags.ts";
 
 /**
  * The last of a repeated flag wins, which is wrong where each was meant for a curve of its own.
@@ -59,8 +62,15 @@ function watchRepeats(command: Command): void {
   });
 }
 
-/** Adds the files and the flags that say what to fit, and how. */
-export function addStudyFlags(command: Command): Command {
+/**
+ * Adds the files and the flags that say what to fit, and how.
+ *
+ * @param omitted The options of a fit that this command has no use for.
+ */
+export function addStudyFlags(
+  command: Command,
+  omitted: readonly string[] = ["intervals", "resamples", "trace"],
+): Command {
   command.argument(
     "<files...>",
     'a study (.toml), a saved result (.json), or one data file for each curve ("-" is standard input)',
@@ -69,26 +79,14 @@ export function addStudyFlags(command: Command): Command {
     command.optionsGroup('Conditions (a number in the unit shown, or text such as "0.6 kg/h"):'),
     CONDITION_NAMES,
   );
-  addReadFlags(command.optionsGroup("Data:"))
-    .option("--time <column>", "the time column, by name or number", numeric)
-    .option("--replicates <columns>", "the columns of extracted mass, with commas between", list)
-    .option("--time-unit <unit>", "the unit of the times (default: the header's, or min)")
-    .option(
-      "--mass-unit <unit>",
-      "the unit of the masses, or % for yields (default: the header's, or g)",
-    )
-    .option("--per-flask", "each value is one flask's mass, not a running total");
+  addFlags(command.optionsGroup("Data:"), { ...readOptionsSchema.shape, ...curveSchema.shape });
   watchRepeats(command);
-  return command.optionsGroup("Fitting:")
+  command.optionsGroup("Fitting:")
     .option("--parameter <setting>", PARAMETER_HELP, collect)
     .option("--shared <name>", "all experiments have one value of this parameter", collect)
-    .option("--local <name>", "each experiment has its own value of this parameter", collect)
-    .option("--max-evals <count>", "the most evaluations of the model (default: 50000)", numeric)
-    .option("--search <kind>", "global (default) or local")
-    .option("--loss <kind>", "absolute (default), relative or robust")
-    .option("--noise <kind>", "common (default), or series to estimate each one's own")
-    .option("--seed <number>", "fixes every random choice (default: 1)", numeric)
-    .option("--threads <count>", "the most threads to use (default: one per core)", numeric);
+    .option("--local <name>", "each experiment has its own value of this parameter", collect);
+  const keys = Object.keys(fitOptionsSchema.shape).filter((key) => !omitted.includes(key));
+  return addFlags(command, fitOptionsSchema.shape, keys);
 }
 
 /** Whether a path names a study file. */
@@ -96,23 +94,28 @@ export function isStudyFile(path: string): boolean {
   return /\.toml$/i.test(path);
 }
 
-/** Runs `work`, whose errors then name flags, unless the input was a study file. */
-export async function inFlags<Result>(
-  study: Pick<Study, "file">,
-  work: () => Result | Promise<Result>,
-): Promise<Result> {
-  if (study.file !== undefined) return await work();
-  try {
-    return await inSpelling(flagOf, {}, work);
-  } catch (error) {
-    if (error instanceof InputError) {
-      error.message = error.message.replace(
-        /list it under parameters, as in (\w+) = \{.*\}/,
-        "list it among the parameters, as in --parameter $1=0..1",
-      );
+/** A curve for each sheet of each data file. */
+async function curvesFrom(
+  files: string[],
+  sheets: (string | undefined)[],
+  reading: ReadOptions,
+  conditions: Partial<ExtractionCurveOptions>,
+): Promise<Experiment[]> {
+  const experiments = [];
+  for (const file of files) {
+    for (const sheet of sheets) {
+      const data = await readTableFrom(file, { ...reading, sheet }, { spell: flagOf });
+      if (Object.keys(conditions).length === 0 && looksLikeSpectra(data.columns)) {
+        throw new InputError(
+          `Cannot use ${quote(file)} as an extraction curve: it holds spectra, which need a ` +
+            'reaction scheme. "kinefit init" with this file writes a study to put it in',
+          { file },
+        );
+      }
+      experiments.push(extractionCurve({ ...conditions, data }));
     }
-    throw error;
   }
+  return experiments;
 }
 
 /** Loads the study, and gathers the options that the flags add to it. */
@@ -120,11 +123,11 @@ export async function studyFrom(
   files: string[],
   flags: Flags,
 ): Promise<{ study: Study; options: Omit<FitOptions, "onProgress"> }> {
-  const { model: name, nh, nt, maxEvals: maxEvaluations } = flags;
+  const { model: name, nh, nt } = flags;
   const model = { ...flagsFor(namedModelSchema, { nh, nt }), ...name !== undefined && { name } };
   const conditions = flagsFor(curveSchema, flags);
   const reading = flagsFor(readOptionsSchema, flags);
-  const options = flagsFor(fitOptionsSchema, { ...flags, maxEvaluations }) as FitOptions;
+  const options = flagsFor(fitOptionsSchema, flags) as FitOptions;
   let study: Study;
   if (files.length === 1 && /\.json$/i.test(files[0])) {
     const [extra] = Object.keys({ ...model, ...conditions, ...reading });
@@ -147,23 +150,13 @@ export async function studyFrom(
     }
     study = await loadStudyWith(files[0], { model, conditions });
   } else {
-    study = await inFlags({}, async () => {
-      const experiments = [];
-      for (const file of files) {
-        for (const sheet of flags.sheets ?? [reading.sheet]) {
-          const data = await readTableFrom(file, { ...reading, sheet }, { spell: flagOf });
-          if (Object.keys(conditions).length === 0 && looksLikeSpectra(data.columns)) {
-            throw new InputError(
-              `Cannot use ${quote(file)} as an extraction curve: it holds spectra, which need a ` +
-                'reaction scheme. "kinefit init" with this file writes a study to put it in',
-              { file },
-            );
-          }
-          experiments.push(extractionCurve({ ...conditions, data }));
-        }
-      }
-      return withInputs({ model: namedModel(model), experiments }, files);
-    });
+    const experiments = await curvesFrom(
+      files,
+      flags.sheets ?? [reading.sheet],
+      reading,
+      conditions,
+    );
+    study = withInputs({ model: namedModel(model), experiments }, files);
   }
   return {
     study,

@@ -1,16 +1,25 @@
-import { InputError } from "../../lib/base/errors.ts";
-import type { Report, Section } from "../../lib/base/report.ts";
-import { counted, listOf, printable } from "../../lib/base/text.ts";
-import { quotePath } from "../../lib/data/place.ts";
-import { readOptionsSchema, readTableFrom } from "../../lib/data/read_table.ts";
-import { storedTable, type Table } from "../../lib/data/table.ts";
-import { checkTablePath, writeTable } from "../../lib/data/write_table.ts";
-import { chooseColumns, type CurveColumn } from "../../lib/families/extraction/columns.ts";
-import { reportText } from "../../lib/report/text.ts";
+import {
+  checkTablePath,
+  chooseColumns,
+  counted,
+  type CurveColumn,
+  InputError,
+  listOf,
+  printable,
+  quotePath,
+  readOptionsSchema,
+  readTableFrom,
+  type Report,
+  reportText,
+  type Section,
+  storedTable,
+  type Table,
+  writeTable,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { flagOf, flagsFor } from "./flags.ts";
+import { flagOf } from "./flags.ts";
 import { textOptions } from "./output.ts";
-import { addReadFlags } from "./read_flags.ts";
+import { addFlags, flagsFor } from "./schema_flags.ts";
 import { isStudyFile } from "./study_input.ts";
 
 /** A wider table than this is spectra, not the replicates of a curve. */
@@ -58,7 +67,7 @@ function tableReport(table: Table): Report {
 export function addTable(program: Command): void {
   const command = program.command("table").description("show how a data file is read")
     .argument("<file>", 'a text file, a workbook or a URL ("-" is standard input)');
-  addReadFlags(command)
+  addFlags(command, readOptionsSchema.shape)
     .option("--json", "print { columns, rows } as JSON, with null for an empty cell")
     .option("--out <file>", "also save the table as clean text; .csv has commas, others tabs")
     .option("--long", "save it as KIPET's lines of time, label and value")

@@ -1,14 +1,18 @@
 /** The commands that ask how far a study's parameters can be known. */
-import type { z } from "../../lib/deps/zod.ts";
-import { samplerSchema } from "../../lib/fit/bayes/options.ts";
-import { estimabilityOwnSchema } from "../../lib/fit/estimability/options.ts";
-import { estimability, posterior } from "../../lib/study/commands/trust.ts";
-import { askStudy, questionOf } from "../../lib/study/study.ts";
+import {
+  askStudy,
+  estimability,
+  estimabilityOwnSchema,
+  posterior,
+  questionOf,
+  samplerSchema,
+  type z,
+} from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
-import { flagsFor, numeric } from "./flags.ts";
-import { assignments } from "./model_input.ts";
-import { addOutputFlags, checkOutputs, collect, deliver, withProgress } from "./output.ts";
-import { addStudyFlags, type Flags, inFlags, studyFrom } from "./study_input.ts";
+import type { Flags } from "./flags.ts";
+import { addOutputFlags, checkOutputs, deliver, withProgress } from "./output.ts";
+import { addFlags, flagsFor } from "./schema_flags.ts";
+import { addStudyFlags, studyFrom } from "./study_input.ts";
 
 const POSTERIOR = `
 Examples:
@@ -41,19 +45,15 @@ async function run(
     ...given,
     [key]: { ...written[key] as object, ...given[key] as object },
   };
-  const result = await inFlags(
-    study,
-    () =>
-      withProgress((run) =>
-        askStudy(
-          study,
-          options,
-          ({ intervals: _, resamples: __, ...rest }) =>
-            ask(study.model, study.experiments, { ...rest, ...run, ...own } as object) as Promise<
-              object
-            >,
-        )
-      ),
+  const result = await withProgress((run) =>
+    askStudy(
+      study,
+      options,
+      ({ intervals: _, resamples: __, ...rest }) =>
+        ask(study.model, study.experiments, { ...rest, ...run, ...own } as object) as Promise<
+          object
+        >,
+    )
   );
   await deliver(result, flags);
 }
@@ -62,34 +62,21 @@ async function run(
 export function addPosterior(program: Command): void {
   const command = program.command("posterior")
     .description("fit the Bayesian way: sample the parameters and the noise")
-    .option("--model <name>", "the extraction model (default: the study's, or sovova)")
-    .option("--prior <name=distribution>", "a parameter's prior; may be repeated", collect)
-    .option("--noise-prior <distribution>", "the prior of the noise's standard deviation")
-    .option("--samples <count>", "from all the chains together (default: 4000)", numeric)
-    .option("--chains <count>", "the number of chains (default: 4)", numeric)
-    .option("--warmup <count>", "the iterations that tune each chain (default: 500)", numeric)
-    .option("--acceptance <share>", "nearer 1 is slower and diverges less (default: 0.8)", numeric);
-  addStudyFlags(addOutputFlags(command)).addHelpText("after", POSTERIOR).action((files, flags) =>
-    run(files, { ...flags, priors: assignments("--prior", flags.prior) }, {
-      table: "posterior",
-      schema: samplerSchema,
-      key: "priors",
-    }, posterior)
-  );
+    .option("--model <name>", "the extraction model (default: the study's, or sovova)");
+  addStudyFlags(addOutputFlags(addFlags(command, samplerSchema.shape)))
+    .addHelpText("after", POSTERIOR).action((files, flags) =>
+      run(files, flags, { table: "posterior", schema: samplerSchema, key: "priors" }, posterior)
+    );
 }
 
 /** Adds `kinefit estimability`. */
 export function addEstimability(program: Command): void {
   const command = program.command("estimability")
     .description("rank the parameters, and choose those that the data can support")
-    .option("--model <name>", "the extraction model (default: the study's, or sovova)")
-    .option("--uncertainty <name=size>", "how far a start may be off; may be repeated", collect)
-    .option("--precision <share>", "the largest relative error to keep (default: 0.1)", numeric);
-  addStudyFlags(addOutputFlags(command)).addHelpText("after", ESTIMABILITY).action((files, flags) =>
-    run(files, { ...flags, uncertainty: assignments("--uncertainty", flags.uncertainty) }, {
-      table: "estimability",
-      schema: estimabilityOwnSchema,
-      key: "uncertainty",
-    }, estimability)
-  );
+    .option("--model <name>", "the extraction model (default: the study's, or sovova)");
+  const schema = estimabilityOwnSchema;
+  addStudyFlags(addOutputFlags(addFlags(command, schema.shape)))
+    .addHelpText("after", ESTIMABILITY).action((files, flags) =>
+      run(files, flags, { table: "estimability", schema, key: "uncertainty" }, estimability)
+    );
 }

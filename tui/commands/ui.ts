@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import process from "node:process";
-import { InputError } from "../../lib/base/errors.ts";
-import { nearest, printable, quote } from "../../lib/base/text.ts";
+import { InputError, nearest, printable, quote } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 
 async function run(program: Command, [file, extra]: string[]): Promise<void> {

@@ -1,6 +1,6 @@
 /** The ink component: it hands keys to the session, and frames the session's screen. */
 import process from "node:process";
-import { messageOf } from "../../lib/base/errors.ts";
+import { messageOf, widthOf } from "../../lib/front_end.ts";
 import {
   Box,
   createElement,
@@ -12,7 +12,7 @@ import {
   useSyncExternalStore,
   useWindowSize,
 } from "./deps.ts";
-import { complaint, filled, paint, paragraph, widthOf } from "./lines.ts";
+import { complaint, filled, paint, paragraph } from "./lines.ts";
 import { type Binding, type Size, STEPS, type WizardStep } from "./screen.ts";
 import type { Session } from "./session.ts";
 

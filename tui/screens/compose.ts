@@ -1,17 +1,18 @@
 /** Turns a draft into the study that it describes. */
-import { InputError } from "../../lib/base/errors.ts";
-import { withInputs } from "../../lib/base/report.ts";
-import { experimentKindOf } from "../../lib/families/list.ts";
-import type { Experiment } from "../../lib/fit/model.ts";
 import {
+  type Experiment,
+  experimentKindOf,
   type FitSettings,
   fitSettingsSchema,
+  InputError,
+  mapParameters,
   type ParameterOptions,
   plainName,
-} from "../../lib/fit/options.ts";
-import { layOut, type Unknown } from "../../lib/fit/parameters/map.ts";
-import type { Spec } from "../../lib/fit/spec.ts";
-import type { Study } from "../../lib/study/study.ts";
+  type Spec,
+  type Study,
+  type Unknown,
+  withInputs,
+} from "../../lib/front_end.ts";
 import {
   compares,
   type Dataset,
@@ -101,7 +102,7 @@ export function checkProblem(draft: Draft, family: FamilyForms): Unknown[] {
   const parameters = requestsOf(adjustablesOf(draft, family), () => ({ fixed: false }));
   const settings = fitSettingsSchema.parse({ parameters });
   try {
-    return layOut(model.problem(experiments, settings), parameters).unknowns;
+    return mapParameters(model.problem(experiments, settings), parameters).unknowns;
   } catch (error) {
     // A comparison skips a model that does not suit, and the user may yet mend a parameter.
     const mendable = compares(draft) || (error as InputError).key?.startsWith("parameters.");

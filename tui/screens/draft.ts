@@ -1,19 +1,22 @@
 /** The study while it is being written: plain data with the study file's keys, wrong values included. */
 import { basename, extname } from "node:path";
-import { inputsOf, type Warning } from "../../lib/base/report.ts";
-import type { ReadOptions } from "../../lib/data/read_table.ts";
-import { type Table, tableSchema } from "../../lib/data/table.ts";
 import {
+  type Experiment,
   type ExtractionCurve,
   extractionCurve,
+  type FitSettings,
+  inputsOf,
+  Measurements,
+  type ParameterOptions,
+  type ReadOptions,
   runOf,
-} from "../../lib/families/extraction/curve.ts";
-import { Measurements } from "../../lib/families/reaction/fitting/measurements.ts";
-import { SpectraExperiment } from "../../lib/families/spectra/experiment.ts";
-import type { Experiment } from "../../lib/fit/model.ts";
-import type { FitSettings, ParameterOptions } from "../../lib/fit/options.ts";
-import type { Spec } from "../../lib/fit/spec.ts";
-import type { Study } from "../../lib/study/study.ts";
+  type Spec,
+  SpectraExperiment,
+  type Study,
+  type Table,
+  tableSchema,
+  type Warning,
+} from "../../lib/front_end.ts";
 
 /** What a table can hold. */
 export type DataKind = "curve" | "concentrations" | "spectra";

@@ -5,7 +5,7 @@ import mateus from "../../fixtures/mateus.toml" with { type: "text" };
 import mateusData from "../../fixtures/mateus.txt" with { type: "text" };
 import spectraData from "../../fixtures/spectra.csv" with { type: "text" };
 import spectra from "../../fixtures/spectra.toml" with { type: "text" };
-import { loadStudyWith } from "../../lib/study/file/load_study.ts";
+import { loadStudyWith } from "../../lib/front_end.ts";
 import { type Draft, draftOf } from "./draft.ts";
 
 const TEXTS: Record<string, string> = {

@@ -1,9 +1,6 @@
 /** Lays out and styles lines of text. Nothing is told by colour alone. */
 import process from "node:process";
-import { stripVTControlCharacters } from "node:util";
-import { printable } from "../../lib/base/text.ts";
-import { painter } from "../../lib/report/ansi.ts";
-import { wrap } from "../../lib/report/text.ts";
+import { pad, painter, piecesOf, wrap } from "../../lib/front_end.ts";
 
 /** Whether colours are wanted. */
 export const color = !process.env.NO_COLOR;
@@ -16,29 +13,11 @@ export function inverse(text: string): string {
   return `\x1b[7m${text}\x1b[27m`;
 }
 
-/** The columns that a styled line takes. */
-export function widthOf(line: string): number {
-  return [...stripVTControlCharacters(line)].length;
-}
-
-/** A styled line, filled with spaces up to a width. */
-export function pad(line: string, width: number): string {
-  return line + " ".repeat(Math.max(0, width - widthOf(line)));
-}
-
-/** A user's text made safe and cut to a width, at its end or else at its start. */
-export function clip(text: string, width: number, keep: "start" | "end" = "start"): string {
-  const all = [...printable(text)], kept = Math.max(0, width - 1);
-  if (all.length <= width) return all.join("");
-  return keep === "start"
-    ? `${all.slice(0, kept).join("")}…`
-    : `…${all.slice(all.length - kept).join("")}`;
-}
-
 /** Text as lines no longer than a width. A long word, such as a path, is broken. */
 export function paragraph(text: string, width: number): string[] {
-  const pieces = new RegExp(`.{1,${Math.max(1, width)}}`, "gu");
-  return wrap(text, width).flatMap((line) => line.match(pieces) ?? [""]);
+  return wrap(text, width).flatMap((line) =>
+    piecesOf([...line], width).map((piece) => piece.join(""))
+  );
 }
 
 /** A mistake, as lines that stand out. */
@@ -66,4 +45,9 @@ export function around(lines: string[], focus: number, height: number): string[]
   if (first > 0) shown[0] = paint.faint(`  ↑ ${first + 1} more`);
   if (below > 0) shown[height - 1] = paint.faint(`  ↓ ${below + 1} more`);
   return shown;
+}
+
+/** A clause as a sentence. */
+export function sentence(clause: string): string {
+  return `${clause[0].toUpperCase()}${clause.slice(1)}.`;
 }

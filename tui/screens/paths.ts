@@ -1,8 +1,7 @@
 /** Paths as people type, paste and drop them. */
 import { homedir } from "node:os";
 import process from "node:process";
-import { statOf } from "../../lib/data/files.ts";
-import { posixWord } from "../../lib/desktop/launchers.ts";
+import { posixWord, statOf } from "../../lib/front_end.ts";
 
 /** A typed path without the quotes or backslashes that a terminal adds, and with `~` spelt out. */
 export function typedPath(text: string): string {

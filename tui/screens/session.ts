@@ -1,6 +1,11 @@
-import { InputError, messageOf, SolveError } from "../../lib/base/errors.ts";
-import type { Study } from "../../lib/study/study.ts";
-import { Fitter, type Outcome } from "../../lib/study/workers/watch.ts";
+import {
+  Fitter,
+  InputError,
+  messageOf,
+  type Outcome,
+  SolveError,
+  type Study,
+} from "../../lib/front_end.ts";
 import { type Draft, emptyDraft } from "./draft.ts";
 import type { Screen, WizardStep } from "./screen.ts";
 

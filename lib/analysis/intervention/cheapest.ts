@@ -1,4 +1,5 @@
 /** The cheapest values that meet a goal, in force within a window or over the whole run. */
+import { badOption } from "../../base/for_key.ts";
 import { quote } from "../../base/text.ts";
 import type { z } from "../../deps/zod.ts";
 import { evaluate } from "../../expr/evaluate.ts";
@@ -7,7 +8,7 @@ import { keysOf, numbersOf, readOutput } from "../../families/reaction/simulatio
 import { canonicalName } from "../../families/reaction/values.ts";
 import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/optimize/constrained.ts";
 import { inequalityOf, quantityOf, type SideReader } from "../inequality.ts";
-import { badOption, boundsOf, spanOf } from "../options.ts";
+import { boundsOf, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { type cheapestSchema, INTERVENTION_ACTION as ACTION } from "./options.ts";
 import { type Choice, type DescribedIntervention, interventionOf } from "./result.ts";

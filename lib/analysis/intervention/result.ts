@@ -5,7 +5,7 @@ import { type Report, type Warning, warningsAmong } from "../../base/report.ts";
 import { counted, formatNumber, listOf, titled } from "../../base/text.ts";
 import type { Solution } from "../../families/reaction/simulation/solution.ts";
 import { linspace } from "../../numeric/stats/statistics.ts";
-import { coursePlot } from "../extrema.ts";
+import { coursePlot, solutionCourse } from "../course.ts";
 import { quantityOf } from "../inequality.ts";
 import type { Trials } from "./trial.ts";
 
@@ -91,8 +91,8 @@ function plotsOf(trials: Trials, { solution, window }: Intervention): Plot[] {
   return drawn.map(({ text, pair: [left, right] }) => {
     const [of, limit] = isFinite(+left) || quantityOf(left) ? [right, left] : [left, right];
     const lineOf = (run: Solution, output: string): LineLayer =>
-      coursePlot(run, "", ["t", output]).layers[0] as LineLayer;
-    const plot = coursePlot(solution, text, ["t", of]), bound = lineOf(solution, limit);
+      coursePlot(solutionCourse(run)!, "", [output]).layers[0] as LineLayer;
+    const plot = coursePlot(solutionCourse(solution)!, text, [of]), bound = lineOf(solution, limit);
     // A baseline that runs away would flatten the rest, so it is drawn only so far.
     const seen = [
       ...Array.from((plot.layers[0] as LineLayer).y),

@@ -3,10 +3,11 @@
  * scan and a root; the grid then closes in on the best start. That copes with the kink where the
  * peak before the window and the one after it are both at the threshold.
  */
+import { badOption } from "../../base/for_key.ts";
 import type { z } from "../../deps/zod.ts";
 import { findRoot } from "../../numeric/optimize/root.ts";
 import { linspace } from "../../numeric/stats/statistics.ts";
-import { badOption, spanOf } from "../options.ts";
+import { spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { INTERVENTION_ACTION, type shortestSchema } from "./options.ts";
 import { type Choice, type DescribedIntervention, interventionOf } from "./result.ts";

@@ -1,10 +1,10 @@
 /** Runs a reaction model with some parameters changed for a while, and judges the run. */
 import { SolveError } from "../../base/errors.ts";
+import { badOption } from "../../base/for_key.ts";
 import { Pacer, type RunOptions } from "../../base/run_options.ts";
 import { numbersOf } from "../../families/reaction/simulation/prepare.ts";
 import type { Solution } from "../../families/reaction/simulation/solution.ts";
 import { inequalitiesIn, type Inequality, partsOf } from "../inequality.ts";
-import { badOption } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
 import { QUICK, Scan } from "../scan.ts";
 import type { Process } from "../scenario.ts";

@@ -1,37 +1,14 @@
-/** Rows from the tables of a web page, which some instruments also save under the name `.xls`. */
+/** Rows from the tables of a web page. */
+import { Parser } from "npm:htmlparser2@12.0.0";
 import { EMPTY, readCell, type Row } from "../tables/cells.ts";
 
-const ENTITIES: Record<string, string> = {
-  amp: "&",
-  lt: "<",
-  gt: ">",
-  quot: '"',
-  apos: "'",
-  nbsp: " ",
-  thinsp: " ",
-  minus: "−",
-  ndash: "–",
-  mdash: "—",
-  plusmn: "±",
-  times: "×",
-  deg: "°",
-  micro: "µ",
-  mu: "μ",
-};
-const ACCENTS: Record<string, string> = {
-  acute: "\u0301",
-  grave: "\u0300",
-  circ: "\u0302",
-  tilde: "\u0303",
-  uml: "\u0308",
-  cedil: "\u0327",
-};
+/** A cell spans at most so many rows or columns. */
+const MAX_SPAN = 100;
+/** The text that a tag inside a cell stands for. */
+const INSIDE_CELL = new Map([["sup", "^"], ["br", " "]]);
 
-function decodeEntity(entity: string, name: string): string {
-  if (Object.hasOwn(ENTITIES, name)) return ENTITIES[name];
-  if (Object.hasOwn(ACCENTS, name.slice(1))) return name[0] + ACCENTS[name.slice(1)];
-  const code = name[0] === "#" ? Number(name.slice(1).replace(/^x/i, "0x")) : NaN;
-  return code <= 0x10ffff ? String.fromCodePoint(code) : entity;
+function spanOf(attribute: string | undefined): number {
+  return Math.min(MAX_SPAN, Math.max(1, parseInt(attribute ?? "") || 1));
 }
 
 /** One row for each `<tr>`, numbered by the line that it starts on. */
@@ -40,32 +17,43 @@ export function splitHtml(html: string): Row[] {
   /** The cells that reach down from a row above, as the rows left for each column. */
   const held: number[] = [];
   let open: { text: string; across: number; down: number } | undefined;
-  let line = 1;
-  const close = (): void => {
+  let inCode = false;
+  let [line, counted] = [1, 0];
+
+  const startRow = (): void => {
+    for (; counted < parser.startIndex; counted++) if (html[counted] === "\n") line++;
+    rows.push({ line, cells: [] });
+  };
+  const closeCell = (): void => {
     const cells = rows.at(-1)?.cells;
     if (!open || !Array.isArray(cells)) return;
     while (held[cells.length] > 0) cells.push(EMPTY);
     for (let i = 0; i < open.across; i++) {
       held[cells.length] = open.down;
-      cells.push(i > 0 ? EMPTY : readCell(open.text.replace(/&(#?\w+);/g, decodeEntity)));
+      cells.push(i > 0 ? EMPTY : readCell(open.text.replace(/\s+/g, " ")));
     }
     open = undefined;
   };
-  for (const [piece, slash, name] of html.matchAll(/<(\/?)([a-z!][a-z\d-]*)[^<>]*>|[^<]+|</gi)) {
-    const tag = name?.toLowerCase();
-    const span = (kind: string): number =>
-      Math.min(100, Number(new RegExp(`${kind}span=["']?(\\d+)`, "i").exec(piece)?.[1]) || 1);
-    if (["td", "th", "tr", "table"].includes(tag)) close();
-    if (tag === "tr" && !slash) {
-      held.forEach((left, j) => held[j] = left - 1);
-      rows.push({ line, cells: [] });
-    } else if (tag === "table") rows.push({ line, cells: [] });
-    else if ((tag === "td" || tag === "th") && !slash) {
-      open = { text: "", across: span("col"), down: span("row") };
-    } else if (open && !tag) open.text += piece.replace(/\s+/g, " ");
-    else if (open && !slash) open.text += tag === "sup" ? "^" : tag === "br" ? " " : "";
-    line += piece.split("\n").length - 1;
-  }
-  close();
+  const parser: Parser = new Parser({
+    onopentag(tag, { colspan, rowspan }): void {
+      inCode = tag === "script" || tag === "style";
+      if (["td", "th", "tr", "table"].includes(tag)) closeCell();
+      if (tag === "tr") held.forEach((left, j) => held[j] = left - 1);
+      if (tag === "tr" || tag === "table") startRow();
+      else if (tag === "td" || tag === "th") {
+        open = { text: "", across: spanOf(colspan), down: spanOf(rowspan) };
+      } else if (open) open.text += INSIDE_CELL.get(tag) ?? "";
+    },
+    ontext(text): void {
+      if (open && !inCode) open.text += text;
+    },
+    onclosetag(tag): void {
+      inCode = false;
+      if (["td", "th", "tr", "table"].includes(tag)) closeCell();
+      if (tag === "table") startRow();
+    },
+  });
+  parser.end(html);
+  closeCell();
   return rows;
 }

@@ -4,14 +4,8 @@ import { type CellObject, read, SSF, type WorkSheet } from "../../deps/xlsx.ts";
 import { checkLimit } from "../limits.ts";
 import { quotePath } from "../place.ts";
 import { type Cell, EMPTY, readCell, type Row } from "../tables/cells.ts";
+import type { Sheet } from "./format.ts";
 import { checkUnpackedSize } from "./zip_size.ts";
-
-/** One sheet of a workbook. */
-export interface Sheet {
-  name: string;
-  hidden: boolean;
-  rows(): Row[];
-}
 
 const ERRORS: Record<number, string> = {
   0x00: "#NULL!",

@@ -1,5 +1,6 @@
 /** Works out the bed that a set of conditions describes, and checks them against each other. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { formatNumber } from "../../base/text.ts";
 import type { Condition } from "../../fit/result/result.ts";
@@ -28,16 +29,23 @@ export function checkPacking(bed: Bed): void {
   const density = bed.solidDensity || CONDITIONS.solidDensity.most![0] * 1e3;
   if (bed.solidMass >= bedVolume(bed) * density) {
     const takes = bed.solidDensity
-      ? `takes ${formatNumber(bed.solidMass / density * 1e6)} cm³ at this "solidDensity"`
+      ? `takes ${formatNumber(bed.solidMass / density * 1e6)} cm³ at ${optionName("solidDensity")}`
       : "is denser than any solid";
     refuse(
       "solidMass",
-      `more solid than fits the bed: a "solidMass" of ${mass} ${takes}, and "bedHeight" and ` +
-        `"bedDiameter" give ${volume}`,
+      `more solid than fits the bed: ${optionName("solidMass")} of ${mass} ${takes}, and ${
+        optionName("bedHeight")
+      } and ` +
+        `${optionName("bedDiameter")} give ${volume}`,
     );
   }
   if (bed.particleDiameter >= bed.bedDiameter) {
-    refuse("particleDiameter", '"particleDiameter" is larger than "bedDiameter"; both are in cm');
+    refuse(
+      "particleDiameter",
+      `${optionName("particleDiameter")} is larger than ${
+        optionName("bedDiameter")
+      }; both are in cm`,
+    );
   }
 }
 
@@ -60,14 +68,18 @@ export function completeBed(
   if (flowIsVolume && metered.length < 2) {
     refuse(
       "flowRate",
-      '"flowRate" is a volume flow, so it needs "flowTemperature" and "flowPressure": those of ' +
+      `${optionName("flowRate")} is a volume flow, so it needs ${
+        optionName("flowTemperature")
+      } and ${optionName("flowPressure")}: those of ` +
         "the pump or the gas meter that measured it",
     );
   } else if (flowIsVolume) bed.flowRate *= fluidDensity(bed.flowTemperature, bed.flowPressure);
   else if (metered.length > 0) {
     refuse(
       "flowRate",
-      '"flowTemperature" and "flowPressure" are for a volume flow, but "flowRate" is not one; ' +
+      `${optionName("flowTemperature")} and ${
+        optionName("flowPressure")
+      } are for a volume flow, but ${optionName("flowRate")} is not one; ` +
         'give it with its unit, as in "5 mL/min"',
     );
   }

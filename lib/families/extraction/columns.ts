@@ -1,5 +1,6 @@
 /** Decides which columns of a table are the time and the replicates, and what their units are. */
 import type { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { listOf, quote, suggest } from "../../base/text.ts";
 import { splitHeader, type Table } from "../../data/table.ts";
@@ -120,7 +121,7 @@ export function chooseColumns(
     const hint = Number.isNaN(Number(choice))
       ? suggest(String(choice), table.columns.filter((name) => name !== ""))
       : `; there are ${headers.length}`;
-    return refuse(`"${key}" names no column: found ${quote(String(choice))}${hint}`, key);
+    return refuse(`${optionName(key)} names no column: found ${quote(String(choice))}${hint}`, key);
   };
   const column = (header: Header, key: "timeUnit" | "massUnit", fallback: string): CurveColumn => {
     const [fits, kind] = key === "timeUnit"
@@ -132,10 +133,10 @@ export function chooseColumns(
     try {
       unit = parseUnit(unitText);
     } catch (error) {
-      return refuse(`"${key}" is not valid: ${(error as InputError).message}`, key);
+      return refuse(`${optionName(key)} is not valid: ${(error as InputError).message}`, key);
     }
     if (!fits(unit)) {
-      const source = declared === undefined ? header.title : `"${key}"`;
+      const source = declared === undefined ? header.title : `${optionName(key)}`;
       refuse(
         `${source} is in ${
           quote(unitText)
@@ -177,7 +178,9 @@ export function chooseColumns(
     if (SOLVENT.test(time.name) && options.timeUnit === undefined) {
       refuse(
         `${time.title} is an amount of solvent, and no column is headed as a time; divide the ` +
-          'solvent\'s mass by its flow to get the times, or choose their column with "time"',
+          `solvent's mass by its flow to get the times, or choose their column with ${
+            optionName("time")
+          }`,
         "time",
       );
     }
@@ -228,7 +231,9 @@ export function chooseColumns(
   );
   if (recovery && options.massUnit === undefined) {
     refuse(
-      `${recovery.title} could be a share of the solid or of the extractable total; set "massUnit" if it is of the solid, or else convert it to mass`,
+      `${recovery.title} could be a share of the solid or of the extractable total; set ${
+        optionName("massUnit")
+      } if it is of the solid, or else convert it to mass`,
       "massUnit",
     );
   }

@@ -1,3 +1,4 @@
+import { offered } from "../../base/offer.ts";
 import type { Warning } from "../../base/report.ts";
 import { validate } from "../../base/validate.ts";
 import { storedTable, type TableInput, tableSchema } from "../../data/table.ts";
@@ -11,11 +12,14 @@ import {
   type Bed,
   CONDITION_NAMES,
   type ConditionName,
+  CONDITIONS,
   conditionSchema,
   type ExtractionConditions,
+  inLabUnits,
   volumeFlow,
 } from "./conditions.ts";
-import { capacityWarnings, type CurveMeasurements, readMeasurements } from "./measurements.ts";
+import { FITTABLE } from "./definition.ts";
+import { capacityWarnings, type CurveMeasurements, readCurve } from "./measurements.ts";
 
 /** The data of an extraction curve, and as many of its conditions as are known. */
 export interface ExtractionCurveOptions extends Partial<ExtractionConditions>, ColumnOptions {
@@ -46,11 +50,22 @@ const column = z.union([z.string(), z.int().min(1)]);
 export const curveSchema = z.strictObject({
   name: z.string().optional(),
   data: tableSchema,
-  time: column.optional(),
-  replicates: z.array(column).min(1).optional(),
-  timeUnit: z.string().optional(),
-  massUnit: z.string().optional(),
-  perFlask: z.boolean().optional(),
+  time: offered(column.optional(), { help: "the time column, by name or number", value: "column" }),
+  replicates: offered(z.array(column).min(1).optional(), {
+    help: "the columns of extracted mass",
+    value: "columns",
+  }),
+  timeUnit: offered(z.string().optional(), {
+    help: "the unit of the times (default: the header's, or min)",
+    value: "unit",
+  }),
+  massUnit: offered(z.string().optional(), {
+    help: "the unit of the masses, or % for yields (default: the header's, or g)",
+    value: "unit",
+  }),
+  perFlask: offered(z.boolean().optional(), {
+    help: "each value is one flask's mass, not a running total",
+  }),
   ...Object.fromEntries(
     CONDITION_NAMES.map((name) => [name, conditionSchema(name).optional()]),
   ) as Record<ConditionName, z.ZodOptional<z.ZodType<number, Quantity>>>,
@@ -77,7 +92,26 @@ function tableView(
     ),
     info: { name, x: { label: "time", unit: "min" }, quantity: "Extract", conditions },
     residualUnit: "kg",
+    cumulative: true,
   };
+}
+
+/** The conditions that a run may change. Those that can be fitted are parameters instead. */
+const CHANGEABLE = CONDITION_NAMES.filter((name) => !FITTABLE.some((own) => own === name));
+
+/** The conditions that a run may change, in lab units. One that the bed lacks is NaN. */
+export function changeableIn(bed: Bed): Record<string, Condition> {
+  return Object.fromEntries(CHANGEABLE.map((name) => {
+    const { label, unit } = CONDITIONS[name];
+    return [name, { label, value: inLabUnits(name, bed[name]), unit }];
+  }));
+}
+
+/** Those of some named values that are conditions which a run may change. */
+export function conditionsAmong(values: Record<string, Quantity>): Record<string, Quantity> {
+  return Object.fromEntries(
+    CHANGEABLE.flatMap((name) => Object.hasOwn(values, name) ? [[name, values[name]]] : []),
+  );
 }
 
 const RUNS = new WeakMap<Experiment, ExtractionRun>();
@@ -96,7 +130,7 @@ export function runOf(experiment: Experiment): ExtractionRun | undefined {
 export function extractionCurve(options: ExtractionCurveOptions): ExtractionCurve {
   const { data, ...given } = validate(curveSchema, options, "use the curve");
   const { bed, warnings } = completeBed(given, volumeFlow(options.flowRate) !== undefined);
-  const measurements = readMeasurements(data, given, bed);
+  const measurements = readCurve(data, given, bed);
   const run = { ...measurements, bed, warnings: [...measurements.warnings, ...warnings] };
   const name = given.name ?? data.sheet ?? data.file?.replace(/^.*[\\/]/, "").replace(/\.\w+$/, "");
   const typed = Object.entries({ name, ...options, data: undefined, ...name && { name } })
@@ -109,5 +143,14 @@ export function extractionCurve(options: ExtractionCurveOptions): ExtractionCurv
     toSpec: () => ({ ...Object.fromEntries(typed), data: storedTable(data) }),
   };
   RUNS.set(curve, run);
-  return Object.defineProperty(curve, "asTable", { value: () => tableView(run, curve) });
+  const under = (values: Record<string, Quantity>): ExtractionCurve => {
+    const changes = conditionsAmong(values);
+    if (Object.keys(changes).length === 0) return curve;
+    return extractionCurve({ ...options, data, ...changes });
+  };
+  return Object.defineProperties(curve, {
+    asTable: { value: () => tableView(run, curve) },
+    changeable: { get: () => changeableIn(bed) },
+    under: { value: under },
+  });
 }

@@ -61,6 +61,9 @@ export interface ExtractionDefinition extends Pick<Problem, "roughness" | "effor
   options?: Record<string, unknown>;
 }
 
+/** The conditions that are so often unmeasured that they may be fitted. */
+export const FITTABLE = ["x0", "solubility"] as const;
+
 /** The conditions that give the extractable total. */
 export const TOTAL: ConditionName[] = ["x0", "solidMass"];
 

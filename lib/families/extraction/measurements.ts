@@ -1,5 +1,6 @@
 /** Reads the cumulative masses of a curve out of its table, and checks them against the bed. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { quotePath } from "../../data/place.ts";
@@ -28,7 +29,7 @@ const APART = 0.2;
 const SETTING = /(\d+(?:[.,]\d+)?)\s*(?:[°º]\s*C|K|bar|MPa|psi|(?:k?g|m?L)\/(?:min|h))(?!\p{L})/gu;
 
 /** @throws {InputError} If the table is not an extraction curve. */
-export function readMeasurements(
+export function readCurve(
   table: Table,
   options: ColumnOptions,
   bed: Bed,
@@ -48,7 +49,7 @@ export function readMeasurements(
   const kilograms = ({ unit, unitText }: CurveColumn): number => {
     if (!isYield(unit)) return unit.factor;
     return bed.solidMass * unit.factor ||
-      refuse(`a yield in ${quote(unitText)} needs "solidMass"`, "solidMass");
+      refuse(`a yield in ${quote(unitText)} needs ${optionName("solidMass")}`, "solidMass");
   };
   const order = [...rows.keys()]
     .filter((i) => replicates.some(({ index }) => !Number.isNaN(rows[i][index])));

@@ -4,15 +4,9 @@ import { z } from "../../deps/zod.ts";
 import type { Model } from "../../fit/model.ts";
 import type { ConditionName } from "./conditions.ts";
 import type { ExtractionCurve } from "./curve.ts";
-import type { ExtractionDefinition } from "./definition.ts";
-import {
-  bedFor,
-  extractionProblem,
-  FITTABLE,
-  predictorAt,
-  requireConditions,
-  requireRun,
-} from "./problem.ts";
+import { type ExtractionDefinition, FITTABLE } from "./definition.ts";
+import { extractionProblem } from "./problem.ts";
+import { bedFor, extractionRun, predictorAt, requireConditions, requireRun } from "./run.ts";
 
 /** One parameter of an extraction model. */
 export interface ExtractionParameter {
@@ -91,6 +85,7 @@ export function modelOf(definition: ExtractionDefinition, portable = true): Extr
     predict,
     toSpec: () => portable ? { name, ...definition.options } : undefined,
     problem: (experiments, settings) => extractionProblem(definition, experiments, settings),
+    run: (request) => extractionRun(definition, request),
   };
 }
 

@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import { quote, suggest } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
@@ -52,7 +53,10 @@ export function namedModel(spec: Spec): ExtractionModel {
   }
   if ((grid.nh ?? grid.nt) === undefined) return model;
   if (name === "sovova") return sovova(grid);
-  throw new InputError(`Cannot choose the model: "nh" and "nt" apply only to "sovova"`, {
-    key: "model.nh",
-  });
+  throw new InputError(
+    `Cannot choose the model: ${optionName("nh")} and ${optionName("nt")} apply only to "sovova"`,
+    {
+      key: "model.nh",
+    },
+  );
 }

@@ -1,5 +1,6 @@
 /** Sizes another vessel, and sets its flow, from a laboratory bed. Everything here is in SI. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import { formatNumber } from "../../base/text.ts";
 import { checkPacking } from "./bed.ts";
 import { type Bed, bedVolume, voidFraction } from "./conditions.ts";
@@ -55,7 +56,9 @@ export function flowUnder(criterion: Criterion, lab: Bed, plant: Bed): number {
   const voids = equal ? 1 : voidFraction(plant) / voidFraction(lab);
   if (Number.isNaN(voids)) {
     throw new InputError(
-      'Cannot keep the residence time: the plant is packed differently, so the curve needs "solidDensity"',
+      `Cannot keep the residence time: the plant is packed differently, so the curve needs ${
+        optionName("solidDensity")
+      }`,
       { key: "solidDensity" },
     );
   }

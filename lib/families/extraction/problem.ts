@@ -1,67 +1,22 @@
 /** Poses the fit of any extraction model to curves. */
-import { InputError } from "../../base/errors.ts";
 import type { Warning } from "../../base/report.ts";
-import { listOf, quote } from "../../base/text.ts";
-import {
-  type Experiment,
-  MissingInput,
-  type Parameter,
-  type Predictor,
-  type Problem,
-  type SeriesBlock,
-} from "../../fit/model.ts";
+import type { Experiment, Parameter, Problem, SeriesBlock } from "../../fit/model.ts";
 import type { FitSettings } from "../../fit/options.ts";
+import { requestFor } from "../../fit/parameters/settings.ts";
 import { echoConditions } from "./bed.ts";
-import { type Bed, type ConditionName, CONDITIONS } from "./conditions.ts";
-import { type ExtractionRun, runOf } from "./curve.ts";
-import { type ExtractionDefinition, type Points, type Scales, totalOf } from "./definition.ts";
+import { type Bed, CONDITIONS } from "./conditions.ts";
+import type { ExtractionRun } from "./curve.ts";
+import {
+  type ExtractionDefinition,
+  FITTABLE,
+  type Points,
+  type Scales,
+  totalOf,
+} from "./definition.ts";
 import { capacityWarnings } from "./measurements.ts";
+import { bedFor, predictionsOf, predictorAt, requireConditions, requireRun } from "./run.ts";
 
-/** The conditions that are so often unmeasured that they may be fitted. */
-export const FITTABLE = ["x0", "solubility"] as const;
 type Fittable = typeof FITTABLE[number];
-
-/** @throws {InputError} If the experiment is not an extraction curve. */
-export function requireRun(experiment: Experiment, title: string): ExtractionRun {
-  const run = runOf(experiment);
-  if (run) return run;
-  throw new InputError(`Cannot use the ${title} model: it needs curves made by extractionCurve`);
-}
-
-/** @throws {MissingInput} Naming every condition that the model needs and some curve lacks. */
-export function requireConditions(
-  { needs, title }: ExtractionDefinition,
-  curves: { name?: string; file?: string; bed: Bed }[],
-  supplied: readonly string[],
-): void {
-  const lacks = curves.map(({ bed }) =>
-    needs.filter((name) => Number.isNaN(bed[name]) && !supplied.includes(name))
-  );
-  const missing = needs.filter((name) => lacks.some((list) => list.includes(name)));
-  if (missing.length === 0) return;
-  const spell = (names: ConditionName[]): string =>
-    listOf(names.map((name) => `"${name}" (${CONDITIONS[name].unit})`));
-  const cause = lacks.every((list) => list.length === missing.length)
-    ? `it needs ${spell(missing)}`
-    : lacks.flatMap((list, i) => {
-      const { name } = curves[i];
-      return list.length > 0
-        ? [`curve ${i + 1}${name ? `, ${quote(name)},` : ""} needs ${spell(list)}`]
-        : [];
-    }).join("; ");
-  const fittable = FITTABLE.filter((name) => missing.includes(name));
-  const cures = [
-    missing.includes("solventDensity") && 'For CO₂, "temperature" and "pressure" give the density.',
-    fittable.length > 0 &&
-    `If ${listOf(fittable, "or")} was not measured, it can be fitted: list ` +
-      `it under parameters, as in ${fittable[0]} = { min = 0, max = 1 }.`,
-  ].filter(Boolean);
-  const message = [
-    `Cannot use the ${title} model: ${cause}${cures.length > 0 ? "." : ""}`,
-    ...cures,
-  ];
-  throw new MissingInput(message.join(" "), missing);
-}
 
 function pointsOf({ bed, series, time, mass }: ExtractionRun): Points {
   const points: Points = { bed, times: [], masses: [] };
@@ -113,40 +68,6 @@ function conditionParameter(name: Fittable, { bed, mass, rate }: Scales): Parame
   };
 }
 
-/** Returns the bed for a vector that holds the model's parameters and then the fitted conditions. */
-export function bedFor(bed: Bed, names: readonly string[]): (values: Float64Array) => Bed {
-  const own = { ...bed };
-  const [x0, solubility] = FITTABLE.map((name) => names.indexOf(name));
-  return (values) => {
-    if (x0 >= 0) own.x0 = values[x0];
-    if (solubility >= 0) own.solubility = values[solubility];
-    return own;
-  };
-}
-
-/** Predicts at times in any order, in seconds, evaluating each distinct time once. */
-export function predictorAt(
-  definition: Pick<ExtractionDefinition, "extract" | "admits">,
-  bedOf: (values: Float64Array) => Bed,
-  times: readonly number[],
-  kilograms: number,
-): Predictor {
-  const distinct = new Float64Array(new Set(times)).sort();
-  const position = new Map<number, number>();
-  distinct.forEach((t, i) => position.set(t, i));
-  const index = new Int32Array(times.map((t) => position.get(t)!));
-  const masses = new Float64Array(distinct.length);
-  const perKilogram = 1 / kilograms;
-  return {
-    predict(values, out): void {
-      const bed = bedOf(values);
-      if (definition.admits?.(bed, values) === false) return void out.fill(NaN);
-      definition.extract(bed, values, distinct, masses);
-      for (let i = 0; i < index.length; i++) out[i] = masses[index[i]] * perKilogram;
-    },
-  };
-}
-
 function blockOf(
   definition: ExtractionDefinition,
   name: string | undefined,
@@ -165,14 +86,13 @@ function blockOf(
     ...fitted.map((name) => conditionParameter(name, scales)),
   ];
   const bedOf = bedFor(run.bed, parameters.map(({ name }) => name));
-  const at = (times: number[]): Predictor => predictorAt(definition, bedOf, times, mass.kilograms);
-  const { derived = [] } = definition;
-  const quantity = mass.isYield ? "Yield" : "Extract";
+  const { quantity, curves, derived } = predictionsOf(definition, bedOf, mass, time.seconds);
   return {
     kind: "series",
     parameters,
     series,
-    predict: at(points.times).predict,
+    cumulative: true,
+    predict: predictorAt(definition, bedOf, points.times, mass.kilograms).predict,
     tidy: definition.tidy,
     experiment: {
       name,
@@ -180,15 +100,8 @@ function blockOf(
       quantity,
       conditions: echoConditions(withoutFitted(run.bed, fitted)),
     },
-    curves: {
-      names: [{ name: quantity, unit: mass.unit }],
-      from: 0,
-      at: (x) => at(x.map((t) => t * time.seconds)),
-    },
-    derived: {
-      quantities: derived.map(({ name, label, unit }) => ({ name, label, unit })),
-      compute: (values) => derived.map(({ compute }) => compute(bedOf(values), values)),
-    },
+    curves,
+    derived,
   };
 }
 
@@ -205,10 +118,9 @@ export function extractionProblem(
   const { title, equations, needs, roughness, effort, review, starts } = definition;
   const runs = experiments.map((experiment) => requireRun(experiment, title));
   const optional = FITTABLE.filter((name) => needs.includes(name));
-  const keys = Object.keys(settings.parameters);
   // "x0[2]" fits the second curve's alone; the other curves keep the value that they were given.
   const fitted = runs.map((_, i) =>
-    optional.filter((name) => keys.includes(name) || keys.includes(`${name}[${i + 1}]`))
+    optional.filter((name) => requestFor(settings.parameters, name, i) !== undefined)
   );
   requireConditions(
     definition,

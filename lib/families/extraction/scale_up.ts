@@ -1,10 +1,13 @@
 /** Predicts a Sovová fit's curve in another vessel. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
+import { offered } from "../../base/offer.ts";
 import type { Warning } from "../../base/report.ts";
-import { formatNumber, quote, suggest } from "../../base/text.ts";
+import { formatNumber, quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
 import { type Quantity, quantityReadBy, valueIn } from "../../expr/quantity.ts";
+import { chooseExperiment } from "../../fit/choose_experiment.ts";
 import type { RestoredFit } from "../../fit/fitted_problem.ts";
 import type { Condition, CurveResult, Estimate } from "../../fit/result/result.ts";
 import { linearEstimate } from "../../fit/uncertainty/estimates.ts";
@@ -25,7 +28,7 @@ import {
   sizeVessel,
   velocityRatio,
 } from "./plant.ts";
-import { bedFor, predictorAt } from "./problem.ts";
+import { bedFor, predictorAt } from "./run.ts";
 
 /** The other vessel, and the question. What is left out of the vessel keeps its shape and packing. */
 export interface ScaleUpOptions {
@@ -70,19 +73,45 @@ const amount = (unit: string): z.ZodType<number, Quantity> =>
 
 /** The schema of {@link ScaleUpOptions}. */
 export const scaleUpSchema = z.strictObject({
-  solidMass: conditionSchema("solidMass").optional(),
-  bedHeight: conditionSchema("bedHeight").optional(),
-  bedDiameter: conditionSchema("bedDiameter").optional(),
-  criterion: z.enum(["flow-per-mass", "residence-time", "velocity"]).optional(),
-  flowRate: conditionSchema("flowRate").optional(),
-  recovery: amount("").refine(
-    (share) => share > 0 && share < 1,
-    'must be a share between 0 and 1, such as 0.8 or "80%"',
-  ).optional(),
-  duration: amount("min").refine((minutes) => minutes > 0, "must be above 0").optional(),
-  times: z.array(amount("min").refine((minutes) => minutes >= 0, "must be at least 0")).min(1)
-    .optional(),
-  experiment: z.union([z.string(), z.int().min(1)]).optional(),
+  solidMass: offered(conditionSchema("solidMass").optional(), {
+    help: "the mass of solid in the other vessel",
+    value: "g",
+  }),
+  bedHeight: offered(conditionSchema("bedHeight").optional(), {
+    help: "the height of its bed",
+    value: "cm",
+  }),
+  bedDiameter: offered(conditionSchema("bedDiameter").optional(), {
+    help: "the diameter of its bed",
+    value: "cm",
+  }),
+  criterion: offered(z.enum(["flow-per-mass", "residence-time", "velocity"]).optional(), {
+    help: "what is kept equal, by default the first",
+  }),
+  flowRate: offered(conditionSchema("flowRate").optional(), {
+    help: "the flow, in place of a criterion",
+    value: "g/min",
+  }),
+  recovery: offered(
+    amount("").refine(
+      (share) => share > 0 && share < 1,
+      'must be a share between 0 and 1, such as 0.8 or "80%"',
+    ).optional(),
+    { help: "find the time and solvent for this share of x0, such as 80%", value: "share" },
+  ),
+  duration: offered(amount("min").refine((minutes) => minutes > 0, "must be above 0").optional(), {
+    help: "find the flow that reaches the recovery in this time",
+    value: "min",
+  }),
+  times: offered(
+    z.array(amount("min").refine((minutes) => minutes >= 0, "must be at least 0")).min(1)
+      .optional(),
+    { help: "the times to predict at", value: "min" },
+  ),
+  experiment: offered(z.union([z.string(), z.int().min(1)]).optional(), {
+    help: "the curve to scale up, by name or number",
+    value: "name",
+  }),
 });
 
 function refuse(cause: string, key?: string): never {
@@ -107,41 +136,29 @@ function crossing(f: (value: number) => number, guess: number): number {
   return high;
 }
 
-function chooseCurve({ result: { experiments } }: RestoredFit, choice?: string | number): number {
-  const names = experiments.map(({ name }) => name);
-  if (choice === undefined && names.length === 1) return 0;
-  if (choice === undefined) {
-    refuse(`the fit has ${names.length} curves; choose one with "experiment"`, "experiment");
-  }
-  if (names.filter((name) => name === choice).length > 1) {
-    refuse(`several curves are named ${quote(String(choice))}; choose by number`, "experiment");
-  }
-  const index = names.includes(choice as string)
-    ? names.indexOf(choice as string)
-    : Number(choice) - 1;
-  if (names[index] !== undefined) return index;
-  return refuse(
-    `the fit has no curve ${quote(String(choice))}${suggest(String(choice), names)}`,
-    "experiment",
-  );
-}
-
 function checkQuestion(fit: RestoredFit, options: ScaleUpOptions): void {
   const { model, study } = fit.result;
   if (model !== "sovova") {
     refuse(`only the Sovová model accounts for the vessel, and this fit is of ${quote(model)}`);
   }
   if (study.model?.nh !== undefined) {
-    refuse('parameters that were fitted on a grid carry its error; fit without "nh" and "nt"');
+    refuse(
+      `parameters that were fitted on a grid carry its error; fit without ${optionName("nh")} and ${
+        optionName("nt")
+      }`,
+    );
   }
   const rules = (["criterion", "flowRate", "duration"] as const).filter((key) =>
     options[key] !== undefined
   );
   if (rules.length > 1) {
-    refuse(`"${rules[0]}" and "${rules[1]}" both set the flow; give one`, rules[1]);
+    refuse(
+      `${optionName(rules[0])} and ${optionName(rules[1])} both set the flow; give one`,
+      rules[1],
+    );
   }
   if (options.duration !== undefined && options.recovery === undefined) {
-    refuse('"duration" needs a "recovery" to reach', "recovery");
+    refuse(`${optionName("duration")} needs a ${optionName("recovery")} to reach`, "recovery");
   }
 }
 
@@ -149,7 +166,9 @@ function checkQuestion(fit: RestoredFit, options: ScaleUpOptions): void {
 function meteredDensity({ flowTemperature, flowPressure }: Bed): number {
   if (flowTemperature && flowPressure) return fluidDensity(flowTemperature, flowPressure);
   return refuse(
-    '"flowRate" must be a mass flow, since the laboratory run names no pump or meter conditions',
+    `${
+      optionName("flowRate")
+    } must be a mass flow, since the laboratory run names no pump or meter conditions`,
     "flowRate",
   );
 }
@@ -163,7 +182,7 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
   );
   checkQuestion(fit, options);
   const { setup, covariance, result } = fit;
-  const b = chooseCurve(fit, experiment);
+  const b = chooseExperiment(result.experiments, experiment, "scale up");
   const run = runOf(setup.experiments[b])!;
   const names = setup.problem.blocks[b].parameters.map(({ name }) => name);
   const best = gather(fit.x, setup.terms[b].unknowns);
@@ -207,7 +226,7 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
       "recovery",
     );
   }
-  const { errors } = propagate(
+  const { uncertaintyOf } = propagate(
     fit,
     b,
     { predict: (values, out) => out.set(answer(values)) },
@@ -222,7 +241,11 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
   ];
   const derived = Object.fromEntries(nominal.map((value, i): [string, Estimate] => {
     const [name, label, unit] = described[i];
-    return [name, { ...linearEstimate(value, errors[i], covariance, [0, Infinity]), unit, label }];
+    return [name, {
+      ...linearEstimate(value, uncertaintyOf(i), covariance, [0, Infinity]),
+      unit,
+      label,
+    }];
   }));
 
   plant.flowRate = nominal[0];
@@ -233,7 +256,7 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
   const curve = {
     name: "Extract",
     unit: "g",
-    ...bandedCurve(at, propagate(fit, b, predictor, at.length), covariance.factor),
+    ...bandedCurve(at, propagate(fit, b, predictor, at.length)),
   };
 
   const faster = velocityRatio(lab, plant);

@@ -6,7 +6,8 @@ import { z } from "../../deps/zod.ts";
 import { Parser } from "../../expr/parse.ts";
 import { namesIn, ref } from "../../expr/tree.ts";
 import type { Model } from "../../fit/model.ts";
-import { type FormulaEquation, formulaProblem } from "./problem.ts";
+import { formulaProblem } from "./problem.ts";
+import { type FormulaEquation, formulaRun } from "./run.ts";
 
 /** The options of {@link formula}. */
 export interface FormulaOptions {
@@ -61,5 +62,6 @@ export function formula(text: string, options: FormulaOptions = {}): Model {
     name: "formula",
     toSpec: () => copyOf(spec),
     problem: (experiments, settings) => formulaProblem(equation, experiments, settings),
+    run: (request) => formulaRun(equation, request),
   };
 }

@@ -1,11 +1,11 @@
 /** Poses the fit of a formula. */
 import { InputError } from "../../base/errors.ts";
-import { formatNumber, quote, snakeCase, suggest } from "../../base/text.ts";
-import { compile, compileScalar, type Kernel } from "../../expr/compile.ts";
-import { gradientOf } from "../../expr/differentiate.ts";
+import { optionName } from "../../base/message.ts";
+import { formatNumber, quote, suggest } from "../../base/text.ts";
+import { compileScalar } from "../../expr/compile.ts";
 import { toText } from "../../expr/print.ts";
-import { type Expr, namesIn, ZERO } from "../../expr/tree.ts";
-import type { Experiment, Predictor, Problem, Series, SeriesBlock } from "../../fit/model.ts";
+import { namesIn } from "../../expr/tree.ts";
+import type { Experiment, Problem, Series, SeriesBlock } from "../../fit/model.ts";
 import type { FitSettings } from "../../fit/options.ts";
 import {
   isRequested,
@@ -14,22 +14,14 @@ import {
   unfittedWarnings,
 } from "../../fit/parameters/settings.ts";
 import { assignRoles, type Conversion, conversionBetween, type Roles } from "./columns.ts";
+import {
+  compileFormula,
+  constantsOf,
+  type FormulaEquation,
+  type FormulaKernels,
+  formulaPredictor,
+} from "./run.ts";
 import { type DataColumn, isTabular, type TableView } from "./tabular.ts";
-
-/** A formula, parsed. */
-export interface FormulaEquation {
-  /** The measured name, or an expression of it alone. */
-  left: Expr;
-  right: Expr;
-  /** Values for the names that a fit does not mention, and starts for those that it does. */
-  defaults: Readonly<Record<string, number>>;
-}
-
-/** The formula's value, and its value followed by its derivatives. */
-interface Kernels {
-  value: Kernel;
-  slopes: Kernel;
-}
 
 /** What the experiments of one fit have in common. */
 interface Context {
@@ -39,56 +31,18 @@ interface Context {
   constants: Map<string, number>[];
   /** The unit of each variable and of the response: that of the first column to state one. */
   units: Map<string, string>;
-  kernels: Map<string, Kernels>;
+  kernels: Map<string, FormulaKernels>;
 }
 
-/** Evaluates at rows of variables, and turns each result into its column's unit. */
-function predictor(
-  { value, slopes }: Kernels,
-  p: Float64Array,
-  rows: Float64Array[],
-  conversions: Conversion[],
-): Predictor {
-  const work = new Float64Array(p.length + 1);
-  return {
-    predict(values, out): void {
-      p.set(values);
-      for (let i = 0; i < rows.length; i++) {
-        value(0, rows[i], p, work);
-        out[i] = (work[0] - conversions[i].offset) / conversions[i].factor;
-      }
-    },
-    differentiate(values, _wanted, out, jacobian): void {
-      p.set(values);
-      for (let i = 0; i < rows.length; i++) {
-        const { factor, offset } = conversions[i];
-        slopes(0, rows[i], p, work);
-        out[i] = (work[0] - offset) / factor;
-        for (let k = 0; k < values.length; k++) {
-          // Where the value exists but its slope is 0·∞, as for √(k·x) at x = 0, nothing moves it.
-          const slope = work[k + 1];
-          jacobian[k * rows.length + i] = Number.isFinite(slope) ? slope / factor : 0;
-        }
-      }
-    },
-  };
-}
-
+/** The kernels for one arrangement of names, which experiments often have in common. */
 function kernelsOf(
   { equation, kernels }: Context,
   x: string[],
   p: string[],
   free: number,
-): Kernels {
-  const key = JSON.stringify([x, p, free]), names = p.slice(0, free);
-  if (!kernels.has(key)) {
-    const gradient = gradientOf(names)(equation.right);
-    const slopes = names.map((name) => gradient.get(name) ?? ZERO);
-    kernels.set(key, {
-      value: compile([equation.right], { x, p }),
-      slopes: compile([equation.right, ...slopes], { x, p }),
-    });
-  }
+): FormulaKernels {
+  const key = JSON.stringify([x, p, free]);
+  if (!kernels.has(key)) kernels.set(key, compileFormula(equation, x, p, free));
   return kernels.get(key)!;
 }
 
@@ -121,7 +75,7 @@ function seriesOf(
 
 function blockOf(
   context: Context,
-  { info }: TableView,
+  { info, cumulative }: TableView,
   { variables, responses, axis }: Roles,
   position: number,
   refuse: (cause: string) => never,
@@ -140,7 +94,9 @@ function blockOf(
     const known = [...requestedNames(settings), ...constants[position].keys(), ...x];
     const used = new Set(namesIn(right));
     const hint = suggest(name, known.filter((other) => !used.has(other)));
-    const cure = hint.endsWith("?") ? hint : '; list it under "parameters", or add it as a column';
+    const cure = hint.endsWith("?")
+      ? hint
+      : `; list it with ${optionName("parameters")}, or add it as a column`;
     return refuse(`${quote(name)} has no value${cure}`);
   });
   const kernels = kernelsOf(context, x, [...free, ...fixed], free.length);
@@ -171,6 +127,7 @@ function blockOf(
   const [{ series: { unit }, output }] = parts, single = variables.length === 1;
   return {
     kind: "series",
+    cumulative: cumulative && single && left.op === "name",
     experiment: {
       ...info,
       x: axis === info.x.label || axis === "t" ? info.x : { label: axis, unit: variables[0].unit },
@@ -183,11 +140,17 @@ function blockOf(
     series: parts.map(({ series }) =>
       single && series.unit === unit ? { ...series, curve: 0 } : series
     ),
-    ...predictor(kernels, p, rows, parts.flatMap(({ rows, output }) => rows.map(() => output))),
+    ...formulaPredictor(
+      kernels,
+      p,
+      rows,
+      parts.flatMap(({ rows, output }) => rows.map(() => output)),
+    ),
     curves: single
       ? {
         names: [{ name: "Fit", unit }],
-        at: (at) => predictor(kernels, p, at.map((value) => rowOf([value])), at.map(() => output)),
+        at: (at) =>
+          formulaPredictor(kernels, p, at.map((value) => rowOf([value])), at.map(() => output)),
       }
       : undefined,
   };
@@ -206,14 +169,7 @@ export function formulaProblem(
   const views = experiments.map((experiment, e) =>
     isTabular(experiment) ? experiment.asTable() : refusal(e)("it is not a table of measurements")
   );
-  const constants = views.map((view) =>
-    new Map(
-      Object.entries(view.constants).flatMap(([name, value]) => [
-        [snakeCase(name), value] as const,
-        [name, value] as const,
-      ]),
-    )
-  );
+  const constants = views.map(constantsOf);
   const names = namesIn(equation.right), [response] = namesIn(equation.left);
   const requested = requestedNames(settings);
   const roles = views.map((view, e) => {

@@ -1,5 +1,7 @@
 /** How an experiment of any kind shows itself to a formula. */
+import type { Quantity } from "../../expr/quantity.ts";
 import type { Experiment, ExperimentInfo } from "../../fit/model.ts";
+import type { Condition } from "../../fit/result/result.ts";
 
 /** One column of an experiment. A gap is NaN. */
 export interface DataColumn {
@@ -22,11 +24,17 @@ export interface TableView {
   info: ExperimentInfo;
   /** The unit of a scaled residual, where that is not the responses' own. */
   residualUnit?: string;
+  /** Whether the responses are running totals that start from nothing. */
+  cumulative?: boolean;
 }
 
 /** An experiment that formulas can be fitted to. */
 export interface Tabular extends Experiment {
   asTable(): TableView;
+  /** The conditions that {@link under} can change. */
+  readonly changeable?: Record<string, Condition>;
+  /** A copy with those of `values` that are conditions in the place of its own. */
+  under?(values: Record<string, Quantity>): Tabular;
 }
 
 /** Whether formulas can be fitted to an experiment. */

@@ -10,7 +10,7 @@ import { flatten } from "./flatten.ts";
 import { isFreeName } from "./language/dialect.ts";
 import { mapExprs, mistake, type NetworkDefinition, quantityIn } from "./language/statements.ts";
 import { type Network, networkOf } from "./network.ts";
-import { applyValues, inputsOf } from "./options.ts";
+import { applyValues, signalInputsOf } from "./options.ts";
 import type { BaseUnits, System } from "./system.ts";
 import { canonicalName, type ModelValues } from "./values.ts";
 
@@ -55,7 +55,7 @@ export function assemble(
     }`;
     throw new InputError(message, { key: `systems.${odd}` });
   }
-  const inputs = options.inputs ? inputsOf(options.inputs) : [];
+  const inputs = options.inputs ? signalInputsOf(options.inputs) : [];
   const network = networkOf(
     { ...definition, statements: [...definition.statements, ...inputs] },
     new Map([...systems].map(([name, { network }]) => [name, network])),

@@ -1,5 +1,6 @@
 /** The options of a reaction model, and the model as plain data. */
 import { InputError } from "../../base/errors.ts";
+import { forKey } from "../../base/for_key.ts";
 import { quote } from "../../base/text.ts";
 import { splitHeader, type Table, tableSchema } from "../../data/table.ts";
 import { z } from "../../deps/zod.ts";
@@ -14,7 +15,6 @@ import type { Network } from "./network.ts";
 import type { BaseUnits } from "./system.ts";
 import {
   canonicalName,
-  forKey,
   isQuantity,
   type ModelValues,
   modelValuesShape,
@@ -43,7 +43,7 @@ export const optionsShape = {
 };
 
 /** A table's columns as inputs. Time comes first, and empty cells are passed over. */
-export function inputsOf(table: Table): Declaration[] {
+export function signalInputsOf(table: Table): Declaration[] {
   const source = { text: "", action: "use the inputs", file: table.file };
   const [time, ...columns] = table.columns.map(splitHeader);
   return forKey("build the model", "inputs", () => {

@@ -1,5 +1,7 @@
 /** A system's initial values and parameters, with a caller's in the place of the model's own. */
 import { InputError } from "../../base/errors.ts";
+import { forKey } from "../../base/for_key.ts";
+import { optionName } from "../../base/message.ts";
 import { listOf, nearest, quote, suggest } from "../../base/text.ts";
 import { z } from "../../deps/zod.ts";
 import { evaluate } from "../../expr/evaluate.ts";
@@ -48,23 +50,12 @@ export function unknownKey(
     ? ["parameters", "species or variable"] as const
     : ["initial", "parameter"] as const;
   const hint = names[other].includes(name)
-    ? `; set it under "${other}"`
+    ? `; set it with ${optionName(other)}`
     : suggest(name, names[option]);
   const key = `${option}.${name}`;
   return new InputError(`Cannot ${action}: the model has no ${noun} ${quote(name)}${hint}`, {
     key,
   });
-}
-
-/** Runs a reader whose errors are clauses, and words them for a key. */
-export function forKey<Result>(action: string, key: string, read: () => Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const cause = error.message.replace(/^Cannot .*? at line \d+, column \d+: /s, "");
-    throw new InputError(`Cannot ${action}: ${quote(key)} is not valid: ${cause}`, { key });
-  }
 }
 
 /**

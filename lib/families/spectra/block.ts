@@ -37,7 +37,6 @@ function termOf(block: SeriesBlock): SeriesTerm {
   return new SeriesTerm(
     block,
     new Int32Array(count),
-    "absolute",
     differencing,
     new EvaluationBudget(1),
   );
@@ -47,7 +46,7 @@ function termOf(block: SeriesBlock): SeriesTerm {
 function describeSeries(term: SeriesTerm, values: Float64Array): Partial<ExperimentResult> {
   const { series, curves, experiment } = term.block;
   term.cost(values);
-  const fitted = term.split(term.evaluator.predicted);
+  const fitted = term.views.map(({ predicted }) => predicted);
   const last = Math.max(...series.map(({ x }) => x.reduce((a, b) => Math.max(a, b))));
   const x = linspace(curves!.from!, last, CURVE_POINTS);
   const out = new Float64Array(x.length * curves!.names.length);
@@ -151,7 +150,7 @@ export class SpectraBlock implements ProjectedBlock {
     const series = this.#terms.map((term, e) => {
       if (!term) return undefined;
       const spread = Math.sqrt(term.cost(own[e]) / term.observed.length);
-      const fitted = term.split(term.evaluator.predicted);
+      const fitted = term.views.map(({ predicted }) => predicted);
       const drawn = term.block.series.map((one, s) => {
         const size = one.variance ? Math.sqrt(one.variance) : spread;
         return { ...one, observed: Array.from(fitted[s], (value) => value + size * normal()) };

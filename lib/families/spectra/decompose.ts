@@ -4,6 +4,7 @@ import { z } from "../../deps/zod.ts";
 import { addScaled, dot } from "../../numeric/linalg/vectors.ts";
 import { createRandom } from "../../numeric/sampling/random.ts";
 import { sum } from "../../numeric/stats/statistics.ts";
+import { matrixSchema } from "./question_schemas.ts";
 
 /** The leading part of a matrix's singular value decomposition. */
 export interface Decomposition {
@@ -87,12 +88,6 @@ export interface NullSpace {
   /** An orthonormal basis of the null space, vector by vector. */
   vectors: number[][];
 }
-
-/** The schema of a matrix, row by row. */
-export const matrixSchema = z.array(z.array(z.number()).min(1)).min(1).refine(
-  (rows) => rows.every(({ length }) => length === rows[0].length),
-  "must have rows of one length",
-);
 
 const schema = z.strictObject({
   matrix: matrixSchema,

@@ -1,8 +1,8 @@
 /** How many things change in some spectra, and whether a model has as many. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { counted } from "../../base/text.ts";
-import { z } from "../../deps/zod.ts";
 import type { Model } from "../../fit/model.ts";
 import { type FitSettings, fitSettingsSchema } from "../../fit/options.ts";
 import type { MatrixResult } from "../../fit/result/result.ts";
@@ -13,7 +13,7 @@ import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { createRandom } from "../../numeric/sampling/random.ts";
 import { sum } from "../../numeric/stats/statistics.ts";
 import type { SpectraBlock } from "./block.ts";
-import { decompose, type Decomposition, matrixSchema, nullSpace, oriented } from "./decompose.ts";
+import { decompose, type Decomposition, nullSpace, oriented } from "./decompose.ts";
 import { SpectraExperiment } from "./experiment.ts";
 import { withoutGaps } from "./gaps.ts";
 import { wavelengthAxis } from "./spectra.ts";
@@ -72,14 +72,6 @@ export interface SpectraDiagnosis {
   /** What to know before trusting this. */
   warnings: Warning[];
 }
-
-/** The schema of the {@link DiagnosisOptions} that a study or flags can hold. */
-export const diagnosisSchema = z.strictObject({
-  components: z.int().min(1).optional(),
-  center: z.boolean().optional(),
-  noise: z.number().positive().optional(),
-  equivalency: matrixSchema.optional(),
-});
 
 /** The largest singular value of pure noise scatters by a few percent about the floor. */
 const CLEAR = 1.1;
@@ -184,7 +176,11 @@ export async function diagnose(
     : undefined;
   const matrix = equivalency ?? own?.matrix;
   if (equivalency && center) {
-    throw new InputError('Cannot use "equivalency" with "center", which changes the rank');
+    throw new InputError(
+      `Cannot use ${optionName("equivalency")} with ${
+        optionName("center")
+      }, which changes the rank`,
+    );
   }
   const warnings = [...spectra.warnings];
   const note = (code: string, message: string): number => warnings.push({ code, message });

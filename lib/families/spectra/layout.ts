@@ -1,5 +1,6 @@
 /** Lays experiments that share their spectra on common axes. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { eachBound, refuseOption, type SpectraRun, UNWANTED } from "./member.ts";
@@ -56,7 +57,7 @@ function commonAxis(members: SpectraRun[]): number[] {
     if (!cause) continue;
     throw new InputError(
       `Cannot share the spectra of ${member.run.title}: ${cause}; change that, or set ` +
-        '"sharedSpectra" to false',
+        `${optionName("sharedSpectra")} to false`,
       { file, key: "sharedSpectra" },
     );
   }

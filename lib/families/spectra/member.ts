@@ -1,5 +1,6 @@
 /** One experiment's spectra, read against a model. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { counted, quote, suggest } from "../../base/text.ts";
 import { splitHeader } from "../../data/table.ts";
@@ -41,7 +42,7 @@ export interface SpectraRun {
 
 /** Refuses one of an experiment's options. */
 export function refuseOption({ action }: PosedRun, key: string, cause: string): never {
-  throw new InputError(`Cannot ${action}: ${quote(key)} ${cause}`, { key });
+  throw new InputError(`Cannot ${action}: ${optionName(key)} ${cause}`, { key });
 }
 
 /** A user's name as the model spells it. @throws {InputError} If it is not one of `names`. */

@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { counted } from "../../base/text.ts";
 import type { PosedBlocks } from "../reaction/fitting/experiment.ts";
@@ -38,7 +39,9 @@ function checkWeights(members: SpectraRun[]): void {
   const lacking = parts.find(({ given }) => !given);
   if (!lacking || !parts.some(({ given }) => given)) return;
   throw new InputError(
-    `Cannot weigh the data: some have variances, but not ${lacking.what}; give "${lacking.key}" ` +
+    `Cannot weigh the data: some have variances, but not ${lacking.what}; give ${
+      optionName(lacking.key)
+    } ` +
       "there too",
     { key: lacking.key },
   );

@@ -1,5 +1,6 @@
 /** Smoothing, scatter correction and selection of spectra. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { formatNumber } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
@@ -149,7 +150,11 @@ export function applyToPure(
   const { wavelengths, rows } = steps.reduce((before, step, n) => {
     const refuse = refusal(step, n, raw.file);
     if (step.step === "snv" || step.step === "msc") {
-      refuse('it rescales each spectrum, so "knownSpectra" no longer hold; use one or the other');
+      refuse(
+        `it rescales each spectrum, so ${
+          optionName("knownSpectra")
+        } no longer hold; use one or the other`,
+      );
     }
     if (step.step === "baseline" || step.step === "clip") return before;
     return applyStep(before, { ...step, times: undefined } as CheckedStep, refuse);

@@ -1,5 +1,6 @@
 /** The best profiles and spectra of some experiments, for any values of the kinetic parameters. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import { addScaled, dot } from "../../numeric/linalg/vectors.ts";
 import { clamp } from "../../numeric/optimize/least_squares.ts";
 import { columnOf, type RunPlacement, type SpectraLayout } from "./layout.ts";
@@ -253,7 +254,7 @@ export class SpectraSolver {
       throw new InputError(
         `Cannot fit model variances or a varying contribution to ${size} spectra that are shared ` +
           `over ${grids.size} different grids of wavelengths: crop the experiments to one range, or ` +
-          'set "sharedSpectra" to false',
+          `set ${optionName("sharedSpectra")} to false`,
         { key: "sharedSpectra" },
       );
     }

@@ -13,8 +13,9 @@ import { Setup } from "../../fit/setup.ts";
 import { sum } from "../../numeric/stats/statistics.ts";
 import { SpectraBlock } from "./block.ts";
 import { SpectraExperiment } from "./experiment.ts";
-import { methodSchema, type VarianceMethod, type VarianceRequest } from "./options.ts";
+import type { VarianceMethod, VarianceRequest } from "./options.ts";
 import type { GivenVariances } from "./parts.ts";
+import { varianceSchema } from "./question_schemas.ts";
 import type { Noise } from "./spectra_solver.ts";
 import {
   alternateVariances,
@@ -60,14 +61,6 @@ export interface VarianceEstimate {
   /** What to know before using them. */
   warnings: Warning[];
 }
-
-/** The schema of the keys that {@link VarianceOptions} add to a fit's. */
-export const varianceSchema = z.strictObject({
-  method: methodSchema.optional(),
-  device: z.number().positive().optional(),
-  floor: z.number().positive().optional(),
-  scan: z.int().min(1).max(100).optional(),
-});
 
 /** The schema of {@link VarianceOptions}. */
 export const varianceOptionsSchema = fitOptionsSchema.extend(varianceSchema.shape);

@@ -1,4 +1,6 @@
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
+import { offered } from "../../base/offer.ts";
 import { type RunOptions, runOptionsShape } from "../../base/run_options.ts";
 import { quote } from "../../base/text.ts";
 import { z } from "../../deps/zod.ts";
@@ -34,12 +36,32 @@ export interface PosteriorOptions
 
 /** The schema of {@link SamplerSettings}. */
 export const samplerSchema = z.strictObject({
-  priors: z.record(z.string(), distributionSchema).default({}),
-  noisePrior: distributionSchema.optional(),
-  samples: z.int().min(100).max(1_000_000).default(4000),
-  chains: z.int().min(1).max(64).default(4),
-  warmup: z.int().min(50).max(100_000).default(500),
-  acceptance: z.number().min(0.5).max(0.999).default(0.8),
+  priors: offered(z.record(z.string(), distributionSchema).default({}), {
+    help: "a parameter's prior",
+    value: "name=distribution",
+    flag: "--prior",
+    repeated: true,
+  }),
+  noisePrior: offered(distributionSchema.optional(), {
+    help: "the prior of the noise's standard deviation",
+    value: "distribution",
+  }),
+  samples: offered(z.int().min(100).max(1_000_000).default(4000), {
+    help: "from all the chains together",
+    value: "count",
+  }),
+  chains: offered(z.int().min(1).max(64).default(4), {
+    help: "the number of chains",
+    value: "count",
+  }),
+  warmup: offered(z.int().min(50).max(100_000).default(500), {
+    help: "the iterations that tune each chain",
+    value: "count",
+  }),
+  acceptance: offered(z.number().min(0.5).max(0.999).default(0.8), {
+    help: "nearer 1 is slower and diverges less",
+    value: "share",
+  }),
 });
 
 /** The schema of {@link PosteriorOptions}. */
@@ -77,9 +99,12 @@ export function withPriors(
   const entries = Object.entries(priors).map(([key, text]) => {
     const general = parameters[plainName(key)], own = parameters[key] ?? {};
     if (typeof own !== "object") {
-      throw new InputError(`Cannot use the prior of ${quote(key)}: "parameters" fixes its value`, {
-        key: `priors.${key}`,
-      });
+      throw new InputError(
+        `Cannot use the prior of ${quote(key)}: ${optionName("parameters")} fixes its value`,
+        {
+          key: `priors.${key}`,
+        },
+      );
     }
     const given = { ...typeof general === "object" && general, ...own };
     const read = (value: Quantity): number =>

@@ -1,5 +1,6 @@
 /** Bayesian fitting: runs the chains, and sums up their samples. */
 import { InputError, SolveError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import { runBatch } from "../../base/pool.ts";
 import { type Warning, warningsAmong } from "../../base/report.ts";
 import { counted, formatNumber, listOf } from "../../base/text.ts";
@@ -171,7 +172,7 @@ async function runChains(
   const began = performance.now();
   target.likelihood.evaluate(
     Float64Array.of(...x, ...target.likelihood.levels.map(() => 1)),
-    x.slice(),
+    new Float64Array(x.length + target.likelihood.levels.length),
   );
   await runBatch({
     tasks: [...counts.keys()],
@@ -215,7 +216,7 @@ export async function samplePosterior(
   };
   if (samples < 20 * count) {
     throw new InputError(
-      `Cannot sample the posterior: "samples" must be at least 20 for each chain`,
+      `Cannot sample the posterior: ${optionName("samples")} must be at least 20 for each chain`,
       { key: "samples" },
     );
   }
@@ -231,15 +232,17 @@ export async function samplePosterior(
   });
   rest.signal?.throwIfAborted();
   if (best.objective === null) throw new SolveError(best.warnings[0].message);
-  const setup = new Setup(model, experiments, { ...best.study.settings, noise: "common" });
+  const setup = new Setup(model, experiments, best.study.settings);
   const { unknowns } = setup,
     x = Float64Array.from(unknowns, ({ key }) => best.parameters[key].value);
   if (unknowns.every(({ lower, upper }) => lower === upper)) {
     throw new InputError(
-      'Cannot sample the posterior: nothing is fitted; list a parameter under "priors"',
+      `Cannot sample the posterior: nothing is fitted; list a parameter under ${
+        optionName("priors")
+      }`,
     );
   }
-  const target = new PosteriorDensity(fittedAt(setup, x), { ...sampler, noise: rest.noise });
+  const target = new PosteriorDensity(fittedAt(setup, x), sampler);
   requireLimits(target);
   const chains = await runChains(target, rest);
   const marginals = target.coordinates.map(({ place, text: prior }, a): [string, Marginal] => {

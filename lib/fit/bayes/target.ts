@@ -1,5 +1,6 @@
 /** The posterior density on coordinates without bounds, and chains that sample it. */
 import { InputError, SolveError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { matrixRoot } from "../../numeric/linalg/matrix_root.ts";
 import { clamp } from "../../numeric/optimize/least_squares.ts";
@@ -7,7 +8,7 @@ import { Chain } from "../../numeric/sampling/nuts.ts";
 import { createRandom, normalSampler } from "../../numeric/sampling/random.ts";
 import { type Distribution, parseDistribution } from "../../numeric/stats/distribution.ts";
 import type { FittedProblem } from "../fitted_problem.ts";
-import type { FitSettings } from "../options.ts";
+import { localKey } from "../parameters/settings.ts";
 import { Likelihood } from "./likelihood.ts";
 import { inPriorUnit, type SamplerSettings } from "./options.ts";
 
@@ -78,24 +79,26 @@ export class PosteriorDensity {
   readonly #centre: Float64Array;
   readonly #root: number[][];
 
-  /** @param optimum The best fit, posed with common noise. */
   constructor(
     readonly optimum: FittedProblem,
-    readonly settings: SamplerSettings & Pick<FitSettings, "noise">,
+    readonly settings: SamplerSettings,
   ) {
-    const { setup: { unknowns, order, weighted }, x, setup } = optimum;
+    const { setup: { unknowns, order, noise }, x, setup } = optimum;
     const { priors, noisePrior } = settings;
-    if (weighted && noisePrior !== undefined) {
-      throw new InputError('Cannot use "noisePrior": the given variances fix the noise', {
-        key: "noisePrior",
-      });
+    if (noise.known && noisePrior !== undefined) {
+      throw new InputError(
+        `Cannot use ${optionName("noisePrior")}: the given variances fix the noise`,
+        {
+          key: "noisePrior",
+        },
+      );
     }
-    this.likelihood = new Likelihood(optimum, settings.noise);
+    this.likelihood = new Likelihood(optimum);
     const { levels } = this.likelihood;
     this.coordinates = [
       ...order.filter((j) => unknowns[j].lower < unknowns[j].upper).map((j) => {
         const { key, name, unit, lower, upper, experiments } = unknowns[j];
-        const own = [`${name}[${experiments[0] + 1}]`, name].find((k) => Object.hasOwn(priors, k));
+        const own = [localKey(name, experiments[0]), name].find((k) => Object.hasOwn(priors, k));
         return coordinate(key, j, [lower, upper], unit, own && priors[own]);
       }),
       ...levels.map(({ scale, unit }, l) =>

@@ -1,5 +1,6 @@
 /** Which parameters the data can estimate, how many are worth fitting, and what ties the rest. */
 import { InputError, SolveError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import { type Warning, warningsAmong } from "../../base/report.ts";
 import type { RunOptions } from "../../base/run_options.ts";
 import { listOf, quote, suggest } from "../../base/text.ts";
@@ -90,7 +91,7 @@ function uncertaintiesOf(
   const wrong = Object.keys(given).find((key) => !names.has(key));
   if (wrong !== undefined) {
     throw new InputError(
-      `Cannot ${ACTION}: "uncertainty" has ${quote(wrong)}, which is not fitted${
+      `Cannot ${ACTION}: ${optionName("uncertainty")} has ${quote(wrong)}, which is not fitted${
         suggest(wrong, names)
       }`,
       { key: `uncertainty.${wrong}` },
@@ -136,7 +137,7 @@ async function analyse(
   free: number[],
   { uncertainty, precision, ...run }: z.output<typeof estimabilityOwnSchema> & RunOptions,
 ): Promise<Estimability> {
-  const { unknowns, start, weighted } = setup, keyOf = (j: number): string => unknowns[j].key;
+  const { unknowns, start } = setup, keyOf = (j: number): string => unknowns[j].key;
   const sizes = uncertaintiesOf(setup, free, uncertainty);
   const best = await minimize(setup, run);
   run.signal?.throwIfAborted();
@@ -192,7 +193,7 @@ async function analyse(
   const groups = confoundedGroups(setup, whole.x, directions, 0.1);
   const guessed = free.filter((j) => unknowns[j].guessed).map(keyOf);
   const notes = {
-    "noise-estimated": !weighted &&
+    "noise-estimated": !setup.noise.known &&
       "No variances were given, so the noise is estimated from the fit of all the parameters.",
     "no-start": guessed.length > 0 &&
       `The ranking and the choice rest on the starts, and none was ` +
@@ -243,7 +244,9 @@ export async function rankParameters(
   const setup = new Setup(model, experiments, fitSettingsSchema.parse(settings));
   const free = setup.order.filter((j) => setup.box.lower[j] < setup.box.upper[j]);
   if (free.length === 0) {
-    throw new InputError(`Cannot ${ACTION}: none is fitted; list them under "parameters"`);
+    throw new InputError(
+      `Cannot ${ACTION}: none is fitted; list them with ${optionName("parameters")}`,
+    );
   }
   try {
     return await analyse(setup, free, { uncertainty, precision, signal, onProgress, threads });

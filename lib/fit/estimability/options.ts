@@ -1,3 +1,4 @@
+import { offered } from "../../base/offer.ts";
 import { type RunOptions, runOptionsShape } from "../../base/run_options.ts";
 import { z } from "../../deps/zod.ts";
 import type { Quantity } from "../../expr/quantity.ts";
@@ -14,8 +15,14 @@ export interface EstimabilityOptions
 
 /** The schema of the options that a fit does not have. */
 export const estimabilityOwnSchema = z.strictObject({
-  uncertainty: z.record(z.string(), z.union([z.number().positive(), z.string()])).default({}),
-  precision: z.number().positive().default(0.1),
+  uncertainty: offered(
+    z.record(z.string(), z.union([z.number().positive(), z.string()])).default({}),
+    { help: "how far a start may be off", value: "name=size", repeated: true },
+  ),
+  precision: offered(z.number().positive().default(0.1), {
+    help: "the largest relative error to keep",
+    value: "share",
+  }),
 });
 
 /** The schema of {@link EstimabilityOptions}. */

@@ -1,64 +1,18 @@
 import type { Box, Term } from "../../numeric/optimize/sum_of_squares.ts";
-import type { Predictor, SeriesBlock } from "../model.ts";
-import type { FitSettings } from "../options.ts";
+import type { Series, SeriesBlock } from "../model.ts";
 import type { EvaluationBudget } from "./budget.ts";
-import { differences, type Differencing } from "./differences.ts";
+import type { Differencing } from "./differences.ts";
+import { Evaluator } from "./evaluator.ts";
 
-/** Marks the values whose bounds differ. */
-export function markFree(box: Box, wanted: Uint8Array): Uint8Array {
-  for (let k = 0; k < wanted.length; k++) wanted[k] = box.lower[k] < box.upper[k] ? 1 : 0;
-  return wanted;
-}
-
-/** A predictor with the storage for its values and derivatives, by formula or by differences. */
-export class Evaluator {
-  /** The model's values at the last point. */
-  readonly predicted: Float64Array;
-  /** Their derivatives, one parameter after another, after {@link differentiate}. */
-  readonly jacobian: Float64Array;
-  /** Which parameters {@link jacobian} holds. */
-  readonly wanted: Uint8Array;
-  readonly #work: Float64Array;
-
-  constructor(
-    readonly predictor: Predictor,
-    size: number,
-    readonly differencing: Differencing,
-    readonly budget: EvaluationBudget,
-  ) {
-    this.predicted = new Float64Array(size);
-    this.#work = new Float64Array(size);
-    this.wanted = new Uint8Array(differencing.small.length);
-    this.jacobian = new Float64Array(size * this.wanted.length);
-  }
-
-  /** Writes the model's values, or NaN. */
-  readonly predict = (values: Float64Array, out: Float64Array = this.predicted): void => {
-    this.budget.charge();
-    try {
-      this.predictor.predict(values, out);
-    } catch (error) {
-      out.fill(this.budget.reject(error));
-    }
-  };
-
-  /** Fills {@link predicted}, and {@link jacobian} for the values that the box does not hold. */
-  differentiate(values: Float64Array, box: Box): void {
-    const { predictor, predicted, jacobian } = this;
-    markFree(box, this.wanted);
-    if (!predictor.differentiate) {
-      this.predict(values);
-      if (Number.isNaN(predicted[0])) return;
-      differences(this.predict, values, predicted, box, this.differencing, jacobian, this.#work);
-      return;
-    }
-    this.budget.charge();
-    try {
-      predictor.differentiate(values, this.wanted, predicted, jacobian);
-    } catch (error) {
-      predicted.fill(this.budget.reject(error));
-    }
-  }
+/** One series of a term. The arrays are views, which follow the term's last evaluation. */
+export interface SeriesView {
+  series: Series;
+  /** The position of its first value in the term's vectors. */
+  offset: number;
+  observed: Float64Array;
+  predicted: Float64Array;
+  weights: Float64Array;
+  residuals: Float64Array;
 }
 
 /** The weighted residuals of one experiment's series, as a term of the objective. */
@@ -72,13 +26,15 @@ export class SeriesTerm implements Term {
   /** The derivative of each residual by the model's value at the last point. */
   readonly slopes: Float64Array;
   readonly evaluator: Evaluator;
-  /** The weighted residual beyond which the robust loss grows linearly (Huber). */
+  readonly views: SeriesView[];
+  /** Whether each residual is divided by the model's value. */
+  relative = false;
+  /** The weighted residual beyond which Huber's loss grows linearly. */
   huberThreshold = Infinity;
 
   constructor(
     readonly block: SeriesBlock,
     readonly unknowns: Int32Array,
-    readonly loss: FitSettings["loss"],
     differencing: Differencing,
     budget: EvaluationBudget,
   ) {
@@ -86,16 +42,25 @@ export class SeriesTerm implements Term {
     const vector = (): Float64Array => new Float64Array(this.observed.length);
     [this.weights, this.residuals, this.slopes] = [vector(), vector(), vector()];
     this.evaluator = new Evaluator(block, this.observed.length, differencing, budget);
-    this.split(this.weights).forEach((weights, s) => {
-      const { variance, scale = 1 } = block.series[s];
-      weights.fill(variance ? 1 / Math.sqrt(variance) : loss === "relative" ? 1 : scale);
+    let end = 0;
+    this.views = block.series.map((series) => {
+      const offset = end;
+      end += series.x.length;
+      const [observed, predicted, weights, residuals] = [
+        this.observed,
+        this.evaluator.predicted,
+        this.weights,
+        this.residuals,
+      ].map((vector) => vector.subarray(offset, end));
+      weights.fill(series.variance ? 1 / Math.sqrt(series.variance) : series.scale ?? 1);
+      return { series, offset, observed, predicted, weights, residuals };
     });
   }
 
-  /** Views of the parts of a vector that belong to each series. */
-  split(vector: Float64Array): Float64Array[] {
-    let end = 0;
-    return this.block.series.map(({ x }) => vector.subarray(end, end += x.length));
+  /** Returns a function that puts the present data back, after a resample has replaced them. */
+  keepData(): () => void {
+    const observed = this.observed.slice();
+    return () => this.observed.set(observed);
   }
 
   cost(values: Float64Array): number {
@@ -126,7 +91,7 @@ export class SeriesTerm implements Term {
   /** Turns the last prediction into residuals, and returns the sum of their squares. */
   #weigh(): number {
     const { observed, weights, residuals, slopes, huberThreshold, evaluator: { predicted } } = this;
-    const relative = this.loss === "relative";
+    const { relative } = this;
     let cost = 0;
     for (let i = 0; i < observed.length; i++) {
       const model = predicted[i];

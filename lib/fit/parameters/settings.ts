@@ -1,8 +1,49 @@
-/** For models that fit only what is asked for: which values a fit's settings take over. */
+/** Reads the `parameters` of a fit: which entry applies to a value in one experiment. */
 import { InputError } from "../../base/errors.ts";
 import type { Warning } from "../../base/report.ts";
 import { quote } from "../../base/text.ts";
-import { type FitSettings, plainName } from "../options.ts";
+import type { Quantity } from "../../expr/quantity.ts";
+import { type FitSettings, type ParameterOptions, plainName } from "../options.ts";
+
+/** One entry of `parameters`: a value that fixes a parameter, or the options that fit it. */
+export type ParameterRequest = Quantity | ParameterOptions;
+
+/** The key of one experiment's own value. `position` counts from 0. */
+export function localKey(name: string, position: number): string {
+  return `${name}[${position + 1}]`;
+}
+
+/** The entry for a parameter in one experiment: that experiment's own, on top of the general one. */
+export function requestFor(
+  parameters: FitSettings["parameters"],
+  name: string,
+  position: number,
+): ParameterRequest | undefined {
+  const entry = (key: string): ParameterRequest | undefined =>
+    Object.hasOwn(parameters, key) ? parameters[key] : undefined;
+  const general = entry(name);
+  const own = entry(localKey(name, position));
+  if (typeof own === "object" && typeof general === "object") return { ...general, ...own };
+  return own ?? general;
+}
+
+/** All the entries that apply to one experiment, by plain name. */
+export function requestsFor(
+  parameters: FitSettings["parameters"],
+  position: number,
+): FitSettings["parameters"] {
+  return Object.fromEntries(
+    Object.keys(parameters).map(plainName).flatMap((name) => {
+      const request = requestFor(parameters, name, position);
+      return request === undefined ? [] : [[name, request]];
+    }),
+  );
+}
+
+/** The value that an entry fixes, or starts a fit from. */
+export function statedValue(request: ParameterRequest): Quantity | undefined {
+  return typeof request === "object" ? request.start : request;
+}
 
 /**
  * Whether the settings fit or fix a value in one experiment. An experiment's own value stands, as a
@@ -19,7 +60,7 @@ export function isRequested(
   position: number,
   own: readonly boolean[],
 ): boolean {
-  if (Object.hasOwn(parameters, `${name}[${position + 1}]`)) return true;
+  if (Object.hasOwn(parameters, localKey(name, position))) return true;
   if (!Object.hasOwn(parameters, name)) return false;
   if (!own[position]) return true;
   const request = parameters[name], everywhere = own.every(Boolean);

@@ -31,17 +31,18 @@ export function describeProjected(
 
 /** A term's series with the model's values at the point that it last evaluated. */
 export function seriesOf(setup: Setup, term: SeriesTerm): SeriesResult[] {
-  const [fitted, weights] = [term.split(term.evaluator.predicted), term.split(term.weights)];
-  const known = setup.weighted || (setup.settings.noise === "series");
-  return term.block.series.map(({ name, unit, x, observed, curve }, s) => ({
-    name,
-    unit,
-    x,
-    observed,
-    fitted: Array.from(fitted[s], (value) => value + 0),
-    ...known && { noise: 1 / weights[s][0] },
-    ...curve !== undefined && { curve },
-  }));
+  return term.views.map((view) => {
+    const { name, unit, x, observed, curve } = view.series, noise = setup.noise.deviationOf(view);
+    return {
+      name,
+      unit,
+      x,
+      observed,
+      fitted: Array.from(view.predicted, (value) => value + 0),
+      ...noise !== undefined && { noise },
+      ...curve !== undefined && { curve },
+    };
+  });
 }
 
 function statusWarnings({ budget, settings }: Setup, { status }: SearchResult): Warning[] {
@@ -124,7 +125,7 @@ export async function assemble(
   setup: Setup,
   found: SearchResult,
 ): Promise<{ result: FitResult; covariance?: Covariance }> {
-  const { problem, unknowns, order, settings } = setup;
+  const { problem, unknowns, order } = setup;
   const { x } = found;
   const evaluated = setup.objective.cost(x) < Infinity;
   const projected = evaluated ? describeProjected(setup, x) : undefined;
@@ -139,10 +140,12 @@ export async function assemble(
 
   // Everything above moved the terms; what follows reads them at the minimum.
   const cost = setup.objective.cost(x);
-  const freedom = covariance?.degreesOfFreedom ?? setup.points - (projected?.eliminated ?? 0) -
-      unknowns.filter(({ lower, upper }) => lower < upper).length;
-  const statistics = statisticsOf(setup, cost, freedom, projected ?? { eliminated: 0, spread: 0 });
-  if (covariance) warnings.push(...residualWarnings(setup, cost, freedom));
+  const totals = projected ?? { eliminated: 0, spread: 0 };
+  const freedom = covariance?.degreesOfFreedom ??
+    setup.points - totals.eliminated - setup.freeCount;
+  const score = setup.noise.score(cost);
+  const statistics = statisticsOf(setup, score, freedom, totals);
+  if (covariance) warnings.push(...residualWarnings(setup, score.squares, freedom));
   let count = 0;
   const experiments = problem.blocks.map((block, b) =>
     experimentsOf(block).map(({ name, ...info }, e): ExperimentResult => {
@@ -165,8 +168,7 @@ export async function assemble(
   const names = known.map((j) => unknowns[j].key);
   const matrixOf = (entry: "between" | "correlation"): number[][] =>
     known.map((i) => known.map((j) => covariance![entry](i, j) + 0));
-  const plain = !setup.weighted && settings.noise === "common" && settings.loss !== "relative";
-  const unit = plain && problem.residualUnit || "";
+  const unit = setup.noise.inDataUnits && problem.residualUnit || "";
   const result: FitResult = {
     format: FORMAT,
     version: VERSION,
@@ -174,7 +176,7 @@ export async function assemble(
     title: problem.title,
     equations: problem.equations,
     status: found.status,
-    objective: finiteOrNull(cost),
+    objective: finiteOrNull(score.squares),
     evaluations: found.evaluations,
     parameters: Object.fromEntries(order.map((j) => [unknowns[j].key, estimates[j]])),
     derived,

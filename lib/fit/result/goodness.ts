@@ -1,55 +1,47 @@
 /** How well a model fits, and what its residuals say about the assumptions behind the intervals. */
 import type { Warning } from "../../base/report.ts";
 import { formatNumber } from "../../base/text.ts";
+import { sum } from "../../numeric/stats/statistics.ts";
+import type { NoiseScore } from "../noise/noise_model.ts";
 import type { Setup } from "../setup.ts";
 import { finiteOrNull } from "../uncertainty/estimates.ts";
 import type { Statistics } from "./result.ts";
 
 /** The weighted sum of squares about the mean, which replicates of one curve have in common. */
-function spreadOf({ seriesTerms, settings }: Setup): number {
-  if (settings.loss !== "absolute") return NaN;
-  let spread = 0;
-  for (const term of seriesTerms) {
-    const weights = term.split(term.weights);
-    const groups = term.block.series.map(({ curve }, s) => curve ?? -1 - s);
+function variationOf({ seriesTerms }: Setup): number {
+  let variation = 0;
+  for (const { views } of seriesTerms) {
+    const groups = views.map(({ series }, s) => series.curve ?? -1 - s);
     for (const group of new Set(groups)) {
-      const members = [...groups.keys()].filter((s) => groups[s] === group);
+      const members = views.filter((_, s) => groups[s] === group);
       const total = (f: (value: number) => number): number =>
-        members.reduce(
-          (all, s) =>
-            term.block.series[s].observed.reduce((sum, y) => sum + weights[s][0] ** 2 * f(y), all),
-          0,
+        sum(
+          members.map(({ observed, weights }) =>
+            sum(observed.map((y, i) => weights[i] ** 2 * f(y)))
+          ),
         );
       const mean = total((y) => y) / total(() => 1);
-      spread += total((y) => (y - mean) ** 2);
+      variation += total((y) => (y - mean) ** 2);
     }
   }
-  return spread;
+  return variation;
 }
 
 /** The statistics of a fit. The terms must last have been evaluated at its minimum. */
 export function statisticsOf(
   setup: Setup,
-  cost: number,
+  score: NoiseScore,
   degreesOfFreedom: number,
   projected: { eliminated: number; spread: number },
 ): Statistics {
-  const { points: n, weighted, seriesTerms, settings: { noise, loss } } = setup;
-  // −2 ln L for normal noise, less a constant. Weights that were estimated, or that depend on the
-  // model, are part of the likelihood: without them fits of different models do not compare.
-  let deviance = weighted ? cost : n * Math.log(cost / n);
-  for (const { weights, evaluator: { predicted } } of seriesTerms) {
-    if (noise === "series") { for (const weight of weights) deviance -= 2 * Math.log(weight); }
-    if (loss === "relative") { for (const y of predicted) deviance += y ? Math.log(y * y) : 0; }
-  }
-  const series = seriesTerms.reduce((count, { block }) => count + block.series.length, 0);
-  const k = setup.unknowns.filter(({ lower, upper }) => lower < upper).length +
-    projected.eliminated + (weighted ? 0 : noise === "series" ? series : 1);
+  const n = setup.points;
+  const { deviance, parameters, squares, comparable } = score;
+  const k = setup.freeCount + projected.eliminated + parameters;
   return {
     points: n,
     degreesOfFreedom,
-    rmse: finiteOrNull(Math.sqrt(cost / n)),
-    r2: finiteOrNull(1 - cost / (spreadOf(setup) + projected.spread)),
+    rmse: finiteOrNull(Math.sqrt(squares / n)),
+    r2: comparable ? finiteOrNull(1 - squares / (variationOf(setup) + projected.spread)) : null,
     aicc: n > k + 1 ? finiteOrNull(deviance + 2 * k * n / (n - k - 1)) : null,
     bic: finiteOrNull(deviance + k * Math.log(n)),
   };
@@ -59,18 +51,16 @@ export function statisticsOf(
 export function residualWarnings(setup: Setup, cost: number, freedom: number): Warning[] {
   const warnings: Warning[] = [];
   let [products, squares, signal, pairs] = [0, 0, 0, 0];
-  for (const term of setup.seriesTerms) {
-    const weights = term.split(term.weights);
-    term.split(term.residuals).forEach((residuals, s) => {
-      const { x, observed } = term.block.series[s];
+  for (const { views } of setup.seriesTerms) {
+    for (const { series: { x, observed }, weights, residuals } of views) {
       for (let i = 0; i < x.length; i++) {
         squares += residuals[i] ** 2;
-        signal += (weights[s][i] * observed[i]) ** 2;
+        signal += (weights[i] * observed[i]) ** 2;
         if (!(x[i] > x[i - 1])) continue;
         products += residuals[i] * residuals[i - 1];
         pairs++;
       }
-    });
+    }
   }
   const correlation = products / squares;
   // Independent noise passes both limits in about one fit in a thousand.
@@ -86,7 +76,7 @@ export function residualWarnings(setup: Setup, cost: number, freedom: number): W
   }
   const ratio = cost / freedom;
   if (
-    setup.weighted && freedom > 0 && Math.abs(Math.log(ratio)) > 0.7 + 4 * Math.sqrt(2 / freedom)
+    setup.noise.known && freedom > 0 && Math.abs(Math.log(ratio)) > 0.7 + 4 * Math.sqrt(2 / freedom)
   ) {
     warnings.push({
       code: "variance-mismatch",

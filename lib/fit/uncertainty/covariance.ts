@@ -5,48 +5,60 @@ import {
 } from "../../numeric/linalg/pseudo_inverse.ts";
 import { type Box, holding } from "../../numeric/optimize/sum_of_squares.ts";
 import { studentFactor } from "../../numeric/stats/statistics.ts";
+import type { EstimateSpread } from "../noise/noise_model.ts";
 import type { Setup } from "../setup.ts";
 
+/** How far one number can be trusted. Both are NaN if the data do not determine it. */
+export interface Uncertainty {
+  stdError: number;
+  /** Half the width of the 95% interval. */
+  halfWidth: number;
+}
+
 /**
- * The linearised uncertainty at a minimum: s²(JᵀJ)⁻¹, where s² is the cost per degree of freedom,
- * or 1 if the variances were given. An unknown that is fixed or on a bound is held there.
+ * The linearised uncertainty at a minimum, as the noise model gives it: for least squares,
+ * s²(JᵀJ)⁻¹. An unknown that is fixed or on a bound is held there.
  */
 export class Covariance {
   /** The box in which just the unknowns that have a column in J can move. */
   readonly box: Box;
   readonly cost: number;
   readonly degreesOfFreedom: number;
-  /** s², or NaN if there are no degrees of freedom to estimate it from. */
-  readonly noiseVariance: number;
-  /** Half the width of a 95% interval, in standard errors. */
-  readonly factor: number;
+  readonly spread: EstimateSpread;
   /** Far values of single unknowns that the data turned out to accept, with the others refitted. */
   readonly accepted: { unknown: number; x: Float64Array }[] = [];
+  /** Half the width of a 95% interval, in standard errors, under one component of the spread. */
+  readonly #factor: number;
   readonly #inverse: PseudoInverse;
+  readonly #variances: Float64Array;
 
   /** @param eliminated The degrees of freedom that blocks used up on unknowns of their own. */
   constructor(readonly setup: Setup, readonly x: Float64Array, eliminated: number) {
     const { objective, box: { lower, upper }, problem: { accuracy = 0 } } = setup;
     const active = Array.from(x, (value, j) => value > lower[j] && value < upper[j]);
-    this.box = holding(setup.box, x, [...x.keys()].filter((j) => !active[j]));
+    const box = this.box = holding(setup.box, x, [...x.keys()].filter((j) => !active[j]));
     setup.useDifferences("central");
-    this.cost = objective.linearize(x, this.box);
+    const cost = this.cost = objective.linearize(x, box);
     setup.useDifferences("forward");
     const hessian = objective.hessian.toDense();
-    if (this.cost === Infinity) hessian.fill(0);
+    if (cost === Infinity) hessian.fill(0);
     this.#inverse = pseudoInverse(hessian, active, Math.max(1e-13, (30 * accuracy) ** 2));
-    const rank = active.filter(Boolean).length - this.#inverse.flat.length;
+    const { inverse, flat } = this.#inverse;
+    const rank = active.filter(Boolean).length - flat.length;
     const freedom = this.degreesOfFreedom = setup.points - eliminated - rank;
-    const estimated = freedom > 0 ? this.cost / freedom : NaN;
-    this.noiseVariance = (setup.weighted ? 1 : estimated) * this.#robustCorrection();
-    this.factor = setup.weighted || freedom > 0
-      ? studentFactor(setup.weighted ? Infinity : freedom)
-      : NaN;
+    this.spread = setup.noise.spread({ x, cost, box, inverse, freedom, eliminated });
+    this.#factor = this.spread.freedom > 0 ? studentFactor(this.spread.freedom) : NaN;
+    this.#variances = new Float64Array(this.spread.shares.length);
+  }
+
+  /** s², or NaN if there are no degrees of freedom to estimate it from. */
+  get noiseVariance(): number {
+    return this.spread.noiseVariance;
   }
 
   /** The rise in cost that marks the end of a 95% interval. */
   get threshold(): number {
-    return this.factor ** 2 * this.noiseVariance;
+    return this.#factor ** 2 * this.noiseVariance;
   }
 
   /** The groups of unknowns that can change together without changing the fit. */
@@ -76,34 +88,21 @@ export class Covariance {
     return inverse[i * n + j] / Math.sqrt(inverse[i * n + i]) / Math.sqrt(inverse[j * n + j]);
   }
 
-  /** The standard error of a function of some unknowns, or NaN if the data do not determine it. */
-  errorOf(unknowns: ArrayLike<number>, gradient: ArrayLike<number>): number {
-    if (!estimable(this.#inverse, unknowns, gradient)) return NaN;
-    let variance = 0;
-    for (let a = 0; a < unknowns.length; a++) {
-      for (let b = 0; b < unknowns.length; b++) {
-        variance += gradient[a] * gradient[b] * this.between(unknowns[a], unknowns[b]);
-      }
-    }
-    return Math.sqrt(Math.max(0, variance));
-  }
-
   /**
-   * The robust loss is no likelihood, so its cost says little about the noise. This factor turns
-   * s²(JᵀJ)⁻¹ into Huber's estimate, Σψ²/(n − p) / mean(ψ′)² times the unweighted inverse.
+   * The uncertainty of a function of some unknowns.
+   *
+   * @param addNoise Adds the variance of a measurement to that of each component, for a prediction.
    */
-  #robustCorrection(): number {
-    if (this.setup.settings.loss !== "robust") return 1;
-    let [clipped, inside, kept] = [0, 0, 0];
-    for (const { residuals, slopes, weights, huberThreshold } of this.setup.seriesTerms) {
-      residuals.forEach((residual, i) => {
-        clipped += Math.min(Math.abs(residual), huberThreshold) ** 2;
-        inside += Math.abs(residual) <= huberThreshold ? 1 : 0;
-        kept += (slopes[i] / weights[i]) ** 2;
-      });
-    }
-    const n = this.setup.points;
-    const base = this.setup.weighted ? this.degreesOfFreedom : this.cost;
-    return clipped > 0 && base > 0 ? clipped / base * (n / inside) ** 2 * (kept / n) : 1;
+  uncertaintyOf(
+    unknowns: ArrayLike<number>,
+    gradient: ArrayLike<number>,
+    addNoise?: (variances: Float64Array) => void,
+  ): Uncertainty {
+    if (!estimable(this.#inverse, unknowns, gradient)) return { stdError: NaN, halfWidth: NaN };
+    const variances = this.#variances;
+    this.spread.variances(unknowns, gradient, variances);
+    addNoise?.(variances);
+    const stdError = Math.sqrt(Math.max(0, variances[0]));
+    return { stdError, halfWidth: this.#factor * stdError };
   }
 }

@@ -3,11 +3,11 @@ import type { Warning } from "../../base/report.ts";
 import { formatNumber, listOf } from "../../base/text.ts";
 import { clamp } from "../../numeric/optimize/least_squares.ts";
 import { gather, holding } from "../../numeric/optimize/sum_of_squares.ts";
-import type { Unknown } from "../parameters/map.ts";
+import type { Unknown } from "../parameters/unknown.ts";
 import type { Estimate, ParameterEstimate } from "../result/result.ts";
 import type { Setup } from "../setup.ts";
 import { type ConfoundedGroup, confoundedGroups } from "./combinations.ts";
-import type { Covariance } from "./covariance.ts";
+import type { Covariance, Uncertainty } from "./covariance.ts";
 
 /** A number as JSON can hold it. */
 export function finiteOrNull(value: number): number | null {
@@ -19,14 +19,13 @@ export function withUnit(value: number, unit: string): string {
   return `${formatNumber(value)}${unit && ` ${unit}`}`;
 }
 
-/** The estimate of a value from its standard error, which may be NaN. */
+/** The estimate of a value from its uncertainty, which may be NaN. */
 export function linearEstimate(
   value: number,
-  stdError: number,
+  { stdError, halfWidth: half }: Uncertainty,
   covariance: Covariance,
   [least, most]: readonly [number, number] = [-Infinity, Infinity],
 ): Pick<Estimate, "value" | "stdError" | "interval" | "note"> {
-  const half = covariance.factor * stdError;
   if (Number.isFinite(half)) {
     return {
       value,
@@ -116,10 +115,10 @@ function openFollowers(covariance: Covariance, estimates: ParameterEstimate[]): 
   const { unknowns } = covariance.setup;
   return covariance.accepted.flatMap(({ unknown: leader, x }) =>
     estimates.flatMap((estimate, j): Warning[] => {
-      const { value, interval, stdError, state, unit } = estimate, side = x[j] > value ? 1 : 0;
+      const { value, interval, state, unit } = estimate, side = x[j] > value ? 1 : 0;
       if (j === leader || !interval || interval[side] === null) return [];
       const moved = Math.abs(x[j] - value), [key, other] = [unknowns[j].key, unknowns[leader].key];
-      if (!(moved > 1.5 * covariance.factor * stdError!)) return [];
+      if (!(moved > 1.5 * covariance.uncertaintyOf([j], [1]).halfWidth)) return [];
       if (moved < 0.4 * Math.abs(value)) {
         interval[side] = (side ? Math.max : Math.min)(interval[side]!, x[j]);
         estimate.note ??= `widened for other values of ${other}`;
@@ -183,11 +182,12 @@ async function freeEstimate(
   const value = covariance.x[j];
   // A lower bound of zero is a sign, which an interval keeps too; any other only steers the search.
   const possible = [lower === 0 ? 0 : limits[0], limits[1]] as const;
-  const linear = linearEstimate(value, covariance.errorOf([j], [1]), covariance, possible);
+  const uncertainty = covariance.uncertaintyOf([j], [1]);
+  const linear = linearEstimate(value, uncertainty, covariance, possible);
   if (linear.interval === null) return bareEstimate(unknown, value, linear.note!);
   const bounds: ParameterEstimate["bounds"] = [finiteOrNull(lower), finiteOrNull(upper)];
   const estimate: ParameterEstimate = { ...linear, unit, label, state: "fitted", bounds };
-  const half = covariance.factor * linear.stdError!;
+  const half = uncertainty.halfWidth;
   const scale = !range || range.log;
   // A rate that is past mattering has a one-sided valley, which the curvature alone does not show.
   const open = scale && value > 0 && lower >= 0 && half > 0.1 * value &&

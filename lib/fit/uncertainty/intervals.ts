@@ -5,7 +5,7 @@ import { counted, listOf } from "../../base/text.ts";
 import { gather, type Point } from "../../numeric/optimize/sum_of_squares.ts";
 import { quantileOfSorted } from "../../numeric/stats/statistics.ts";
 import { type FittedProblem, remoteFor } from "../fitted_problem.ts";
-import type { Unknown } from "../parameters/map.ts";
+import type { Unknown } from "../parameters/unknown.ts";
 import type { Estimate, FitResult, ParameterEstimate } from "../result/result.ts";
 import { bootstrapRefits } from "./bootstrap.ts";
 import { CURE } from "./estimates.ts";

@@ -35,7 +35,7 @@ function pathOf(
 ): { at(distance: number): number; first: number; length: number } {
   const { lower, upper, range, small } = setup.unknowns[j];
   const value = x[j], bound = direction > 0 ? upper : lower;
-  const half = covariance.factor * covariance.errorOf([j], [1]);
+  const half = covariance.uncertaintyOf([j], [1]).halfWidth;
   if (value > 0 && lower >= 0 && (range?.log ?? true)) {
     const length = Math.min(Math.abs(Math.log(bound / value)), Math.log(FAR));
     const end = length < Math.log(FAR) ? bound : value * FAR ** direction;

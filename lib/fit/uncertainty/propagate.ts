@@ -1,11 +1,11 @@
 /** Carries the parameters' uncertainty through to derived quantities and curves. */
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
-import { extent, linspace, sum } from "../../numeric/stats/statistics.ts";
+import { extent, linspace } from "../../numeric/stats/statistics.ts";
 import type { Predictor, SeriesBlock } from "../model.ts";
-import { Evaluator, type SeriesTerm } from "../objective/series_term.ts";
+import { Evaluator } from "../objective/evaluator.ts";
 import type { Band, CurveResult, Estimate, ParameterEstimate } from "../result/result.ts";
 import type { Setup } from "../setup.ts";
-import type { Covariance } from "./covariance.ts";
+import type { Covariance, Uncertainty } from "./covariance.ts";
 import { finiteOrNull, linearEstimate } from "./estimates.ts";
 
 const CURVE_POINTS = 121;
@@ -17,29 +17,37 @@ export interface Fitted {
   covariance?: Covariance;
 }
 
-/** The values of a function of block `b`'s parameters, and their standard errors or NaN. */
+/** The values of a function of the parameters, with their uncertainty. */
+export interface Propagated {
+  values: Float64Array;
+  /** The uncertainty of value `i`; with `addNoise`, that of a new measurement of it. */
+  uncertaintyOf(i: number, addNoise?: (variances: Float64Array) => void): Uncertainty;
+}
+
+/** Evaluates a function of block `b`'s parameters, with its derivatives if there is a covariance. */
 export function propagate(
   { setup, x, covariance }: Fitted,
   b: number,
   predictor: Predictor,
   size: number,
-): { values: Float64Array; errors: Float64Array } {
+): Propagated {
   const { unknowns } = setup.terms[b];
   const differencing = { ...setup.differencing(b), step: setup.problem.roughness ?? 1e-6 };
   const evaluator = new Evaluator(predictor, size, differencing, setup.budget);
   const { predicted: values, jacobian: slopes } = evaluator;
-  const errors = new Float64Array(size).fill(NaN);
   if (!covariance) {
     evaluator.predict(gather(x, unknowns));
-    return { values, errors };
+    return { values, uncertaintyOf: () => ({ stdError: NaN, halfWidth: NaN }) };
   }
   evaluator.differentiate(gather(x, unknowns), setup.boxOf(b, covariance.box));
   const gradient = new Float64Array(unknowns.length);
-  for (let i = 0; i < size; i++) {
-    for (let k = 0; k < unknowns.length; k++) gradient[k] = slopes[k * size + i];
-    errors[i] = covariance.errorOf(unknowns, gradient);
-  }
-  return { values, errors };
+  return {
+    values,
+    uncertaintyOf(i, addNoise): Uncertainty {
+      for (let k = 0; k < unknowns.length; k++) gradient[k] = slopes[k * size + i];
+      return covariance.uncertaintyOf(unknowns, gradient, addNoise);
+    },
+  };
 }
 
 /** The estimates of block `b`'s derived quantities; nothing for one that has no finite value. */
@@ -56,7 +64,7 @@ export function deriveEstimates(
   const finite = derived.compute(at).map(Number.isFinite);
   const predict = (values: Float64Array, out: Float64Array): void =>
     derived.compute(values).forEach((value, i) => out[i] = finite[i] ? value : 0);
-  const { values, errors } = propagate(fitted, b, { predict }, finite.length);
+  const { values, uncertaintyOf } = propagate(fitted, b, { predict }, finite.length);
   // A parameter on a bound is held, and one with no upper limit lies in a one-sided valley. The
   // slopes say nothing of either, so their effect is found by moving them.
   const doubts = [...unknowns].flatMap((j, k) => {
@@ -76,7 +84,7 @@ export function deriveEstimates(
       !(Math.abs(moved.values[i] - value) <= 1e-4 * Math.abs(value))
     );
     if (covariance && !doubt) {
-      return { ...linearEstimate(value, errors[i], covariance), unit, label };
+      return { ...linearEstimate(value, uncertaintyOf(i), covariance), unit, label };
     }
     const note = covariance ? doubt!.note : "the fit did not finish";
     return { value, stdError: null, interval: null, unit, label, note };
@@ -89,49 +97,38 @@ export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResu
   if (!curves) return [];
   const [first, last] = extent(series.flatMap((one) => extent(one.x)));
   const at = x ?? linspace(Math.min(curves.from ?? first, first), last, CURVE_POINTS);
-  const { values, errors } = propagate(fitted, b, curves.at(at), at.length * curves.names.length);
-  const factor = fitted.covariance?.factor ?? NaN;
+  const all = propagate(fitted, b, curves.at(at), at.length * curves.names.length);
   return curves.names.map(({ name, unit }, c) => {
-    const [from, to] = [c * at.length, (c + 1) * at.length];
-    const own = { values: values.subarray(from, to), errors: errors.subarray(from, to) };
-    const noise = noiseOf(fitted, b, c), relative = fitted.setup.settings.loss === "relative";
-    const total = own.errors.slice();
-    for (let i = 0; i < total.length; i++) {
-      const scatter = relative ? noise * own.values[i] : noise;
-      total[i] = Math.sqrt(total[i] * total[i] + scatter * scatter);
-    }
-    const predictionBand = bandOf(own.values, total, factor);
-    return { name, unit, ...bandedCurve(at, own, factor), ...predictionBand && { predictionBand } };
+    const first = c * at.length;
+    const values = all.values.subarray(first, first + at.length);
+    const scatter = fitted.covariance?.spread.scatter(b, c);
+    const predictionBand = scatter && bandOf(
+      values,
+      (i) => all.uncertaintyOf(first + i, (variances) => scatter.add(at[i], values[i], variances)),
+    );
+    const curve = bandedCurve(at, { values, uncertaintyOf: (i) => all.uncertaintyOf(first + i) });
+    return { name, unit, ...curve, ...predictionBand && { predictionBand } };
   });
 }
 
-/** The standard deviation of the measurements of block `b`'s curve `c`; NaN if it has none. */
-function noiseOf({ setup, covariance }: Fitted, b: number, c: number): number {
-  const term = setup.terms[b] as SeriesTerm;
-  const variances = term.split(term.weights).flatMap((weights, s) =>
-    term.block.series[s].curve === c ? [(covariance?.noiseVariance ?? NaN) / weights[0] ** 2] : []
-  );
-  return Math.sqrt(sum(variances) / variances.length);
-}
-
-function bandOf(values: Float64Array, errors: Float64Array, factor: number): Band | null {
+function bandOf(values: Float64Array, uncertaintyOf: (i: number) => Uncertainty): Band | null {
   const band: Band = { low: [], high: [] };
   for (let i = 0; i < values.length; i++) {
-    band.low.push(finiteOrNull(values[i] - factor * errors[i]));
-    band.high.push(finiteOrNull(values[i] + factor * errors[i]));
+    const { halfWidth } = uncertaintyOf(i);
+    band.low.push(finiteOrNull(values[i] - halfWidth));
+    band.high.push(finiteOrNull(values[i] + halfWidth));
   }
   return band.low.some((value) => value !== null) ? band : null;
 }
 
-/** Values at `x`, with a band of `factor` errors on either side. */
+/** Values at `x`, with their 95% band. */
 export function bandedCurve(
   x: number[],
-  { values, errors }: { values: Float64Array; errors: Float64Array },
-  factor: number,
+  { values, uncertaintyOf }: Propagated,
 ): Pick<CurveResult, "x" | "fitted" | "band"> {
   return {
     x,
     fitted: x.map((_, i) => finiteOrNull(values[i])),
-    band: bandOf(values, errors, factor),
+    band: bandOf(values, uncertaintyOf),
   };
 }

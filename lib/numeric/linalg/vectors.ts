@@ -13,3 +13,20 @@ export function dot(a: Float64Array, b: Float64Array): number {
 export function addScaled(out: Float64Array, factor: number, vector: Float64Array): void {
   for (let i = 0; i < out.length; i++) out[i] += factor * vector[i];
 }
+
+/** vᵀMv for a square matrix of `size` rows, and a vector that is zero but at some positions. */
+export function quadraticForm(
+  matrix: Float64Array,
+  size: number,
+  positions: ArrayLike<number>,
+  values: ArrayLike<number>,
+): number {
+  let total = 0;
+  for (let a = 0; a < positions.length; a++) {
+    const row = positions[a] * size;
+    for (let b = 0; b < positions.length; b++) {
+      total += values[a] * values[b] * matrix[row + positions[b]];
+    }
+  }
+  return total;
+}

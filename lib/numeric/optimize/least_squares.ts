@@ -14,7 +14,7 @@
  */
 import type { Pacer } from "../../base/run_options.ts";
 import { EnvelopeMatrix } from "../linalg/envelope_matrix.ts";
-import type { Box, Point, SumOfSquares } from "./sum_of_squares.ts";
+import type { Box, Objective, Point } from "./sum_of_squares.ts";
 
 /** When to stop. */
 export interface Precision {
@@ -55,7 +55,7 @@ export class LeastSquares {
   /** Whether the last step gained about as much as was predicted. */
   #trusted = false;
 
-  constructor(readonly objective: SumOfSquares, readonly pacer?: Pacer) {
+  constructor(readonly objective: Objective, readonly pacer?: Pacer) {
     const vector = (): Float64Array => new Float64Array(objective.size);
     this.#system = new EnvelopeMatrix(objective.hessian.first);
     [this.#scale, this.#step, this.#work] = [vector(), vector(), vector()];

@@ -2,7 +2,7 @@
 import type { Pacer } from "../../base/run_options.ts";
 import { latinHypercube, type Random } from "../sampling/random.ts";
 import { clamp } from "./least_squares.ts";
-import type { Box, Point, SumOfSquares } from "./sum_of_squares.ts";
+import type { Box, Objective, Point } from "./sum_of_squares.ts";
 
 /** Where an unknown is looked for. */
 export interface SearchRange {
@@ -22,7 +22,7 @@ function within({ low, high, log }: SearchRange, share: number): number {
  * An unknown that is held, or has no range, keeps its value in `base`.
  */
 export async function scatterStarts(
-  objective: SumOfSquares,
+  objective: Objective,
   base: Float64Array,
   box: Box,
   ranges: readonly (SearchRange | undefined)[],

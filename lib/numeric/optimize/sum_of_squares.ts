@@ -42,6 +42,21 @@ export function gather(
   return out;
 }
 
+/** What a descent minimises: a cost above zero, with normal equations as a sum of squares has. */
+export interface Objective {
+  readonly size: number;
+  /** Half the curvature of the cost at the point last given to {@link linearize}: JᵀJ. */
+  readonly hessian: EnvelopeMatrix;
+  /** Half its gradient at that point: Jᵀr. */
+  readonly gradient: Float64Array;
+  /** Told of every point whose cost was found. */
+  observe?: (x: Float64Array, cost: number) => void;
+  /** The cost at `x`; infinite where it cannot be evaluated. */
+  cost(x: Float64Array): number;
+  /** Fills {@link hessian} and {@link gradient}, and returns the cost; infinite if any is not finite. */
+  linearize(x: Float64Array, box: Box): number;
+}
+
 interface Workspace extends Box {
   x: Float64Array;
   hessian: Float64Array;
@@ -49,12 +64,9 @@ interface Workspace extends Box {
 }
 
 /** A sum of terms, with the storage to evaluate it and its normal equations without allocating. */
-export class SumOfSquares {
-  /** JᵀJ at the point last given to {@link linearize}. */
+export class SumOfSquares implements Objective {
   readonly hessian: EnvelopeMatrix;
-  /** Jᵀr at that point: half the gradient of the cost. */
   readonly gradient: Float64Array;
-  /** Told of every point whose cost was found. */
   observe?: (x: Float64Array, cost: number) => void;
   readonly #spaces: Workspace[];
 
@@ -71,7 +83,6 @@ export class SumOfSquares {
     this.gradient = new Float64Array(size);
   }
 
-  /** The cost at `x`; infinite where it cannot be evaluated. */
   cost(x: Float64Array): number {
     let total = 0;
     for (let t = 0; t < this.terms.length && total < Infinity; t++) {
@@ -82,7 +93,6 @@ export class SumOfSquares {
     return total;
   }
 
-  /** Fills {@link hessian} and {@link gradient}, and returns the cost; infinite if any is not finite. */
   linearize(x: Float64Array, box: Box): number {
     const { values, offset } = this.hessian;
     values.fill(0);

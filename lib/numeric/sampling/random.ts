@@ -60,3 +60,8 @@ export function latinHypercube(count: number, dimension: number, random: Random)
   }
   return points;
 }
+
+/** One draw from the chi-squared distribution. */
+export function chiSquare(random: Random, degreesOfFreedom: number): number {
+  return distributions.randomGamma.source(random)(degreesOfFreedom / 2, 2)();
+}

@@ -112,7 +112,7 @@ export async function violationProbability(
 }
 
 /** The scenario of a source that must be a reaction model, or a fit of one. */
-export function reactionScenarioOf(
+function reactionScenarioOf(
   source: Source,
   options: ScenarioOptions,
   action: string,
@@ -121,8 +121,8 @@ export function reactionScenarioOf(
   const scenario = isReactionModel(situation.model) && scenarioOf(situation, options, [], action);
   if (scenario instanceof ReactionScenario) return scenario;
   throw new InputError(
-    `Cannot ${action}: expected a reaction model, or a fit of one; other models have forecasts, ` +
-      "probabilities, Sobol indices and blends",
+    `Cannot ${action}: expected a reaction model, or a fit of one; other models have extremes, ` +
+      "thresholds, forecasts, probabilities, Sobol indices and blends",
   );
 }
 

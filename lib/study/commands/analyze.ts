@@ -1,7 +1,6 @@
 /** Answers the questions of a study's `[analyze]` table. */
 import type { Blend } from "../../analysis/blend.ts";
-import { crossingOf, extrema } from "../../analysis/extrema.ts";
-import { type ScenarioOptions, spanOf } from "../../analysis/options.ts";
+import { crossingOf, extremaOf } from "../../analysis/extrema.ts";
 import { InputError } from "../../base/errors.ts";
 import {
   inputsOf,
@@ -16,17 +15,18 @@ import { isPlainObject } from "../../base/schema_walk.ts";
 import { listOf } from "../../base/text.ts";
 import { ownKeys } from "../../families/reaction/fitting/run.ts";
 import { isReactionModel } from "../../families/reaction/model.ts";
-import type { Solution } from "../../families/reaction/simulation/solution.ts";
 import { samplerSchema } from "../../fit/bayes/options.ts";
 import type { Posterior } from "../../fit/bayes/posterior.ts";
+import { chooseExperiment } from "../../fit/choose_experiment.ts";
 import type { Candidate } from "../../fit/compare.ts";
+import { requestsFor, statedValue } from "../../fit/parameters/settings.ts";
 import type { FitResult } from "../../fit/result/result.ts";
 import type { Spec } from "../../fit/spec.ts";
 import { type Question, QUESTIONS } from "../file/analyze_schema.ts";
 import { loadFound } from "../file/load_result.ts";
 import { pathFrom } from "../file/load_study.ts";
 import { loadModelFile, reactionModelOf } from "../file/model_file.ts";
-import { chosenExperiment, isPosterior, type Source } from "../scenario.ts";
+import { isPosterior, type Source } from "../scenario.ts";
 import {
   askStudy,
   convergedFit,
@@ -39,11 +39,11 @@ import {
   blend,
   cheapestIntervention,
   forecast,
-  reactionScenarioOf,
   shortestIntervention,
   sobol,
   violationProbability,
 } from "./analysis.ts";
+import { courseOf } from "./extrema.ts";
 import { presentable } from "./present.ts";
 import { posterior } from "./trust.ts";
 
@@ -84,14 +84,15 @@ function found(study: Study, from: Origin, run: RunOptions): Promise<Source> {
 /** A study's model with the values that the study itself gives. */
 function stated(study: Study, choice: string | number | undefined): Basis {
   const { model, experiments, options } = study;
-  const experiment = experiments.length > 0
-    ? chosenExperiment(experiments, choice, usingStudy(study.file))
-    : undefined;
+  const position = experiments.length > 0 || choice !== undefined
+    ? chooseExperiment(experiments, choice, usingStudy(study.file))
+    : 0;
+  const experiment = experiments[position];
   if (isReactionModel(model)) {
     return { source: reactionModelOf(study, choice).model, options: { experiment } };
   }
-  const values = Object.entries(options?.parameters ?? {})
-    .map(([name, given]) => [name, typeof given === "object" ? given.start : given])
+  const values = Object.entries(requestsFor(options?.parameters ?? {}, position))
+    .map(([name, request]) => [name, statedValue(request)])
     .filter(([, value]) => value !== undefined);
   return { source: model, options: { experiment, parameters: Object.fromEntries(values) } };
 }
@@ -116,24 +117,14 @@ function layered(...layers: Spec[]): Spec {
   });
 }
 
-function solve(source: Source, options: ScenarioOptions): Solution {
-  const scenario = reactionScenarioOf(source, options, "follow the course");
-  const process = scenario.open({
-    of: [],
-    varying: [],
-    end: spanOf(scenario, options, "follow the course").end,
-  });
-  process.run(new Float64Array());
-  return process.solution();
-}
-
 async function blendStudy(
   study: Study,
   { members, experiment, ...options }: Spec,
   run: RunOptions,
 ): Promise<Blend> {
   requireExperiments(study);
-  const data = chosenExperiment(study.experiments, experiment as string, usingStudy(study.file));
+  const { experiments, file } = study;
+  const data = experiments[chooseExperiment(experiments, experiment as string, usingStudy(file))];
   const list: (Source | Candidate)[] = [], names: (string | undefined)[] = [];
   for (const member of members as (string | Spec)[]) {
     if (typeof member !== "string") {
@@ -157,14 +148,16 @@ async function blendStudy(
   return result;
 }
 
+const FOLLOW = "follow the course";
+
 // The options have passed their question's schema.
 // deno-lint-ignore no-explicit-any
 type Ask = (source: Source, options: any) => object | Promise<object>;
 
 const ASK: Record<Exclude<Question, "blend">, Ask> = {
-  extrema: (source, options) =>
-    extrema(solve(source, options), options.of, { phase: options.phase }),
-  threshold: (source, options) => crossingOf(solve(source, options), options.of, options.value),
+  extrema: (source, options) => extremaOf(courseOf(source, options, FOLLOW), options.of, options),
+  threshold: (source, options) =>
+    crossingOf(courseOf(source, options, FOLLOW), options.of, options.value),
   sobol,
   forecast,
   probability: violationProbability,

@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.ts";
 import { withInputs } from "../../base/report.ts";
+import { FITTABLE } from "../../families/extraction/definition.ts";
 import { extractionModels } from "../../families/extraction/models.ts";
-import { FITTABLE } from "../../families/extraction/problem.ts";
 import {
   type Candidate,
   compareModels,
@@ -11,7 +11,7 @@ import {
 import type { Experiment, Model } from "../../fit/model.ts";
 import { type FitSettings, plainName } from "../../fit/options.ts";
 import { comparisonReport } from "../../report/comparison_report.ts";
-import { inSpelling, studyKey } from "../file/spelling.ts";
+import { inStudyFile } from "../file/spelling.ts";
 import { requireExperiments, type Study } from "../study.ts";
 import { experimentList, filesOf, fit, isModel } from "./fit.ts";
 import { presentable } from "./present.ts";
@@ -67,5 +67,5 @@ export async function compareStudy(
     : Object.fromEntries(entries);
   const run = (): Promise<Comparison> =>
     compare(candidates, study.experiments, { ...study.options, ...options, parameters });
-  return await (study.file === undefined ? run() : inSpelling(studyKey, { file: study.file }, run));
+  return await inStudyFile(study, run);
 }

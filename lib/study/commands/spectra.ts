@@ -1,5 +1,6 @@
 /** The questions that are asked of spectra, beside the fit. */
 import { InputError } from "../../base/errors.ts";
+import { optionName } from "../../base/message.ts";
 import { inputsOf, withInputs } from "../../base/report.ts";
 import { type RunOptions, runOptionsShape } from "../../base/run_options.ts";
 import { validate } from "../../base/validate.ts";
@@ -9,11 +10,11 @@ import { experiment } from "../../families/experiment.ts";
 import {
   diagnose,
   type DiagnosisOptions,
-  diagnosisSchema,
   type SpectraDiagnosis,
 } from "../../families/spectra/diagnose.ts";
 import { SpectraExperiment } from "../../families/spectra/experiment.ts";
 import { requestSchema } from "../../families/spectra/options.ts";
+import { diagnosisSchema, wavelengthsSchema } from "../../families/spectra/question_schemas.ts";
 import {
   estimateRequested,
   type VarianceEstimate,
@@ -41,14 +42,6 @@ export interface WavelengthOptions extends RunOptions {
   /** The least correlations to keep. Default: 0.2, 0.4, 0.6 and 0.8. */
   thresholds?: readonly number[];
 }
-
-const threshold = z.number().min(-1).max(1);
-
-/** The schema of the keys of {@link WavelengthOptions} that a study or flags can hold. */
-export const wavelengthsSchema = z.strictObject({
-  thresholds: z.array(threshold).optional(),
-  keep: threshold.optional(),
-});
 
 const modelSchema = z.custom<Model>(isModel, "must be a model from reactionModel(...)");
 
@@ -100,9 +93,12 @@ export async function estimateVariances(
     return validate(requestSchema, request, action);
   });
   if (scan && method && method !== "direct") {
-    throw new InputError(`Cannot ${action}: "scan" applies only to the method "direct"`, {
-      key: "scan",
-    });
+    throw new InputError(
+      `Cannot ${action}: ${optionName("scan")} applies only to the method "direct"`,
+      {
+        key: "scan",
+      },
+    );
   }
   if (!requests.some(Boolean)) throw new InputError(`Cannot ${action}: no experiment has spectra`);
   const result = await estimateRequested(model, list, requests, rest, scan);

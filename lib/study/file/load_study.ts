@@ -5,6 +5,7 @@ import { isPlainObject, replaceSlots, respell } from "../../base/schema_walk.ts"
 import { quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { readDocument } from "../../data/files.ts";
+import { hasDataExtension } from "../../data/formats/list.ts";
 import { quotePath } from "../../data/place.ts";
 import {
   type ReadOptions,
@@ -15,13 +16,13 @@ import {
 import { type Table, tableSchema } from "../../data/table.ts";
 import { parse, TomlError } from "../../deps/toml.ts";
 import { z } from "../../deps/zod.ts";
-import { experimentKindOf, modelKindOf } from "../../families/list.ts";
+import { experimentKindOf, modelFamilyOf } from "../../families/list.ts";
 import type { Experiment, Model } from "../../fit/model.ts";
 import { type FitSettings, fitSettingsSchema } from "../../fit/options.ts";
 import type { Spec } from "../../fit/spec.ts";
 import { type Study, usingStudy } from "../study.ts";
 import { checkFormat } from "./format.ts";
-import { inSpelling, studyKey } from "./spelling.ts";
+import { inStudyFile, studyKey } from "./spelling.ts";
 
 const table = z.record(z.string(), z.unknown());
 
@@ -158,10 +159,10 @@ class Loader {
 
   async model(given: Spec): Promise<{ model: Model; spec: Spec }> {
     const { spec: written, file } = await this.withReactions(given);
-    const kind = modelKindOf(written);
+    const kind = modelFamilyOf(written);
     const spec = await this.resolve(kind.schema, written, ["model"]);
     this.check(kind.schema, spec, ["model"]);
-    return { spec, model: await inSpelling(studyKey, { file }, () => kind.build(spec, { file })) };
+    return { spec, model: await inStudyFile({ file }, () => kind.build(spec, { file })) };
   }
 
   async experiment(
@@ -183,7 +184,7 @@ class Loader {
         { file: this.file, key },
       );
     }
-    const [shared, single] = await inSpelling(studyKey, place, async () => {
+    const [shared, single] = await inStudyFile(place, async () => {
       if (isPlainObject(own.model)) {
         own = { ...own, model: (await this.withReactions(own.model)).spec };
       }
@@ -211,14 +212,14 @@ class Loader {
         wrong.every((key) => key in shared && !(key in single)) ? ["conditions"] : path,
       );
     }
-    return await inSpelling(studyKey, place, () => build(spec));
+    return await inStudyFile(place, () => build(spec));
   }
 }
 
 /** Loads a study file, with some of its parts replaced. */
 export async function loadStudyWith(source: string | URL, overrides: Overrides): Promise<Study> {
   const file = String(source);
-  if (/\.(csv|tsv|txt|dat|xlsx?|ods)$/i.test(file) && !overrides.texts) {
+  if (hasDataExtension(file) && !overrides.texts) {
     // A study under such a name is still a study.
     const start = await readDocument(source).catch(() => "");
     if (!/^\s*format\s*=/m.test(start)) {

@@ -1,20 +1,19 @@
 /** The reaction model that a question is about, from a study or from a bare model file. */
 import { InputError } from "../../base/errors.ts";
+import { forKey } from "../../base/for_key.ts";
 import { withInputs } from "../../base/report.ts";
-import { quote, suggest } from "../../base/text.ts";
+import { quote } from "../../base/text.ts";
 import { readDocument } from "../../data/files.ts";
+import { hasDataExtension } from "../../data/formats/list.ts";
 import { quotePath } from "../../data/place.ts";
 import { type Quantity, valueIn } from "../../expr/quantity.ts";
 import type { ReactionExperiment } from "../../families/reaction/fitting/experiment.ts";
 import { isReactionModel, modelFromSpec } from "../../families/reaction/model.ts";
 import type { ReactionModel } from "../../families/reaction/reaction_model.ts";
 import { keysOf, suggestKey } from "../../families/reaction/simulation/prepare.ts";
-import {
-  canonicalName,
-  forKey,
-  mergedValues,
-  type ModelValues,
-} from "../../families/reaction/values.ts";
+import { canonicalName, mergedValues, type ModelValues } from "../../families/reaction/values.ts";
+import { chooseExperiment } from "../../fit/choose_experiment.ts";
+import { localKey, requestsFor, statedValue } from "../../fit/parameters/settings.ts";
 import { columnsOf } from "../data_units.ts";
 import { type Study, studyOf, usingStudy } from "../study.ts";
 import { loadResult } from "./load_result.ts";
@@ -24,7 +23,7 @@ import { loadStudy } from "./load_study.ts";
 async function fittedStudy(file: string): Promise<Study> {
   const result = await loadResult(file), study = studyOf(result);
   const values = result.experiments.flatMap(({ parameters }, e) =>
-    Object.entries(parameters).map(([name, { value }]) => [`${name}[${e + 1}]`, value])
+    Object.entries(parameters).map(([name, { value }]) => [localKey(name, e), value])
   );
   return Object.assign(study, { options: { parameters: Object.fromEntries(values) } });
 }
@@ -37,7 +36,9 @@ async function fittedStudy(file: string): Promise<Study> {
 export async function loadModelFile(file: string): Promise<Study> {
   if (/\.toml$/i.test(file)) return await loadStudy(file);
   if (/\.json$/i.test(file)) return await fittedStudy(file);
-  if (/\.(csv|tsv|xlsx?|ods|xml|sbml)$/i.test(file)) {
+  // Reactions are plain text, so they may well be in a file that ends as text tables do.
+  const isData = hasDataExtension(file) && !/\.(txt|dat)$/i.test(file);
+  if (isData || /\.(xml|sbml)$/i.test(file)) {
     const cause = "expected a study (.toml), a saved fit (.json), or a text file of reactions";
     throw new InputError(`Cannot use ${quotePath(file)}: ${cause}`, { file });
   }
@@ -48,9 +49,9 @@ export async function loadModelFile(file: string): Promise<Study> {
 /** The values that a study's `[parameters]` fix, or start a fit from, in one experiment. */
 function fitValues(study: Study, model: ReactionModel, index: number): ModelValues {
   const experiments = study.experiments as ReactionExperiment[];
+  const { parameters = {} } = study.options ?? {};
   const [common, own] = [mergedValues(), mergedValues()];
-  for (const [written, request] of Object.entries(study.options?.parameters ?? {})) {
-    const [, name, position] = /^(.*?)(?:\[(\d+)\])?$/s.exec(written)!;
+  for (const [name, request] of Object.entries(requestsFor(parameters, index))) {
     const key = canonicalName(name), [, state] = /^(.+)\(0\)$/.exec(key) ?? [];
     if (!keysOf(model.system).has(key)) {
       // Another experiment's model may have it, and so may a fit to spectra.
@@ -58,12 +59,14 @@ function fitValues(study: Study, model: ReactionModel, index: number): ModelValu
       const cause = `the model has no parameter ${quote(name)}${suggestKey(model.system, key)}`;
       throw new InputError(`Cannot ${usingStudy(study.file)}: ${cause}`, {
         file: study.file,
-        key: `parameters.${written}`,
+        key: `parameters.${name}`,
       });
     }
-    const value = (typeof request === "object" ? request.start : request) as Quantity | undefined;
-    if (value === undefined || (position && Number(position) !== index + 1)) continue;
-    (position ? own : common)[state ? "initial" : "parameters"][state ?? key] = value;
+    const value = statedValue(request);
+    if (value === undefined) continue;
+    const single = parameters[localKey(name, index)];
+    const layer = single !== undefined && statedValue(single) !== undefined ? own : common;
+    layer[state ? "initial" : "parameters"][state ?? key] = value;
   }
   return mergedValues(common, experiments[index]?.setup ?? {}, own);
 }
@@ -101,18 +104,16 @@ export function reactionModelOf(
     return refuse("model", `expected "reactions" in [model], found ${quote(study.model.name)}`);
   }
   const setups = (study.experiments as ReactionExperiment[]).map(({ setup }) => setup);
-  const names = setups.map(({ name }, e) => name ?? String(e + 1));
-  const named = names.indexOf(String(experiment));
-  const index = named >= 0 ? named : Number(experiment ?? 1) - 1;
-  if (experiment !== undefined && !setups[index]) {
-    const hint = suggest(String(experiment), names);
-    refuse("experiment", `it has no experiment ${quote(String(experiment))}${hint}`);
-  }
+  const index = experiment === undefined
+    ? 0
+    : chooseExperiment(study.experiments, experiment, usingStudy(file));
   const model = setups[index]?.model ?? study.model;
   const guessed = experiment === undefined && setups.length > 1;
   return {
     model: model.with(fitValues(study, model, index)),
     start: startOf(study, model, index),
-    note: guessed ? `Using the conditions of experiment ${quote(names[0])}` : undefined,
+    note: guessed
+      ? `Using the conditions of experiment ${quote(setups[0].name ?? "1")}`
+      : undefined,
   };
 }

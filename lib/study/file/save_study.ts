@@ -4,7 +4,7 @@ import { isPlainObject, respell } from "../../base/schema_walk.ts";
 import { validate } from "../../base/validate.ts";
 import { FORMAT } from "../../base/version.ts";
 import { checkOutputPath, writeAtomically } from "../../data/files.ts";
-import { experimentKindOf, modelKindOf } from "../../families/list.ts";
+import { experimentKindOf, modelFamilyOf } from "../../families/list.ts";
 import { fitSettingsSchema } from "../../fit/options.ts";
 import type { Spec } from "../../fit/spec.ts";
 import { filesOf } from "../commands/fit.ts";
@@ -72,7 +72,7 @@ function studyText({ model, experiments, options = {}, questions = {} }: Study):
   const stated = Object.fromEntries(Object.entries(settings).filter(([key]) => key in options));
   return [
     `format = ${FORMAT}`,
-    ...section("[model]", spelt(modelKindOf(spec).schema, spec)),
+    ...section("[model]", spelt(modelFamilyOf(spec).schema, spec)),
     ...section("[parameters]", parameters),
     ...section("[options]", spelt(fitSettingsSchema, stated)),
     ...Object.entries(questions).flatMap(([name, table]) => section(`[${tomlKey(name)}]`, table)),

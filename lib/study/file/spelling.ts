@@ -1,42 +1,32 @@
-/** Words the library's messages as the user spelt the keys: in a study file, or as flags. */
-import { InputError } from "../../base/errors.ts";
+/** Words the library's errors as a study file spells its keys. */
+import { InputError, messageOf, setMessage } from "../../base/errors.ts";
+import { quotedKeys } from "../../base/message.ts";
 import { snakeCase } from "../../base/text.ts";
 import { quotePath } from "../../data/place.ts";
 
-/** Turns a key of the API into the user's spelling. */
-export type Spell = (key: string) => string;
-
-/** The study file's spelling. */
-export const studyKey: Spell = (key) => snakeCase(key);
-
-/** Camel-case names that are keys of the API and so change their spelling; a user's own do not. */
-const KEYS =
-  /"(solidMass|flowRate|solventDensity|bedHeight|bedDiameter|solidDensity|particleDiameter|flowTemperature|flowPressure|timeUnit|massUnit|perFlask|maxEvaluations|nonAbsorbing|knownSpectra|spectraBounds|concentrationBounds|sharedSpectra|dataVariances|x0|solubility|temperature|pressure|time|replicates|recovery|duration|criterion|experiment|nh|nt)"(?! \w+:)/g;
+/** The study file's spelling of a key of the API. */
+export function studyKey(key: string): string {
+  return snakeCase(key);
+}
 
 /**
- * Runs `work`, and rewords an `InputError` from it.
- *
- * @param place The study file that the mistake is in, and which part of it.
+ * Runs `work`. An `InputError` from it then names the study's keys, and the file and part that the
+ * mistake is in. Without a file, errors pass unchanged.
  */
-export async function inSpelling<Result>(
-  spell: Spell,
-  place: { file?: string; part?: string },
+export async function inStudyFile<Result>(
+  { file, part }: { file?: string; part?: string },
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    error.message = error.message.replace(
-      KEYS,
-      (text, key, at: number) =>
-        /(column|found|named|mean) $/.test(error.message.slice(0, at)) ? text : `"${spell(key)}"`,
-    );
-    const { file, part } = place;
-    if (file !== undefined && !error.message.includes(quotePath(file))) {
-      error.message += ` (in ${quotePath(file)}${part ? `, ${part}` : ""})`;
+    if (!(error instanceof InputError) || file === undefined) throw error;
+    let message = messageOf(error, quotedKeys(studyKey));
+    if (!message.includes(quotePath(file))) {
+      message += ` (in ${quotePath(file)}${part ? `, ${part}` : ""})`;
       error.file ??= file;
     }
+    setMessage(error, message);
     throw error;
   }
 }

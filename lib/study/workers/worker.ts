@@ -1,5 +1,5 @@
 /** The entry of every worker: it builds one job from plain data, then does that job's tasks. */
-import { type InputError, messageOf } from "../../base/errors.ts";
+import { type InputError, markedMessage } from "../../base/errors.ts";
 import type { Reply, Runner, WorkerRequest } from "../../base/pool.ts";
 import { JOBS } from "./jobs.ts";
 
@@ -17,7 +17,7 @@ async function answer(request: WorkerRequest): Promise<Reply> {
     return {};
   } catch (error) {
     const { name, file, row, column, key } = error as InputError;
-    return { error: { name, message: messageOf(error), place: { file, row, column, key } } };
+    return { error: { name, message: markedMessage(error), place: { file, row, column, key } } };
   }
 }
 

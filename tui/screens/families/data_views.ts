@@ -1,17 +1,22 @@
 /** For each kind of data: the picture of a table, and the choices about its columns. */
-import type { Chart, Layer } from "../../../lib/base/chart.ts";
-import { InputError } from "../../../lib/base/errors.ts";
-import type { Warning } from "../../../lib/base/report.ts";
-import { splitHeader } from "../../../lib/data/table.ts";
-import { parseUnit } from "../../../lib/expr/units.ts";
-import { completeBed } from "../../../lib/families/extraction/bed.ts";
-import { chooseColumns, type ColumnOptions } from "../../../lib/families/extraction/columns.ts";
-import { readMeasurements } from "../../../lib/families/extraction/measurements.ts";
-import { spectraOf, wavelengthAxis } from "../../../lib/families/spectra/spectra.ts";
-import { matrixChart } from "../../../lib/report/fit_charts.ts";
+import {
+  type Chart,
+  chooseColumns,
+  type ColumnOptions,
+  completeBed,
+  InputError,
+  type Layer,
+  matrixChart,
+  parseUnit,
+  readCurve,
+  spectraOf,
+  splitHeader,
+  type Warning,
+  wavelengthAxis,
+} from "../../../lib/front_end.ts";
 import { type DataKind, type Dataset, specOf, textOf, valuesOf, withoutBlanks } from "../draft.ts";
 import { choice, type FormRow, type TextCell, type ToggleCell } from "../widgets/cells.ts";
-import { measuredColumns } from "./reactions.ts";
+import { measuredColumns } from "./reaction_rows.ts";
 
 /** How the preview treats one kind of data. */
 export interface DataView {
@@ -117,7 +122,7 @@ const CURVE: DataView = {
     // The solid's mass is not known yet, and the picture of a yield does not depend on it.
     const { bed } = completeBed({ solidMass: 1 }, false);
     const options = withoutBlanks(specOf(dataset));
-    const { series, time, mass, warnings } = readMeasurements(dataset.table, options, bed);
+    const { series, time, mass, warnings } = readCurve(dataset.table, options, bed);
     const chart: Chart = {
       kind: "plot",
       title: "Data",

@@ -1,17 +1,20 @@
-import { InputError } from "../../../lib/base/errors.ts";
-import { validate } from "../../../lib/base/validate.ts";
-import type { Quantity } from "../../../lib/expr/quantity.ts";
 import {
   CONDITION_NAMES,
   type ConditionName,
   CONDITIONS,
+  curveSchema,
+  extractionModels,
+  FITTABLE,
+  InputError,
+  namedModel,
+  plainName,
+  type Quantity,
+  quotedKeys,
+  type Spec,
+  type Speller,
+  validate,
   volumeFlow,
-} from "../../../lib/families/extraction/conditions.ts";
-import { curveSchema } from "../../../lib/families/extraction/curve.ts";
-import { extractionModels, namedModel } from "../../../lib/families/extraction/models.ts";
-import { FITTABLE } from "../../../lib/families/extraction/problem.ts";
-import { plainName } from "../../../lib/fit/options.ts";
-import type { Spec } from "../../../lib/fit/spec.ts";
+} from "../../../lib/front_end.ts";
 import {
   type Dataset,
   type Draft,
@@ -46,15 +49,13 @@ const OPTION_LABELS: Record<string, string> = {
   massUnit: "the extract's unit",
 };
 
-/** A message with the conditions called as the form calls them. */
-export function inFormWords(message: string): string {
-  return message.replace(/(?:an? )?"(\w+)"/g, (text, key: string) => {
-    if (Object.hasOwn(OPTION_LABELS, key)) return OPTION_LABELS[key];
-    if (!Object.hasOwn(CONDITIONS, key)) return text;
-    const label = CONDITIONS[key as ConditionName].label.toLowerCase();
-    return text.startsWith("a") ? `a ${label}` : `the ${label}`;
-  }).replace(/\b(this|its) the /g, "$1 ");
-}
+/** Calls a condition or an option what the form calls it. */
+export const formWords: Speller = (option) => {
+  const { key } = option;
+  if (Object.hasOwn(OPTION_LABELS, key)) return OPTION_LABELS[key];
+  if (!Object.hasOwn(CONDITIONS, key)) return quotedKeys()(option);
+  return `the ${CONDITIONS[key as ConditionName].label.toLowerCase()}`;
+};
 
 function isVolumeFlow(flowRate: unknown): boolean {
   try {
@@ -159,6 +160,6 @@ export function extractionFamily(draft: Draft): FamilyForms {
         implied: own.includes(key),
       }));
     },
-    reword: inFormWords,
+    speller: formWords,
   };
 }

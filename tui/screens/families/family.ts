@@ -1,7 +1,5 @@
 /** What the steps need to know of a family of models. They hold nothing else about any. */
-import type { Model } from "../../../lib/fit/model.ts";
-import { plainName } from "../../../lib/fit/options.ts";
-import type { Spec } from "../../../lib/fit/spec.ts";
+import { type Model, plainName, type Spec, type Speller } from "../../../lib/front_end.ts";
 import { type Dataset, type Draft, settingsOf, specOf } from "../draft.ts";
 import type { FormRow } from "../widgets/cells.ts";
 
@@ -27,8 +25,8 @@ export interface FamilyForms {
   /** A dataset's keys, as this model takes them. */
   spec(dataset: Dataset): Spec;
   adjustables(): Adjustable[];
-  /** A message of the library's, with keys called what the form calls them. */
-  reword?(message: string): string;
+  /** Calls the options in an error what the form calls them. */
+  speller?: Speller;
 }
 
 /** The keys that fit a value wherever it is missing: `x0`, or `x0[2]` if only some lack it. */

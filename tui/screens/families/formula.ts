@@ -1,11 +1,13 @@
-import { splitHeader } from "../../../lib/data/table.ts";
-import { parseExpression } from "../../../lib/expr/parse.ts";
-import { namesIn } from "../../../lib/expr/tree.ts";
-import { CONDITION_NAMES } from "../../../lib/families/extraction/conditions.ts";
-import { formula } from "../../../lib/families/formula/formula.ts";
-import type { Spec } from "../../../lib/fit/spec.ts";
+import {
+  CONDITION_NAMES,
+  formula,
+  namesIn,
+  parseExpression,
+  type Spec,
+  splitHeader,
+} from "../../../lib/front_end.ts";
 import { type Draft, hasCurves, modelSpec, specOf, withoutBlanks } from "../draft.ts";
-import { copyConditions, curveRows, curveSpec, inFormWords } from "./extraction.ts";
+import { copyConditions, curveRows, curveSpec, formWords } from "./extraction.ts";
 import { allGive, type FamilyForms } from "./family.ts";
 
 /** A formula, for curves or for any table. */
@@ -47,6 +49,6 @@ export function formulaFamily(draft: Draft): FamilyForms {
         const given = allGive(draft, key) ? "as given" : parameters[key]?.toString();
         return { key, given, guess: given ? undefined : 1 };
       }),
-    reword: curves ? inFormWords : undefined,
+    speller: curves ? formWords : undefined,
   };
 }

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { statOf } from "../../../lib/data/files.ts";
-import { clip, paint } from "../lines.ts";
+import { clip, statOf } from "../../../lib/front_end.ts";
+import { paint } from "../lines.ts";
 import { typedPath } from "../paths.ts";
 import { backTo, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";

@@ -1,8 +1,8 @@
-import { InputError } from "../../../lib/base/errors.ts";
+import { clip, InputError } from "../../../lib/front_end.ts";
 import { checkProblem, experimentOf, familyOf } from "../compose.ts";
 import { compares, type Dataset, nameOf } from "../draft.ts";
 import { DATA_VIEWS } from "../families/data_views.ts";
-import { clip, paint } from "../lines.ts";
+import { paint } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { faultOf } from "../widgets/cells.ts";
@@ -55,7 +55,7 @@ export function conditionsScreen(session: Session, position = 0): Screen {
       rows: [...datasetRow(draft, prefill), ...rows.length > 0 ? rows : [none]],
       buttons: [{ kind: "button", label, submits: true, hint: copied, run: proceed }],
     };
-  }, family.reword);
+  }, family.speller);
   const { title } = family.model as { title?: string };
   const purpose = compares(draft) ? ", for all the models" : title ? `, for ${title}` : "";
   return framed(

@@ -1,11 +1,17 @@
-import { counted, formatNumber } from "../../../lib/base/text.ts";
-import { validate } from "../../../lib/base/validate.ts";
-import { fitSettingsSchema } from "../../../lib/fit/options.ts";
-import { terminalChart } from "../../../lib/report/terminal_chart.ts";
-import { type FitSnapshot, leadingChart, type Outcome } from "../../../lib/study/workers/watch.ts";
+import {
+  clip,
+  counted,
+  fitSettingsSchema,
+  type FitSnapshot,
+  formatNumber,
+  leadingChart,
+  type Outcome,
+  terminalChart,
+  validate,
+} from "../../../lib/front_end.ts";
 import { experimentSpec, familyOf, studyOf } from "../compose.ts";
 import { compares } from "../draft.ts";
-import { beside, clip, color, filled, paint, paragraph } from "../lines.ts";
+import { beside, color, filled, paint, paragraph } from "../lines.ts";
 import { backTo, type Binding, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { traceLines } from "../widgets/trace.ts";

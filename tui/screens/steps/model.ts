@@ -1,9 +1,6 @@
-import { listOf } from "../../../lib/base/text.ts";
-import { CONDITIONS } from "../../../lib/families/extraction/conditions.ts";
-import { extractionModels } from "../../../lib/families/extraction/models.ts";
-import { isFreeName } from "../../../lib/families/reaction/language/dialect.ts";
+import { CONDITIONS, extractionModels, isFreeName, listOf } from "../../../lib/front_end.ts";
 import { type Draft, hasCurves, modelSpec, setModel } from "../draft.ts";
-import { measuredColumns } from "../families/reactions.ts";
+import { measuredColumns } from "../families/reaction_rows.ts";
 import { paint } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";

@@ -1,10 +1,8 @@
-import { InputError } from "../../../lib/base/errors.ts";
-import { listOf } from "../../../lib/base/text.ts";
-import { isReactionModel } from "../../../lib/families/reaction/model.ts";
+import { clip, InputError, isReactionModel, listOf } from "../../../lib/front_end.ts";
 import { familyOf } from "../compose.ts";
 import { type Draft, hasCurves, modelSpec } from "../draft.ts";
-import { measuredColumns, measures } from "../families/reactions.ts";
-import { around, clip, complaint, paint, paragraph } from "../lines.ts";
+import { measuredColumns, measures } from "../families/reaction_rows.ts";
+import { around, complaint, paint, paragraph } from "../lines.ts";
 import { backTo, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { Editor } from "../widgets/editor.ts";

@@ -1,15 +1,20 @@
 import { relative } from "node:path";
-import { InputError } from "../../../lib/base/errors.ts";
-import { withInputs } from "../../../lib/base/report.ts";
-import { readSource } from "../../../lib/data/files.ts";
-import { quotePath } from "../../../lib/data/place.ts";
-import { listSheets, readTableFrom } from "../../../lib/data/read_table.ts";
-import { splitHeader, type Table } from "../../../lib/data/table.ts";
-import { findUnit } from "../../../lib/expr/units.ts";
-import { loadResult } from "../../../lib/study/file/load_result.ts";
-import { loadStudy } from "../../../lib/study/file/load_study.ts";
-import { rebuild } from "../../../lib/study/rebuild.ts";
-import { requireExperiments, type Study } from "../../../lib/study/study.ts";
+import {
+  findUnit,
+  InputError,
+  listSheets,
+  loadResult,
+  loadStudy,
+  quotePath,
+  readSource,
+  readTableFrom,
+  rebuild,
+  requireExperiments,
+  splitHeader,
+  type Study,
+  type Table,
+  withInputs,
+} from "../../../lib/front_end.ts";
 import { type DataFile, type DataKind, type Dataset, draftOf, emptyDraft } from "../draft.ts";
 import type { Session } from "../session.ts";
 import { readingScreen } from "./reading.ts";

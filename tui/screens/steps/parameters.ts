@@ -1,13 +1,18 @@
-import { formatNumber } from "../../../lib/base/text.ts";
-import { validate } from "../../../lib/base/validate.ts";
-import { valueIn } from "../../../lib/expr/quantity.ts";
-import { fitSettingsSchema, plainName } from "../../../lib/fit/options.ts";
-import type { Unknown } from "../../../lib/fit/parameters/map.ts";
-import { Setup } from "../../../lib/fit/setup.ts";
+import {
+  fitSettingsSchema,
+  formatNumber,
+  offeredIn,
+  type OfferedOption,
+  plainName,
+  Setup,
+  type Unknown,
+  validate,
+  valueIn,
+} from "../../../lib/front_end.ts";
 import { adjustablesOf, checkProblem, familyOf, settingFor, studyOf } from "../compose.ts";
 import { compares, type Draft, type ParameterSetting, settingsOf, textOf } from "../draft.ts";
 import type { Adjustable } from "../families/family.ts";
-import { paint } from "../lines.ts";
+import { paint, sentence } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import {
@@ -22,13 +27,6 @@ import { conditionsScreen } from "./conditions.ts";
 
 const CELL = 10;
 const NO_BOUND = /^(none|[-+]?(inf|infinity|∞))$/i;
-
-/** The options that have a row, with what each is called and what it does. */
-const OPTIONS = {
-  maxEvaluations: ["Budget", "The most evaluations of the model that the search may take."],
-  intervals: ["Intervals", "Profile and bootstrap intervals take longer, and assume less."],
-  loss: ["Residuals", "Relative suits errors that grow with the value; robust suits outliers."],
-} as const;
 
 function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[]): FormRow {
   const { key, given } = adjustable, setting = settingFor(draft, adjustable);
@@ -77,11 +75,16 @@ function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[])
   return { key: `parameters.${key}`, label: key, unit, hint: `${about}Fit it, or fix it.`, cells };
 }
 
-function optionRow({ options }: Draft, key: keyof typeof OPTIONS): FormRow {
-  const [label, hint] = OPTIONS[key], schema = fitSettingsSchema.shape[key];
-  const usual = schema.parse(undefined), inner = schema.unwrap();
-  const cell: FormCell = "options" in inner
-    ? choice<unknown>(inner.options, options[key] ?? usual, (value) => options[key] = value)
+function optionRow({ options }: Draft, option: OfferedOption): FormRow {
+  const { key, label = key, help, schema, usual, words, choices } = option;
+  const chosen = options[key] ?? usual;
+  // A study may hold a value that no word stands for, such as a noise model for each series.
+  const values = words.includes(chosen as string) ? words : [chosen, ...words];
+  const labels = values.map((word) =>
+    typeof word === "string" ? choices?.[word] ?? word : "as in the study"
+  );
+  const cell: FormCell = words.length > 0
+    ? choice<unknown>(values, chosen, (value) => options[key] = value, labels)
     : {
       kind: "text",
       width: CELL,
@@ -90,7 +93,7 @@ function optionRow({ options }: Draft, key: keyof typeof OPTIONS): FormRow {
       check: (text) => validate(schema, typedValue(text), "use it"),
       set: (text) => options[key] = typedValue(text),
     };
-  return { key, label, hint, cells: [cell] };
+  return { key, label, hint: sentence(help), cells: [cell] };
 }
 
 /** Starts, bounds, fixing and sharing, and the options of the fit. Enter accepts the defaults. */
@@ -108,9 +111,9 @@ export function parametersScreen(session: Session): Screen {
   const labels = Math.min(30, Math.max(9, ...adjustables.map(({ key }) => key.length)));
   const titles = ["start", "min", "max"].map((title) => title.padEnd(CELL + 2)).join("");
   const heading = (key: string, label: string): FormRow => ({ key, label, cells: [] });
-  const options = (Object.keys(OPTIONS) as (keyof typeof OPTIONS)[])
-    .filter((key) => key !== "intervals" || !compares(draft))
-    .filter((key) =>
+  const options = offeredIn(fitSettingsSchema.shape).filter(({ label }) => label)
+    .filter(({ key }) => key !== "intervals" || !compares(draft))
+    .filter(({ key }) =>
       key !== "loss" || draft.options.loss || draft.datasets.every(({ kind }) => kind !== "spectra")
     );
   const form = new Form(() => ({
@@ -120,7 +123,7 @@ export function parametersScreen(session: Session): Screen {
         : heading("titles", compares(draft) ? "Each model has its own bounds." : "There are none."),
       ...adjustables.map((adjustable) => parameterRow(draft, adjustable, unknowns)),
       heading("gap", ""),
-      ...options.map((key) => optionRow(draft, key)),
+      ...options.map((option) => optionRow(draft, option)),
     ],
     buttons: [{
       kind: "button",
@@ -129,7 +132,7 @@ export function parametersScreen(session: Session): Screen {
       hint: "Values in (brackets) are defaults, and suit most data.",
       run: start,
     }],
-  }), family.reword);
+  }), family.speller);
   const back = (): void => session.show(conditionsScreen(session, draft.datasets.length - 1));
   return framed("Parameters", () => [paint.bold("Parameters")], form, [backTo(back)]);
 }

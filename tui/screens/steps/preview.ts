@@ -1,12 +1,18 @@
-import { InputError } from "../../../lib/base/errors.ts";
-import { counted } from "../../../lib/base/text.ts";
-import { storedTable, type Table } from "../../../lib/data/table.ts";
-import { terminalChart } from "../../../lib/report/terminal_chart.ts";
-import { tableLines } from "../../../lib/report/text.ts";
+import {
+  clip,
+  counted,
+  InputError,
+  messageOf,
+  storedTable,
+  type Table,
+  tableLines,
+  terminalChart,
+  widthOf,
+} from "../../../lib/front_end.ts";
 import { type DataKind, type Dataset, type Draft, nameOf } from "../draft.ts";
 import { columnTitles, DATA_VIEWS } from "../families/data_views.ts";
-import { inFormWords } from "../families/extraction.ts";
-import { beside, clip, color, complaint, filled, paint, paragraph, widthOf } from "../lines.ts";
+import { formWords } from "../families/extraction.ts";
+import { beside, color, complaint, filled, paint, paragraph } from "../lines.ts";
 import { backTo, framed, type Screen, type Size } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { type ButtonCell, choice, type FormRow } from "../widgets/cells.ts";
@@ -60,11 +66,11 @@ function overview(dataset: Dataset, { width, height }: Size): string[] {
   let [notes, right] = [[] as string[], (_: Size): string[] => []];
   try {
     const { chart, warnings } = DATA_VIEWS[dataset.kind].picture(dataset);
-    notes = warnings.flatMap(({ message }) => paragraph(`! ${inFormWords(message)}`, width));
+    notes = warnings.flatMap(({ message }) => paragraph(`! ${message}`, width));
     right = (room) => terminalChart(chart, { ...room, color }).split("\n");
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    right = (room) => complaint(inFormWords(error.message), room.width);
+    right = (room) => complaint(messageOf(error, formWords), room.width);
   }
   notes = notes.slice(0, Math.max(1, height - 8));
   const rows = height - 1 - notes.length;
@@ -177,7 +183,7 @@ export function previewScreen(session: Session): Screen {
       ],
       buttons: buttons(),
     };
-  }, inFormWords);
+  }, formWords);
   const screen = framed(
     "Data",
     ({ width, height }) => {

@@ -1,10 +1,15 @@
-import type { InputError } from "../../../lib/base/errors.ts";
-import { definitionsOf } from "../../../lib/base/schema_walk.ts";
-import { validate } from "../../../lib/base/validate.ts";
-import { type ReadOptions, readOptionsSchema } from "../../../lib/data/read_table.ts";
-import type { Spec } from "../../../lib/fit/spec.ts";
+import {
+  clip,
+  definitionsOf,
+  type InputError,
+  offeredIn,
+  type ReadOptions,
+  readOptionsSchema,
+  type Spec,
+  validate,
+} from "../../../lib/front_end.ts";
 import { type DataFile, textOf } from "../draft.ts";
-import { clip, paint } from "../lines.ts";
+import { paint, sentence } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { choice, type FormCell, type FormRow } from "../widgets/cells.ts";
@@ -18,7 +23,7 @@ function optionCell({ reading, sheets }: DataFile, key: keyof ReadOptions): Form
     if (value === undefined) delete reading[key];
     else (reading as Spec)[key] = value;
   };
-  const { entries } = definitionsOf(schema)[0] as { entries?: Record<string, string> };
+  const [{ entries }] = definitionsOf(schema);
   const options = key === "sheet" ? sheets : entries && Object.values(entries);
   if (options) {
     return choice([undefined, ...options], reading[key], store, ["automatic", ...options]);
@@ -48,18 +53,21 @@ export function readingScreen(
   refusal?: InputError,
 ): Screen {
   const [asker, before] = [session.screen, { ...source.reading }];
-  const keys = (Object.keys(readOptionsSchema.shape) as (keyof ReadOptions)[])
-    .filter((key) => key !== "sheet" || source.sheets.length > 1);
+  const options = offeredIn(readOptionsSchema.shape)
+    .filter(({ key }) => key !== "sheet" || source.sheets.length > 1);
   const form = new Form(() => ({
-    rows: keys.map((key): FormRow => {
-      const { description = "" } = readOptionsSchema.shape[key];
-      const hint = description.replace(/^./, (letter) => letter.toUpperCase());
-      return { key, label: key, hint, cells: [optionCell(source, key)] };
+    rows: options.map(({ key, help }): FormRow => {
+      return {
+        key,
+        label: key,
+        hint: sentence(help),
+        cells: [optionCell(source, key as keyof ReadOptions)],
+      };
     }),
     buttons: [{ kind: "button", label: "Read the file", submits: true, run: read }],
   }));
   if (refusal) form.fail(refusal);
-  form.focus(/"(\w+)" in the reading options/.exec(refusal?.message ?? "")?.[1] ?? keys[0]);
+  form.focus(/"(\w+)" in the reading options/.exec(refusal?.message ?? "")?.[1] ?? options[0].key);
   const back = (): void => {
     source.reading = before;
     session.show(asker);

@@ -1,10 +1,16 @@
 /** A report as pages that each suit a small screen. */
-import type { Chart } from "../../../lib/base/chart.ts";
-import type { Report, Section, TableSection } from "../../../lib/base/report.ts";
-import { counted } from "../../../lib/base/text.ts";
-import { terminalChart } from "../../../lib/report/terminal_chart.ts";
-import { reportText, tableLines } from "../../../lib/report/text.ts";
-import { clip, color, paint } from "../lines.ts";
+import {
+  type Chart,
+  clip,
+  counted,
+  type Report,
+  reportText,
+  type Section,
+  tableLines,
+  type TableSection,
+  terminalChart,
+} from "../../../lib/front_end.ts";
+import { color, paint } from "../lines.ts";
 import type { Size } from "../screen.ts";
 import type { Page } from "../widgets/pages.ts";
 

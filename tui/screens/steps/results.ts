@@ -1,8 +1,12 @@
-import { inputsOf, reportOf, withInputs } from "../../../lib/base/report.ts";
-import type { Comparison } from "../../../lib/fit/compare.ts";
-import { comparisonReport } from "../../../lib/report/comparison_report.ts";
-import { fitReport } from "../../../lib/report/fit_report.ts";
-import { presentable } from "../../../lib/study/commands/present.ts";
+import {
+  type Comparison,
+  comparisonReport,
+  fitReport,
+  inputsOf,
+  presentable,
+  reportOf,
+  withInputs,
+} from "../../../lib/front_end.ts";
 import { setModel, settingsOf } from "../draft.ts";
 import { paint } from "../lines.ts";
 import { backTo, type Binding, framed, type Screen, STEPS } from "../screen.ts";

@@ -1,11 +1,17 @@
 import { basename, dirname, extname, join, resolve } from "node:path";
-import { inputsOf, withInputs } from "../../../lib/base/report.ts";
-import { checkOutputPath, statOf } from "../../../lib/data/files.ts";
-import { quotePath } from "../../../lib/data/place.ts";
-import { checkExportPath, exportResults } from "../../../lib/report/export_results.ts";
-import { saveStudy } from "../../../lib/study/file/save_study.ts";
+import {
+  checkExportPath,
+  checkOutputPath,
+  clip,
+  exportResults,
+  inputsOf,
+  quotePath,
+  saveStudy,
+  statOf,
+  withInputs,
+} from "../../../lib/front_end.ts";
 import type { Draft } from "../draft.ts";
-import { clip, paint } from "../lines.ts";
+import { paint } from "../lines.ts";
 import { shellWord, typedPath } from "../paths.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";

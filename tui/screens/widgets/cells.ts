@@ -1,7 +1,6 @@
 /** The parts that forms are made of, and how each looks. */
-import { InputError } from "../../../lib/base/errors.ts";
-import { splitQuantity } from "../../../lib/expr/quantity.ts";
-import { clip, inverse, pad, paint } from "../lines.ts";
+import { clip, InputError, pad, splitQuantity } from "../../../lib/front_end.ts";
+import { inverse, paint } from "../lines.ts";
 import type { Editor } from "./editor.ts";
 
 /** A value to type. It is stored as it is typed, right or wrong, so that leaving loses nothing. */

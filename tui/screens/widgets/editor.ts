@@ -1,4 +1,4 @@
-import { printable } from "../../../lib/base/text.ts";
+import { printable } from "../../../lib/front_end.ts";
 import { inverse } from "../lines.ts";
 import type { Binding } from "../screen.ts";
 

@@ -1,5 +1,5 @@
-import { InputError } from "../../../lib/base/errors.ts";
-import { around, clip, complaint, filled, pad, paint, paragraph, widthOf } from "../lines.ts";
+import { clip, InputError, messageOf, pad, type Speller, widthOf } from "../../../lib/front_end.ts";
+import { around, complaint, filled, paint, paragraph } from "../lines.ts";
 import type { Binding, Size, Widget } from "../screen.ts";
 import { type ButtonCell, drawCell, faultOf, type FormCell, type FormRow } from "./cells.ts";
 import { Editor } from "./editor.ts";
@@ -25,10 +25,10 @@ export class Form implements Widget {
   #due = false;
   #failure: string | undefined;
 
-  /** @param reword Puts a message of the library's into the form's own words. */
+  /** @param speller Calls the options in an error what the form calls them. */
   constructor(
     readonly content: () => FormContent,
-    readonly reword: (message: string) => string = (message) => message,
+    readonly speller?: Speller,
   ) {
     // A form that is new to the user is filled in from the top, optional cells included.
     if (this.#seek((cell) => faultOf(cell, false))) return;
@@ -43,7 +43,7 @@ export class Form implements Widget {
 
   /** Shows a mistake until something is changed, with the cursor on the row that it names. */
   fail(error: InputError): void {
-    this.#failure = this.reword(error.message);
+    this.#failure = messageOf(error, this.speller);
     this.focus(error.key ?? "");
   }
 
@@ -89,12 +89,12 @@ export class Form implements Widget {
   draw({ width, height }: Size): string[] {
     const rows = this.#rows(), cursor = this.#cursor();
     const labelled = rows.filter(({ cells }) => cells.length > 0);
-    const labels = Math.min(30, Math.max(...labelled.map(({ label }) => label.length)));
+    const labels = Math.min(30, Math.max(...labelled.map(({ label }) => widthOf(label))));
     const lines = rows.map((row) =>
       this.#drawRow(row, row.key === cursor.row.key, row.key === BUTTONS ? 0 : labels, width)
     );
     const fault = faultOf(cursor.cell, this.#due);
-    const wrong = fault ? `${cursor.row.label}: ${this.reword(fault)}` : this.#failure;
+    const wrong = fault ? `${cursor.row.label}: ${fault}` : this.#failure;
     const message = wrong
       ? complaint(wrong, width)
       : paragraph(cursor.cell.hint ?? cursor.row.hint ?? "", width).map(paint.faint);

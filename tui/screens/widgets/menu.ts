@@ -1,4 +1,5 @@
-import { around, clip, filled, pad, paint, paragraph } from "../lines.ts";
+import { clip, pad } from "../../../lib/front_end.ts";
+import { around, filled, paint, paragraph } from "../lines.ts";
 import type { Binding, Size, Widget } from "../screen.ts";
 
 /** One choice of a menu. */

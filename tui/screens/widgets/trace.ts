@@ -1,4 +1,4 @@
-import { formatNumber } from "../../../lib/base/text.ts";
+import { formatNumber } from "../../../lib/front_end.ts";
 import { asciichart } from "../deps.ts";
 import { paint } from "../lines.ts";
 import type { Size } from "../screen.ts";

@@ -1,3 +1,4 @@
+import { offered } from "../../../base/offer.ts";
 import { validate } from "../../../base/validate.ts";
 import { z } from "../../../deps/zod.ts";
 import { type ExtractionModel, modelOf } from "../model.ts";
@@ -14,8 +15,14 @@ export interface SovovaOptions {
 
 /** The schema's keys for {@link SovovaOptions}. */
 export const gridShape = {
-  nh: z.int().min(1).max(100_000).optional(),
-  nt: z.int().min(1).max(10_000_000).optional(),
+  nh: offered(z.int().min(1).max(100_000).optional(), {
+    help: "solve Sovová on SFEModeling's grid, with so many cells (5)",
+    value: "cells",
+  }),
+  nt: offered(z.int().min(1).max(10_000_000).optional(), {
+    help: "the same, with so many time steps (2500)",
+    value: "steps",
+  }),
 };
 const schema = z.strictObject(gridShape);
 

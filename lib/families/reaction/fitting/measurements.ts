@@ -1,4 +1,5 @@
 import { InputError } from "../../../base/errors.ts";
+import { forKey } from "../../../base/for_key.ts";
 import { copyOf } from "../../../base/schema_walk.ts";
 import { quote, suggest } from "../../../base/text.ts";
 import { splitHeader, storedTable, type Table } from "../../../data/table.ts";
@@ -6,7 +7,6 @@ import { splitQuantity } from "../../../expr/quantity.ts";
 import { findUnit } from "../../../expr/units.ts";
 import type { Spec } from "../../../fit/spec.ts";
 import type { DataColumn, TableView, Tabular } from "../../formula/tabular.ts";
-import { forKey } from "../values.ts";
 import type { ReactionExperiment } from "./experiment.ts";
 import { type ExperimentSetup, setupSpec } from "./setup.ts";
 

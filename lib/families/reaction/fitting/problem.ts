@@ -8,6 +8,7 @@ import {
   titleOf,
   unfittedWarnings,
 } from "../../../fit/parameters/settings.ts";
+import { refuseParameter } from "../../../fit/parameters/unknown.ts";
 import type { ReactionModel } from "../reaction_model.ts";
 import { keysOf, outputsOf, suggestKey } from "../simulation/prepare.ts";
 import { RTOL } from "../simulation/simulator.ts";
@@ -21,12 +22,6 @@ import { readMeasurements, seriesBlock } from "./series.ts";
 /** A result lists at most this many equations of each model. */
 const MAX_EQUATIONS = 30;
 
-function refuse(key: string, cause: string): never {
-  throw new InputError(`Cannot use parameter ${quote(key)}: ${cause}`, {
-    key: `parameters.${key}`,
-  });
-}
-
 /** Each experiment's run, with the values that the settings take over in it. */
 function poseRuns(
   model: ReactionModel,
@@ -39,11 +34,11 @@ function poseRuns(
   for (const name of names) {
     const named = systems.flatMap((system) => keysOf(system).get(name) ?? []);
     if (named.length === 0) {
-      refuse(name, `the model has no such parameter${suggestKey(systems[0], name)}`);
+      refuseParameter(name, `the model has no such parameter${suggestKey(systems[0], name)}`);
     }
     const [one, other] = new Set(named.flatMap(({ unit }) => unit ?? []));
     if (other !== undefined) {
-      refuse(
+      refuseParameter(
         name,
         `one model has it in ${quote(one)} and another in ${quote(other)}; use the same units`,
       );

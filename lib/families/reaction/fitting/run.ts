@@ -1,4 +1,6 @@
 import { InputError, SolveError } from "../../../base/errors.ts";
+import { forKey } from "../../../base/for_key.ts";
+import { optionName } from "../../../base/message.ts";
 import { formatNumber, quote } from "../../../base/text.ts";
 import { valueIn } from "../../../expr/quantity.ts";
 import type { Expr } from "../../../expr/tree.ts";
@@ -10,7 +12,7 @@ import { initialKey } from "../simulation/equations.ts";
 import { keysOf, numbersOf, prepare } from "../simulation/prepare.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import type { State, System } from "../system.ts";
-import { canonicalName, forKey } from "../values.ts";
+import { canonicalName } from "../values.ts";
 import type { DataUnits } from "./data_units.ts";
 import { describeKey } from "./roles.ts";
 import type { ExperimentSetup } from "./setup.ts";
@@ -72,7 +74,7 @@ export class PosedRun {
       `Cannot ${action}: a measurement at time ${
         formatNumber(first, 6)
       } lies before the start at ` +
-        `${formatNumber(start, 6)}; set "start" to the time of the initial values`,
+        `${formatNumber(start, 6)}; set ${optionName("start")} to the time of the initial values`,
       { key: "start" },
     );
   }

@@ -1,11 +1,11 @@
 /** Matches a table's columns to a model, and makes the block that predicts them. */
 import { InputError } from "../../../base/errors.ts";
+import { forKey } from "../../../base/for_key.ts";
 import type { Warning } from "../../../base/report.ts";
 import { quote } from "../../../base/text.ts";
 import { div, type Expr, num, ref, sub } from "../../../expr/tree.ts";
 import type { SeriesBlock } from "../../../fit/model.ts";
 import { type Output, readOutput } from "../simulation/prepare.ts";
-import { forKey } from "../values.ts";
 import type { ModelUnit } from "./data_units.ts";
 import type { Measured, Measurements } from "./measurements.ts";
 import type { Clock, PosedRun } from "./run.ts";
@@ -82,6 +82,7 @@ export function readMeasurements(run: PosedRun, experiment: Measurements): Readi
       action,
       column.header,
       () => units.toModel(system, column.unit, output.unit),
+      quote(column.header),
     );
     if (output.species && model.unit) units.concentration ??= model.unit;
     return [{ column, ...meaning, model, rows }];

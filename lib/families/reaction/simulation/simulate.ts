@@ -1,12 +1,11 @@
 import { validate } from "../../../base/validate.ts";
-import { z } from "../../../deps/zod.ts";
-import { type Quantity, quantitySchema } from "../../../expr/quantity.ts";
+import type { Quantity } from "../../../expr/quantity.ts";
 import { linspace } from "../../../numeric/stats/statistics.ts";
 import { systemOf } from "../model.ts";
 import type { ReactionModel } from "../reaction_model.ts";
 import type { System } from "../system.ts";
-import { type ModelValues, modelValuesShape } from "../values.ts";
-import { numberIn, type SolverOptions, solverOptionsShape } from "./options.ts";
+import type { ModelValues } from "../values.ts";
+import { numberIn, simulateSchema, type SolverOptions } from "./options.ts";
 import { numbersOf, prepare, readOutput } from "./prepare.ts";
 import { Simulator } from "./simulator.ts";
 import type { Solution } from "./solution.ts";
@@ -28,21 +27,6 @@ export interface SimulateOptions extends ModelValues, SolverOptions {
   /** Ends the run when the expression `of` first reaches `value`, from either side. */
   stopAt?: { of: string; value: Quantity };
 }
-
-/** The schema of {@link SimulateOptions}. */
-export const simulateSchema = z.strictObject({
-  times: z.preprocess(
-    (times) => times instanceof Float64Array ? Array.from(times) : times,
-    z.array(quantitySchema).min(1),
-  ).optional(),
-  start: quantitySchema.optional(),
-  end: quantitySchema.optional(),
-  ...modelValuesShape,
-  ...solverOptionsShape,
-  outputs: z.array(z.string()).min(1).optional(),
-  sensitivities: z.array(z.string()).optional(),
-  stopAt: z.strictObject({ of: z.string(), value: quantitySchema }).optional(),
-});
 
 const DEFAULT_POINTS = 201;
 

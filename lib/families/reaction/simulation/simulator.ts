@@ -1,3 +1,4 @@
+import { optionName } from "../../../base/message.ts";
 import { formatNumber, quote } from "../../../base/text.ts";
 import { evaluate } from "../../../expr/evaluate.ts";
 import { type Expr, ref, sub } from "../../../expr/tree.ts";
@@ -181,7 +182,10 @@ export class Simulator {
         const cause = `${
           quote(name)
         } changes so fast that ${this.#maxSteps} steps reach no further`;
-        throw stoppedAt(integrator.t, `${cause}; check its rates, or raise "maxSteps"`);
+        throw stoppedAt(
+          integrator.t,
+          `${cause}; check its rates, or raise ${optionName("maxSteps")}`,
+        );
       }
       course.addStep(integrator);
       jumps.rearm();

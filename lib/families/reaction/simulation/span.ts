@@ -1,4 +1,5 @@
 import { InputError } from "../../../base/errors.ts";
+import { optionName } from "../../../base/message.ts";
 import { formatNumber } from "../../../base/text.ts";
 import { extent } from "../../../numeric/stats/statistics.ts";
 
@@ -14,7 +15,7 @@ export function endOf(
   key = "times",
 ): number {
   const refuse = (key: string, cause: string): never => {
-    throw new InputError(`Cannot ${action}: "${key}" ${cause}`, { key });
+    throw new InputError(`Cannot ${action}: ${optionName(key)} ${cause}`, { key });
   };
   const [first, last] = extent(times ?? []);
   const end = given ?? (times ? last : refuse("end", "is missing; give the time to run to"));

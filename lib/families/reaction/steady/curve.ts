@@ -17,7 +17,7 @@ export interface Node {
 }
 
 /** The product of two vectors, each measured against `weights`. */
-export function dot(a: Float64Array, b: Float64Array, weights: Float64Array): number {
+export function scaledDot(a: Float64Array, b: Float64Array, weights: Float64Array): number {
   return a.reduce((sum, value, i) => sum + value / weights[i] * b[i] / weights[i], 0);
 }
 
@@ -29,7 +29,7 @@ export function chord(a: Float64Array, b: Float64Array): Float64Array {
 /** The distance between two points, measured against `weights`. */
 export function distance(a: Float64Array, b: Float64Array, weights: Float64Array): number {
   const step = chord(a, b);
-  return Math.sqrt(dot(step, step, weights));
+  return Math.sqrt(scaledDot(step, step, weights));
 }
 
 export class Curve {
@@ -96,7 +96,7 @@ export class Curve {
       step.fill(0).set(this.balance.residuals);
       this.#lu.solve(step);
       const before = size;
-      size = Math.sqrt(dot(step, step, weights));
+      size = Math.sqrt(scaledDot(step, step, weights));
       if (round > 8 || !(size < Math.min(0.3, before / 2))) return undefined;
       for (let i = 0; i < y.length; i++) y[i] -= step[i];
       if (along === this.axis) y[this.last] = guess[this.last];
@@ -104,7 +104,7 @@ export class Curve {
     }
     const tangent = this.axis.slice(), { sign } = this.#lu;
     this.#lu.solve(tangent);
-    const length = Math.sqrt(dot(tangent, tangent, weights));
+    const length = Math.sqrt(scaledDot(tangent, tangent, weights));
     clean(tangent, length);
     const spectrum = this.balance.spectrum(y), { signed } = this.balance.posed;
     const outside = this.floors.some((floor, i) => !signed[i] && y[i] < -1e-12 * floor);
@@ -114,8 +114,8 @@ export class Curve {
 
   /** Whether the short arc between two nodes passes through a point of the curve. */
   passes(from: Node, to: Node, y: Float64Array): boolean {
-    const { weights } = from, step = chord(from.y, to.y), square = dot(step, step, weights);
-    const share = dot(chord(from.y, y), step, weights) / square;
+    const { weights } = from, step = chord(from.y, to.y), square = scaledDot(step, step, weights);
+    const share = scaledDot(chord(from.y, y), step, weights) / square;
     if (!(share > -0.05 && share < 1.05)) return false;
     const foot = from.y.map((value, i) => value + share * step[i]);
     const gap = distance(foot, y, weights);

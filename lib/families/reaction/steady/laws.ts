@@ -1,5 +1,6 @@
 /** The conservation laws that take the place of dependent equations, with their totals. */
 import { InputError } from "../../../base/errors.ts";
+import { optionName } from "../../../base/message.ts";
 import { listOf, quote } from "../../../base/text.ts";
 import { gradientOf } from "../../../expr/differentiate.ts";
 import { toText } from "../../../expr/print.ts";
@@ -55,8 +56,10 @@ export function lawEquations(
     if (missing.length > 0) {
       refuse(
         `they form a continuum, as ${textOf(law)} is conserved and has no total; give ` +
-          `${listOf(missing.slice(0, 8))} a value under "initial", or add a total such as ` +
-          `${quote(`${textOf(law)} = 1`)} under "constraints"`,
+          `${listOf(missing.slice(0, 8))} a value under ${
+            optionName("initial")
+          }, or add a total such as ` +
+          `${quote(`${textOf(law)} = 1`)} with ${optionName("constraints")}`,
       );
     }
     const total = sumOf([...law].map(([i, weight]) => mul(num(weight), initialOf(i)!)));

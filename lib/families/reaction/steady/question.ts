@@ -1,5 +1,6 @@
 /** A study's `[steady]` table, whose keys say which question is asked. */
 import { InputError } from "../../../base/errors.ts";
+import { optionName } from "../../../base/message.ts";
 import type { RunOptions } from "../../../base/run_options.ts";
 import { z } from "../../../deps/zod.ts";
 import { quantitySchema } from "../../../expr/quantity.ts";
@@ -30,9 +31,11 @@ export function answerSteady(
 ): Promise<object> {
   const { vary, grid, at, samples, maxStep, ...options } = question;
   const refuse = (key: string, cause: string): never => {
-    throw new InputError(`Cannot find the steady states: "${key}" ${cause}`, { key });
+    throw new InputError(`Cannot find the steady states: ${optionName(key)} ${cause}`, { key });
   };
-  if (at && (vary || grid)) refuse("at", 'cannot stand beside "vary" or "grid"');
+  if (at && (vary || grid)) {
+    refuse("at", `cannot stand beside ${optionName("vary")} or ${optionName("grid")}`);
+  }
   const axes = Object.fromEntries(
     Object.entries(grid ?? {}).map(([name, axis]) => [
       name,
@@ -41,14 +44,18 @@ export function answerSteady(
   );
   if (vary) {
     const [first, second] = Object.entries(vary), settings = { ...options, samples, maxStep };
-    if (!first || second) refuse("vary", 'takes one parameter; give a second one to "grid"');
-    if (grid && Object.keys(grid).length !== 1) refuse("grid", 'takes one parameter beside "vary"');
+    if (!first || second) {
+      refuse("vary", `takes one parameter; give a second one to ${optionName("grid")}`);
+    }
+    if (grid && Object.keys(grid).length !== 1) {
+      refuse("grid", `takes one parameter beside ${optionName("vary")}`);
+    }
     const [name, [low, high]] = first;
     return grid
       ? bifurcationFamily(model, name, [low, high], axes, settings)
       : bifurcations(model, name, [low, high], settings);
   }
-  if (samples ?? maxStep) refuse(samples ? "samples" : "maxStep", 'needs "vary"');
+  if (samples ?? maxStep) refuse(samples ? "samples" : "maxStep", `needs ${optionName("vary")}`);
   if (grid) return steadyStateGrid(model, axes, options);
   return at ? Promise.resolve(stability(model, at, options)) : steadyStates(model, options);
 }

@@ -1,5 +1,6 @@
 /** Steady states as one or two parameters vary. */
 import { InputError } from "../../../base/errors.ts";
+import { optionName } from "../../../base/message.ts";
 import { withReport } from "../../../base/report.ts";
 import { validate } from "../../../base/validate.ts";
 import { z } from "../../../deps/zod.ts";
@@ -64,9 +65,12 @@ async function diagrams(
     });
   }
   if ((high - low) / (settings.maxStep ?? Infinity) > MAX_CELLS) {
-    throw new InputError(`Cannot ${action}: "maxStep" must be at least a millionth of the range`, {
-      key: "maxStep",
-    });
+    throw new InputError(
+      `Cannot ${action}: ${optionName("maxStep")} must be at least a millionth of the range`,
+      {
+        key: "maxStep",
+      },
+    );
   }
   const values = Object.values(family).flatMap((list) => numbersFor(posed, 1, list, action));
   const drawn: Drawn[] = [];

@@ -3,7 +3,7 @@
  * unstable eigenvalues (a Hopf point), in the parameter's direction (a fold), or in the sign of the
  * bordered Jacobian (a branch point). Lengths are relative; their thresholds are heuristic.
  */
-import { chord, type Curve, distance, dot, type Node } from "./curve.ts";
+import { chord, type Curve, distance, type Node, scaledDot } from "./curve.ts";
 import type { BifurcationPoint } from "./types.ts";
 
 /** A place where a branch is cut in two. */
@@ -53,7 +53,7 @@ function cutsBetween(curve: Curve, from: Node, to: Node): Cut[] | undefined {
   const guess = from.y.map((value, i) => value + 0.4937 * (to.y[i] - value));
   const middle = length > FINEST ? curve.nodeNear(guess, chord(from.y, to.y)) : undefined;
   const smooth = middle && distance(middle.y, guess, from.weights) < 0.1 * length &&
-    dot(middle.tangent, from.tangent, from.weights) > 0.9;
+    scaledDot(middle.tangent, from.tangent, from.weights) > 0.9;
   if (!smooth) return length < SAME ? [cutBetween(from, to, length)] : undefined;
   const first = cutsBetween(curve, from, middle), second = first && cutsBetween(curve, middle, to);
   return second && [...first, ...second];
@@ -90,7 +90,8 @@ function stepFrom(curve: Curve, from: Node, h: number): Node | undefined {
   // The direction changes abruptly where a rate has a kink, however short the step.
   if (h < 10 * SHORTEST) return distance(to.y, guess, weights) < 30 * h ? to : undefined;
   const straight = distance(to.y, guess, weights) < 0.05 * h + 1e-9 &&
-    dot(to.tangent, tangent, weights) > 0.99 * Math.sqrt(dot(to.tangent, to.tangent, weights));
+    scaledDot(to.tangent, tangent, weights) >
+      0.99 * Math.sqrt(scaledDot(to.tangent, to.tangent, weights));
   return straight && (h < SAME || !hidesFolds(from, to)) ? to : undefined;
 }
 
@@ -121,7 +122,7 @@ export async function trace(
     h = Math.min(h, LONGEST, limits.maxStep / Math.abs(from.tangent[last]));
     let to = stepFrom(curve, from, h);
     const closed = to && items.length > 5 && curve.passes(from, to, start.y) &&
-      dot(from.tangent, start.tangent, from.weights) > 0;
+      scaledDot(from.tangent, start.tangent, from.weights) > 0;
     if (closed) to = start;
     const cuts = to && cutsBetween(curve, from, to);
     if (!to || !cuts) {

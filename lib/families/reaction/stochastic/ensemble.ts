@@ -1,6 +1,7 @@
 /** What a stochastic simulation returns. */
 import type { Layer, Plot } from "../../../base/chart.ts";
 import { InputError } from "../../../base/errors.ts";
+import { optionName } from "../../../base/message.ts";
 import { type Report, type Section, withReport } from "../../../base/report.ts";
 import { counted, quote, suggest, titled } from "../../../base/text.ts";
 import { evaluate } from "../../../expr/evaluate.ts";
@@ -171,7 +172,9 @@ export function ensembleOf(
 
   const paths = (text: string): number[][] => {
     if (typeof text !== "string") refuse(text, 'expected a name or an expression, as in "A"');
-    if (kept.length === 0) refuse(text, 'no path was kept; ask for them with "paths"');
+    if (kept.length === 0) {
+      refuse(text, `no path was kept; ask for them with ${optionName("paths")}`);
+    }
     const column = columns.get(canonicalName(text));
     if (column !== undefined) {
       return kept.map((path) => times.map((t) => path[rows.get(t)! + column]));
@@ -181,7 +184,10 @@ export function ensembleOf(
       name !== "t" && !columns.has(name) && !constants.has(name)
     );
     if (unknown !== undefined) {
-      refuse(text, `${quote(unknown)} was not recorded; list the expression under "outputs"`);
+      refuse(
+        text,
+        `${quote(unknown)} was not recorded; list the expression with ${optionName("outputs")}`,
+      );
     }
     return kept.map((path) =>
       times.map((t) =>
@@ -200,9 +206,9 @@ export function ensembleOf(
     if (kept.length < runs) {
       refuse(
         text,
-        `it was not recorded; list it under "outputs", or keep all "paths"${
-          suggest(text, outputs).replace(/^; expected.*/, "")
-        }`,
+        `it was not recorded; list it with ${optionName("outputs")}, or keep all ${
+          optionName("paths")
+        }${suggest(text, outputs).replace(/^; expected.*/, "")}`,
       );
     }
     const fresh = times.map(() => new QuantileSketch());

@@ -1,4 +1,5 @@
 /** Makes the paths of one plan, here or in a worker. */
+import { optionName } from "../../../base/message.ts";
 import { Pacer } from "../../../base/run_options.ts";
 import { formatNumber, quote } from "../../../base/text.ts";
 import { compile, type Kernel } from "../../../expr/compile.ts";
@@ -96,8 +97,8 @@ export class PathRunner {
       ? ""
       : `, and ${quote(walker.layout.x[most])} stands at ${formatNumber(counts[most])}`;
     const cure = method === "ssa"
-      ? 'use the method "tau", or raise "maxSteps"'
-      : 'raise "maxSteps"';
+      ? `use the method "tau", or raise ${optionName("maxSteps")}`
+      : `raise ${optionName("maxSteps")}`;
     throw walker.failure(
       `one run has reached the limit of ${formatNumber(maxSteps)} ${
         method === "ssa" ? "jumps" : "steps"

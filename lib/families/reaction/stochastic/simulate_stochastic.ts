@@ -1,16 +1,17 @@
 import { InputError } from "../../../base/errors.ts";
+import { optionName } from "../../../base/message.ts";
 import { runBatch } from "../../../base/pool.ts";
-import { type RunOptions, runOptionsShape } from "../../../base/run_options.ts";
+import type { RunOptions } from "../../../base/run_options.ts";
 import { validate } from "../../../base/validate.ts";
-import { z } from "../../../deps/zod.ts";
 import type { Quantity } from "../../../expr/quantity.ts";
 import { QuantileSketch, sketchBytes } from "../../../numeric/stats/quantile_sketch.ts";
 import { linspace } from "../../../numeric/stats/statistics.ts";
 import { systemOf } from "../model.ts";
 import type { ReactionModel } from "../reaction_model.ts";
-import { simulateSchema, spanOf } from "../simulation/simulate.ts";
+import { spanOf } from "../simulation/simulate.ts";
 import { type ModelValues, numericValues } from "../values.ts";
 import { type Ensemble, ensembleOf, type Gathered } from "./ensemble.ts";
+import { stochasticSchema } from "./options.ts";
 import type { Plan, StochasticMethod } from "./plan.ts";
 import { PathRunner, type Samples, type Task } from "./runner.ts";
 
@@ -41,20 +42,6 @@ export interface StochasticOptions extends ModelValues, RunOptions {
   /** The size of a state at which a run is given up. Default 1e15, and 1e30 for `"langevin"`. */
   maxPopulation?: number;
 }
-
-const { times, start, end, initial, parameters, outputs, maxStep, maxSteps } = simulateSchema.shape;
-
-/** The schema of {@link StochasticOptions}. */
-export const stochasticSchema = z.strictObject({
-  method: z.enum(["ssa", "tau", "langevin"]).default("ssa"),
-  ...{ times, start, end, initial, parameters, outputs, maxStep, maxSteps },
-  runs: z.int().min(1).max(1e9).default(1),
-  paths: z.union([z.boolean(), z.int().min(0)]).optional(),
-  noiseScaling: z.number().min(0).optional(),
-  maxChange: z.number().positive().max(0.5).default(0.03),
-  maxPopulation: z.number().min(1).optional(),
-  ...runOptionsShape,
-});
 
 const MAX_BYTES = 1e9;
 /** A task has about this many steps and recorded values. */
@@ -94,9 +81,12 @@ export async function simulateStochastic(
   } = settings;
   const smooth = method === "langevin";
   if (noiseScaling !== undefined && !smooth) {
-    throw new InputError('Cannot simulate: "noiseScaling" needs the method "langevin"', {
-      key: "noiseScaling",
-    });
+    throw new InputError(
+      `Cannot simulate: ${optionName("noiseScaling")} needs the method "langevin"`,
+      {
+        key: "noiseScaling",
+      },
+    );
   }
   const span = spanOf(system, settings), shown = span.times ?? linspace(span.start, span.end, 201);
   const plan: Plan = {
@@ -119,7 +109,9 @@ export async function simulateStochastic(
     keep = paths === true ? runs : Math.min(+paths, runs);
   if (cells * (sketchBytes(runs) + 8 * keep) > MAX_BYTES) {
     throw new InputError(
-      'Cannot simulate: the results would take more than 1 GB; ask for fewer "outputs", "times" or "paths"',
+      `Cannot simulate: the results would take more than 1 GB; ask for fewer ${
+        optionName("outputs")
+      }, ${optionName("times")} or ${optionName("paths")}`,
     );
   }
   const runner = new PathRunner(system, plan, signal);

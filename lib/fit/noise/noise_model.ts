@@ -1,0 +1,145 @@
+/** The contract between the engine and a model of the noise. No other code knows how data scatter. */
+import { quadraticForm } from "../../numeric/linalg/vectors.ts";
+import type { Box, Objective, Term } from "../../numeric/optimize/sum_of_squares.ts";
+import type { Random } from "../../numeric/sampling/random.ts";
+import type { Problem } from "../model.ts";
+import { SeriesTerm, type SeriesView } from "../objective/series_term.ts";
+import type { FitSettings } from "../options.ts";
+
+/** The data that a noise model describes. */
+export interface NoiseSubject {
+  problem: Problem;
+  settings: FitSettings;
+  /** One for each block. */
+  terms: Term[];
+  /** The number of measured values. */
+  points: number;
+}
+
+/** A minimum of the objective, linearised. The terms were last evaluated there. */
+export interface Linearization {
+  x: Float64Array;
+  cost: number;
+  /** The box in which just the unknowns that are not fixed or on a bound can move. */
+  box: Box;
+  /** A generalised inverse of the objective's `hessian`, row by row. */
+  inverse: Float64Array;
+  /** The points, less the unknowns that were free to move. */
+  freedom: number;
+  /** The degrees of freedom that blocks used up on unknowns of their own. */
+  eliminated: number;
+}
+
+/**
+ * How far the estimates scatter: by Student's distribution, or by a mixture of several where the
+ * shape of the noise is itself uncertain.
+ */
+export interface EstimateSpread {
+  /** The rise in cost that one unit of −2 ln L causes: s². NaN if nothing is left to estimate it. */
+  noiseVariance: number;
+  /** The degrees of freedom of each component. They are infinite if the noise is known. */
+  freedom: number;
+  /** The share of each component. */
+  shares: number[];
+  /** Writes, for each component, the variance of a function of some unknowns with this gradient. */
+  variances(unknowns: ArrayLike<number>, gradient: ArrayLike<number>, out: Float64Array): void;
+  /** One component's covariance of all the unknowns, row by row. */
+  matrix(component: number): Float64Array;
+  /** How a new measurement of one curve of a block scatters; nothing if that curve was not measured. */
+  scatter(block: number, curve: number): Scatter | undefined;
+  /** Returns a function that replaces the terms' data by the fit plus fresh noise. */
+  sampler(): (random: Random) => void;
+}
+
+/** The noise of a new measurement. */
+export interface Scatter {
+  /** Adds, for each component, its variance at a place where the model has this value. */
+  add(x: number, value: number, variances: Float64Array): void;
+}
+
+/** How likely the data are under a fit. */
+export interface NoiseScore {
+  /** −2 ln L as AICc and BIC use it, without the constant that all models of these data share. */
+  deviance: number;
+  /** How many parameters of the noise were estimated. */
+  parameters: number;
+  /** The weighted sum of squares. */
+  squares: number;
+  /** Whether that sum can be set against the data's own variation, for R². */
+  comparable: boolean;
+}
+
+/** A parameter of the noise that a posterior samples. */
+export interface NoiseLevel {
+  name: string;
+  unit: string;
+  /** The size of the values that it applies to, which sets its default prior. */
+  scale: number;
+  /** Its value at the best fit. */
+  start: number;
+  /** The number of values that tell of it. */
+  points: number;
+}
+
+/** The likelihood of the series, as a function of the model's values and the noise's parameters. */
+export interface NoiseDensity {
+  levels: NoiseLevel[];
+  /**
+   * −2 ln L less a constant, at the terms' last predictions.
+   *
+   * @param byModel For each block, takes the derivative by each model value.
+   * @param byLevel The derivatives by the levels are added to it.
+   */
+  deviance(levels: Float64Array, byModel: Float64Array[], byLevel: Float64Array): number;
+}
+
+/** What projected blocks add to a noise level that they share with the series. */
+export interface ProjectedShare {
+  /** Their sum of squares about the mean, and about the fit. */
+  signal: number;
+  misfit: number;
+  points: number;
+}
+
+/** How measurements scatter. It serves the fit, every kind of interval, bands and AICc. */
+export interface NoiseModel {
+  /** Whether the size of the noise was given, so that standard errors ignore the residuals. */
+  readonly known: boolean;
+  /** Whether the objective is a plain sum of squares, in the problem's `residualUnit`. */
+  readonly inDataUnits: boolean;
+  /** Whether {@link reweigh} can change the objective. */
+  readonly reweighs: boolean;
+  /** The objective of some terms, whose unknowns are positions in a vector of this size. */
+  objective(terms: readonly Term[], size: number): Objective;
+  /** Estimates the weights from the fit that `evaluate` puts the terms at. Says if they changed. */
+  reweigh(evaluate: () => void): boolean;
+  spread(minimum: Linearization): EstimateSpread;
+  /** The score of the point that the terms were last evaluated at, whose cost this is. */
+  score(cost: number): NoiseScore;
+  /** The standard deviation of a series, where one was given or estimated for it alone. */
+  deviationOf(view: SeriesView): number | undefined;
+  /** The density for a posterior. The terms were last evaluated at the best fit. */
+  density(projected?: ProjectedShare): NoiseDensity;
+}
+
+/** The terms whose residuals the engine itself forms. */
+export function seriesTermsOf(terms: readonly Term[]): SeriesTerm[] {
+  return terms.filter((term) => term instanceof SeriesTerm);
+}
+
+/** The part of a spread that has one component: `noiseVariance` times the inverse curvature. */
+export function plainSpread(
+  { x: { length: n }, inverse }: Linearization,
+  noiseVariance: number,
+  freedom: number,
+): Omit<EstimateSpread, "scatter" | "sampler"> {
+  return {
+    noiseVariance,
+    freedom,
+    shares: [1],
+    variances(unknowns, gradient, out): void {
+      out[0] = noiseVariance * quadraticForm(inverse, n, unknowns, gradient);
+    },
+    matrix: () => inverse.map((value) => noiseVariance * value),
+  };
+}
