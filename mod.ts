@@ -4,6 +4,8 @@
  * @module
  */
 
+import "./lib/report/wide_text.ts";
+
 // Common to everything
 export type { Axis } from "./lib/base/chart.ts";
 export { InputError, type Place, SolveError } from "./lib/base/errors.ts";

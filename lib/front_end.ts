@@ -122,7 +122,7 @@ export { Setup } from "./fit/setup.ts";
 export type { Spec } from "./fit/spec.ts";
 export { extent } from "./numeric/stats/statistics.ts";
 export { painter } from "./report/ansi.ts";
-export { clip, pad, piecesOf, widthOf } from "./report/columns.ts";
+export { clip, pad, piecesOf, wasMeasuredRoughly, widthOf } from "./report/columns.ts";
 export { comparisonReport } from "./report/comparison_report.ts";
 export { checkExportPath, exportResults } from "./report/export_results.ts";
 export { matrixChart } from "./report/fit_charts.ts";
@@ -172,3 +172,6 @@ export const loadModelSummary = () => import("./families/reaction/inspect/summar
 
 /** The diagnosis, the variances and the wavelengths of spectra. */
 export const loadSpectraQuestions = () => import("./study/commands/spectra.ts");
+
+/** The widths of Chinese characters, accents and styled text on a terminal. */
+export const loadWideText = () => import("./report/wide_text.ts");

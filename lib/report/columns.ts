@@ -1,15 +1,29 @@
 /** Measures, fills and cuts text by the columns that it takes on a terminal. */
-import stringWidth from "npm:string-width@8.3.0";
 import { printable } from "../base/text.ts";
 
 /** Latin, Greek, raised digits, signs and box drawing, each of which takes one column. */
 const NARROW =
   /^[ -~\u00a0-\u00ac\u00ae-\u02ff\u0370-\u03ff\u2010-\u2027\u2070-\u209f\u2200-\u22ff\u2500-\u259f\u2800-\u28ff]*$/;
 
+let measureWide: ((line: string) => number) | undefined;
+let neededWide = false;
+
+/** Sets how text beyond {@link NARROW} is measured. `wide_text.ts` calls this when it is loaded. */
+export function measureWideTextBy(measure: (line: string) => number): void {
+  measureWide = measure;
+}
+
 /** The columns that a line takes, styles aside. A Chinese character takes two, an accent none. */
 export function widthOf(line: string): number {
-  // Splitting text into graphemes is slow, and most lines do not need it.
-  return NARROW.test(line) ? line.length : stringWidth(line);
+  if (NARROW.test(line)) return line.length;
+  if (measureWide) return measureWide(line);
+  neededWide = true;
+  return line.length;
+}
+
+/** Whether some text was measured by its length, since `wide_text.ts` had not been loaded. */
+export function wasMeasuredRoughly(): boolean {
+  return neededWide && !measureWide;
 }
 
 /** A line, filled with spaces up to a width. It is aligned to the left unless `side` says otherwise. */

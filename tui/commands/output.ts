@@ -4,11 +4,14 @@ import {
   checkExportPath,
   exportResults,
   inputsOf,
+  loadWideText,
   printable,
   type Progress,
+  type Report,
   reportOf,
   reportText,
   type TextOptions,
+  wasMeasuredRoughly,
   withInputs,
 } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
@@ -41,6 +44,14 @@ export function textOptions(): TextOptions {
   return { width: isTTY && columns ? Math.max(40, columns - 1) : 100, color };
 }
 
+/** A report as text for standard output. */
+export async function terminalText(report: Report): Promise<string> {
+  const text = reportText(report, textOptions());
+  if (!wasMeasuredRoughly()) return text;
+  await loadWideText();
+  return reportText(report, textOptions());
+}
+
 /** Finds a bad `--out` before the work starts. `source` is what the inputs were loaded into. */
 export function checkOutputs({ out = [] }: OutputFlags, source: object): void {
   for (const path of out) checkExportPath(path, inputsOf(source));
@@ -52,7 +63,8 @@ export async function deliver(
   { json, out = [] }: OutputFlags,
   source: object = {},
 ): Promise<void> {
-  console.log("%s", json ? JSON.stringify(result) : reportText(reportOf(result)!, textOptions()));
+  console.log("%s", json ? JSON.stringify(result) : await terminalText(reportOf(result)!));
+  if (out.length > 0) await loadWideText();
   for (const path of out) {
     await exportResults(path, withInputs(result, inputsOf(source)));
     console.error("%s", `Saved ${printable(path)}`);

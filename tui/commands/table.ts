@@ -10,7 +10,6 @@ import {
   readOptionsSchema,
   readTableFrom,
   type Report,
-  reportText,
   type Section,
   storedTable,
   type Table,
@@ -18,7 +17,7 @@ import {
 } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 import { flagOf } from "./flags.ts";
-import { textOptions } from "./output.ts";
+import { terminalText } from "./output.ts";
 import { addFlags, flagsFor } from "./schema_flags.ts";
 import { isStudyFile } from "./study_input.ts";
 
@@ -85,7 +84,7 @@ export function addTable(program: Command): void {
       });
       const text = json
         ? JSON.stringify(storedTable(table))
-        : reportText(tableReport(table), textOptions());
+        : await terminalText(tableReport(table));
       console.log("%s", text);
       for (const { message } of json ? table.warnings ?? [] : []) {
         console.error("%s", `Warning: ${message}`);

@@ -1,6 +1,8 @@
 /** Lays out and styles lines of text. Nothing is told by colour alone. */
 import process from "node:process";
-import { pad, painter, piecesOf, wrap } from "../../lib/front_end.ts";
+import { loadWideText, pad, painter, piecesOf, wrap } from "../../lib/front_end.ts";
+
+await loadWideText();
 
 /** Whether colours are wanted. */
 export const color = !process.env.NO_COLOR;
