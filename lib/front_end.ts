@@ -8,6 +8,7 @@ export { optionName, quotedKeys, type Speller } from "./base/message.ts";
 export { offeredIn, type OfferedOption } from "./base/offer.ts";
 export {
   inputsOf,
+  type Origin,
   type Report,
   reportOf,
   type Section,
@@ -29,7 +30,8 @@ export {
 } from "./base/text.ts";
 export { validate } from "./base/validate.ts";
 export { VERSION } from "./base/version.ts";
-export { checkOutputPath, readSource, statOf, writeAtomically } from "./data/files.ts";
+export { fileFailure, readSource, statOf } from "./data/files.ts";
+export { checkOutputPath, watchTemporaryFiles, writeOutput } from "./data/output.ts";
 export { quotePath } from "./data/place.ts";
 export { type ReadOptions, readOptionsSchema } from "./data/read_options.ts";
 export { listSheets, readTable, readTableFrom } from "./data/read_table.ts";

@@ -55,15 +55,24 @@ export function reportOf(result: object): Report | undefined {
   return (result as { [REPORT]?: () => Report })[REPORT]?.();
 }
 
-const INPUTS = new WeakMap<object, string[]>();
+/** What a result came from: the path of a file, or stored experiments whose files are not known. */
+export type Origin = string | { data: readonly object[] };
 
-/** Notes the files that a result came from, so that no export overwrites one. */
-export function withInputs<Result extends object>(result: Result, paths: string[]): Result {
-  INPUTS.set(result, [...inputsOf(result), ...paths]);
+const INPUTS = new WeakMap<object, Origin[]>();
+
+/** Notes what a result came from, so that no export overwrites it. */
+export function withInputs<Result extends object>(
+  result: Result,
+  inputs: readonly Origin[],
+): Result {
+  INPUTS.set(result, [...new Set([...inputsOf(result), ...inputs])]);
   return result;
 }
 
-/** The paths of the files that a result came from. */
-export function inputsOf(result: object): string[] {
-  return INPUTS.get(result) ?? [];
+/** What a result came from. That includes the data of the study that it carries, if it has one. */
+export function inputsOf(result: object): Origin[] {
+  const data = (result as { study?: { experiments?: object[] } }).study?.experiments;
+  const noted = INPUTS.get(result) ?? [];
+  const isNoted = noted.some((input) => typeof input !== "string" && input.data === data);
+  return data && !isNoted ? [...noted, { data }] : noted;
 }

@@ -1,6 +1,6 @@
-/** Reading and writing whole files, with errors that a user can act on. */
+/** Reading whole files, with errors that a user can act on. */
 import * as fs from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError, messageOf } from "../base/errors.ts";
 import { suggest } from "../base/text.ts";
@@ -11,7 +11,8 @@ import { quotePath } from "./place.ts";
 /** A path, `"-"` for standard input, a URL, or a file's contents. */
 export type FileSource = string | URL | Uint8Array;
 
-const CAUSES: Record<string, string> = {
+/** The system's errors in plain words. */
+export const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file",
   ENOTDIR: "a part of its path is not a folder",
   EISDIR: "it is a folder",
@@ -20,10 +21,13 @@ const CAUSES: Record<string, string> = {
   EBUSY: "another program has it open; close it there",
   EROFS: "the disk is read-only",
   ENOSPC: "the disk is full",
+  EDQUOT: "your share of the disk is full",
+  EFBIG: "it would be larger than the system allows",
   ENAMETOOLONG: "its name is too long",
 };
 
-function failure(action: string, file: string, error: unknown, hint = ""): InputError {
+/** The error for a file that could not be read or written. */
+export function fileFailure(action: string, file: string, error: unknown, hint = ""): InputError {
   if (error instanceof InputError) return error;
   const cause = CAUSES[(error as { code?: string }).code ?? ""] ?? messageOf(error);
   return new InputError(`Cannot ${action} ${quotePath(file)}: ${cause}${hint}`, { file });
@@ -115,7 +119,7 @@ export async function readSource(source: FileSource): Promise<Uint8Array> {
       : await collect(fs.createReadStream(path), file);
   } catch (error) {
     const missing = path !== undefined && (error as { code?: string }).code === "ENOENT";
-    throw failure("read", file, error, missing ? nearFile(path) : "");
+    throw fileFailure("read", file, error, missing ? nearFile(path) : "");
   }
 }
 
@@ -143,76 +147,5 @@ export function statOf(path: string): fs.Stats | undefined {
     return fs.statSync(path);
   } catch {
     return undefined;
-  }
-}
-
-/** Where a write to `path` lands: a link is written through, not replaced. */
-function targetOf(path: string): string {
-  return statOf(path) ? fs.realpathSync(path) : path;
-}
-
-function temporaryBeside(path: string): string {
-  return join(dirname(path), `.kinefit-${crypto.randomUUID().slice(0, 8)}.tmp`);
-}
-
-function sameFile(a: string, b: string): boolean {
-  const [first, second] = [statOf(a), statOf(b)];
-  if (!first || !second) return false;
-  if (first.ino && second.ino) return first.ino === second.ino && first.dev === second.dev;
-  return resolve(targetOf(a)) === resolve(targetOf(b));
-}
-
-/**
- * Checks that a file can be written, before the work that fills it is done.
- *
- * @param inputs Files that must not be overwritten, under any of their names.
- * @throws {InputError} If it is one of them or a folder, or its folder is missing or locked.
- */
-export function checkOutputPath(path: string, inputs: readonly string[] = []): void {
-  try {
-    if (path.trim() === "") throw new Error("expected a file's name, found nothing");
-    const stats = statOf(path);
-    if (stats?.isDirectory() || /[\\/]$/.test(path)) throw new Error(CAUSES.EISDIR);
-    if (inputs.some((input) => sameFile(path, input))) {
-      throw new Error("the results come from this file; choose another name");
-    }
-    if (stats && !stats.isFile()) return;
-    if (stats && (stats.mode & 0o222) === 0) throw new Error("the file is read-only");
-    const target = targetOf(path);
-    if (new TextEncoder().encode(basename(target)).length > 255) {
-      throw new Error(CAUSES.ENAMETOOLONG);
-    }
-    const probe = temporaryBeside(target);
-    fs.writeFileSync(probe, "", { flag: "wx" });
-    fs.unlinkSync(probe);
-  } catch (error) {
-    throw writeFailure(path, error);
-  }
-}
-
-function writeFailure(path: string, error: unknown): InputError {
-  const missing = (error as { code?: string }).code === "ENOENT";
-  const cause = missing ? new Error(`there is no folder ${quotePath(dirname(path))}`) : error;
-  return failure("write", path, cause);
-}
-
-/**
- * Writes a file under a temporary name and renames it, so that a failure leaves the old one whole.
- *
- * @throws {InputError} If it cannot be written.
- */
-export async function writeAtomically(path: string, content: string | Uint8Array): Promise<void> {
-  let temporary: string | undefined;
-  try {
-    const stats = statOf(path);
-    // A device or a pipe must not be replaced by a file.
-    if (stats && !stats.isFile()) return await fs.promises.writeFile(path, content);
-    const target = targetOf(path);
-    temporary = temporaryBeside(target);
-    await fs.promises.writeFile(temporary, content, { flag: "wx", mode: stats?.mode });
-    await fs.promises.rename(temporary, target);
-  } catch (error) {
-    if (temporary && statOf(temporary)) fs.unlinkSync(temporary);
-    throw writeFailure(path, error);
   }
 }

@@ -1,9 +1,10 @@
 /** Tables as text that `readTable` and other programs read back. */
 import { InputError } from "../base/errors.ts";
+import { inputsOf, type Origin } from "../base/report.ts";
 import { printable } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
-import { checkOutputPath, writeAtomically } from "./files.ts";
+import { checkOutputPath, writeOutput } from "./output.ts";
 import { quotePath } from "./place.ts";
 import { splitHeader, type Table, type TableInput, tableSchema } from "./table.ts";
 
@@ -79,8 +80,8 @@ const writeSchema = z.strictObject({
 });
 
 /** @throws {InputError} If {@link writeTable} could not write there, or it is one of the `inputs`. */
-export function checkTablePath(path: string, inputs: readonly string[]): void {
-  checkOutputPath(path, inputs);
+export async function checkTablePath(path: string, inputs: readonly Origin[]): Promise<void> {
+  await checkOutputPath(path, inputs);
   if (!/\.(xlsx?|ods|json|toml|html?|svg|pdf)$/i.test(path)) return;
   throw new InputError(
     `Cannot write ${quotePath(path)}: a table is written as text; name it .csv or .txt`,
@@ -103,6 +104,7 @@ export async function writeTable(
   }
   const action = `write ${quotePath(path)}`;
   const checked = validate(writeSchema, { table, options }, action).table;
-  checkTablePath(path, checked.file ? [checked.file] : []);
-  await writeAtomically(path, tableText(checked, path, options));
+  const inputs = [...inputsOf(table), ...checked.file ? [checked.file] : []];
+  await checkTablePath(path, inputs);
+  await writeOutput(path, tableText(checked, path, options), inputs);
 }

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { InputError, messageOf } from "../base/errors.ts";
-import { writeAtomically } from "../data/files.ts";
+import { writeOutput } from "../data/output.ts";
 import { quotePath } from "../data/place.ts";
 import {
   applicationBundle,
@@ -45,7 +45,7 @@ async function writeLauncher(path: string, files: Record<string, string>): Promi
     for (const [inner, text] of Object.entries(files)) {
       const file = join(path, inner);
       fs.mkdirSync(dirname(file), { recursive: true });
-      await writeAtomically(file, text);
+      await writeOutput(file, text, []);
       fs.chmodSync(file, inner.endsWith(".plist") ? 0o644 : 0o755);
     }
   } catch (error) {

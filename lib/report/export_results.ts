@@ -1,6 +1,7 @@
 import { InputError, markedMessage } from "../base/errors.ts";
-import { inputsOf } from "../base/report.ts";
-import { checkOutputPath, localPath, statOf, writeAtomically } from "../data/files.ts";
+import { inputsOf, type Origin } from "../base/report.ts";
+import { localPath } from "../data/files.ts";
+import { checkOutputPath, writeOutput } from "../data/output.ts";
 import { quotePath } from "../data/place.ts";
 import { isFit, namedApart, reportFor } from "./fit_report.ts";
 
@@ -15,18 +16,22 @@ function refusal(path: string, cause: string): InputError {
   return new InputError(`Cannot write ${quotePath(path)}: ${cause}`, { file: path });
 }
 
-/**
- * Checks that {@link exportResults} could write a file, before the result is worked out.
- *
- * @throws {InputError} If it is one of the `inputs`, cannot be written, or names another format.
- */
-export function checkExportPath(path: string, inputs: readonly string[] = []): void {
-  checkOutputPath(path, inputs);
+function checkExtension(path: string): void {
   if (!NOT_WRITTEN.test(extensionOf(path))) return;
   throw refusal(
     path,
     `expected .xlsx, .html, .svg, .csv, .json or .txt, found .${extensionOf(path)}`,
   );
+}
+
+/**
+ * Checks that {@link exportResults} could write a file, before the result is worked out.
+ *
+ * @throws {InputError} If it is one of the `inputs`, cannot be written, or names another format.
+ */
+export async function checkExportPath(path: string, inputs: readonly Origin[]): Promise<void> {
+  await checkOutputPath(path, inputs);
+  checkExtension(path);
 }
 
 /**
@@ -43,16 +48,10 @@ export async function exportResults(target: string | URL, result: object): Promi
   }
   const report = reportFor(result, `write ${quotePath(path)}`);
   const fit = isFit(result) ? namedApart(result) : undefined;
-  checkExportPath(path, inputsOf(result));
-  if (fit && statOf(path)?.isFile() && !/^(html?|svg|json)$/.test(extensionOf(path))) {
-    const { holdsData } = await import("./holds_data.ts");
-    if (await holdsData(path, fit.study.experiments)) {
-      throw refusal(path, "the results come from the data in this file; choose another name");
-    }
-  }
+  await checkExportPath(path, inputsOf(result).filter((input) => typeof input === "string"));
   const { exportContent } = await import("./export_formats.ts");
   const content = await exportContent(extensionOf(path), { result, report, fit }).catch((error) => {
     throw error instanceof InputError ? refusal(path, markedMessage(error)) : error;
   });
-  await writeAtomically(path, content);
+  await writeOutput(path, content, inputsOf(result));
 }

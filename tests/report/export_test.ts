@@ -9,7 +9,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { writeAtomically } from "../../lib/data/files.ts";
+import { writeOutput } from "../../lib/data/output.ts";
 import { read, utils } from "../../lib/deps/xlsx.ts";
 import { sheetNames } from "../../lib/report/workbook.ts";
 import {
@@ -188,7 +188,7 @@ Deno.test("a failed write leaves the old file whole, and a good one keeps its pe
       yield "new, until";
       throw Object.assign(new Error(), { code: "ENOSPC" });
     }
-    await assertRefused(() => writeAtomically(path, halfWritten() as never), "the disk is full");
+    await assertRefused(() => writeOutput(path, halfWritten() as never, []), "the disk is full");
     assert.deepEqual([readdirSync(folder), readFileSync(path, "utf8")], [["old.txt"], "old"]);
     await exportResults(path, result);
     assert.equal(statSync(path).mode & 0o777, 0o600);

@@ -84,7 +84,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   validate(analyzeSchema, { ...common, distributions, ...asked }, "use the flags");
   const fitted = /\.json$/i.test(file) ? await loadFound(file) : undefined;
   const study = fitted ? studyOf(fitted) : await loadModelFile(file);
-  checkOutputs(flags, study);
+  await checkOutputs(flags, study);
   const written = questionOf(study, "analyze", analyzeSchema);
   const kept = Object.entries(written).filter(([key]) =>
     key in commonSchema.shape || Object.keys(asked).length === 0

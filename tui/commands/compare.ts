@@ -16,7 +16,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const models = (flags.models as string | undefined)?.split(",").map((name) =>
     namedModel({ name: name.trim() })
   );
-  checkOutputs(flags, study);
+  await checkOutputs(flags, study);
   const comparison = await withProgress((run) =>
     compareStudy(study, models, { ...options, ...run })
   );

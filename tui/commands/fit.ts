@@ -20,7 +20,7 @@ Parameters and their bounds are in SI. "kinefit models" lists what each model ne
 
 async function run(files: string[], flags: Flags): Promise<void> {
   const { study, options } = await studyFrom(files, flags);
-  checkOutputs(flags, study);
+  await checkOutputs(flags, study);
   const bar = (options.trace ?? "silent") === "silent";
   const result = await withProgress((run) => runStudy(study, { ...options, ...run }), { bar });
   await deliver(result, flags);

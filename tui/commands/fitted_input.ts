@@ -14,10 +14,10 @@ export async function fittedFrom(
 ): Promise<{ study: Pick<Study, "questions" | "file">; fitted(): Promise<FitResult> }> {
   if (/\.json$/i.test(file)) {
     const result = await loadResult(file);
-    checkOutputs(flags, result);
+    await checkOutputs(flags, result);
     return { study: {}, fitted: () => Promise.resolve(result) };
   }
   const study = await loadStudy(file);
-  checkOutputs(flags, study);
+  await checkOutputs(flags, study);
   return { study, fitted: () => withProgress((run) => convergedFit(study, run)) };
 }

@@ -14,8 +14,9 @@ import {
   readTableFrom,
   studyTemplate,
   type TemplateData,
-  writeAtomically,
+  writeOutput,
 } from "../../lib/front_end.ts";
+import { shellWord } from "../shell_word.ts";
 import type { Command } from "./commander.ts";
 import { flagOf, type Flags } from "./flags.ts";
 import { addFlags, flagsFor } from "./schema_flags.ts";
@@ -57,17 +58,17 @@ async function run(files: string[], flags: Flags): Promise<void> {
   if (sources.includes("-")) {
     throw new InputError("Cannot write a study for standard input: save the data as a file");
   }
-  checkOutputPath(out, []);
+  await checkOutputPath(out, []);
   const reading = flagsFor(readOptionsSchema, flags) as ReadOptions;
   const [data, ...more] = (await Promise.all(sources.map((file) => dataOf(file, reading, out))))
     .flat();
   const options = { model: flags.model, data, more }, measured = measuredTemplate(options);
-  await writeAtomically(out, measured ?? studyTemplate(options));
+  await writeOutput(out, measured ?? studyTemplate(options), sources);
   console.log(
     "%s",
     `Wrote ${printable(out)}. Fill in its ${
       measured ? "model" : "conditions"
-    }, then run: kinefit fit ${printable(out)}`,
+    }, then run: kinefit fit ${printable(shellWord(out))}`,
   );
 }
 

@@ -35,7 +35,7 @@ export async function modelFrom(
     parameters: assignments("--parameter", flags.parameter),
   };
   const study = await loadModelFile(file);
-  checkOutputs(flags, study);
+  await checkOutputs(flags, study);
   const { model, start, note } = await inStudyFile(
     study,
     () => reactionModelOf(study, flags.experiment),

@@ -2,6 +2,7 @@
 import process from "node:process";
 import {
   checkExportPath,
+  type Experiment,
   exportResults,
   inputsOf,
   loadWideText,
@@ -10,6 +11,7 @@ import {
   type Report,
   reportOf,
   reportText,
+  statOf,
   type TextOptions,
   wasMeasuredRoughly,
   withInputs,
@@ -52,21 +54,32 @@ export async function terminalText(report: Report): Promise<string> {
   return reportText(report, textOptions());
 }
 
-/** Finds a bad `--out` before the work starts. `source` is what the inputs were loaded into. */
-export function checkOutputs({ out = [] }: OutputFlags, source: object): void {
-  for (const path of out) checkExportPath(path, inputsOf(source));
+/**
+ * Finds a bad `--out` before the work starts, and notes the inputs for {@link deliver}.
+ *
+ * @param source What the inputs were loaded into: a study or a saved result.
+ */
+export async function checkOutputs(flags: OutputFlags, source: object): Promise<void> {
+  if (!flags.out) return;
+  // Data from standard input, a URL or the study's own text may also lie in a file here.
+  const { experiments = [] } = source as { experiments?: Partial<Experiment>[] };
+  const unplaced = experiments.filter(({ file }) => !file || !statOf(file)?.isFile());
+  const data = unplaced.map((experiment) => experiment.toSpec?.() ?? {});
+  withInputs(flags, [...inputsOf(source), ...data.length > 0 ? [{ data }] : []]);
+  for (const path of flags.out) await checkExportPath(path, inputsOf(flags));
 }
 
 /** Prints a result that has a report, then writes its exports. */
 export async function deliver(
   result: object,
-  { json, out = [] }: OutputFlags,
+  flags: OutputFlags,
   source: object = {},
 ): Promise<void> {
+  const { json, out = [] } = flags;
   console.log("%s", json ? JSON.stringify(result) : await terminalText(reportOf(result)!));
   if (out.length > 0) await loadWideText();
   for (const path of out) {
-    await exportResults(path, withInputs(result, inputsOf(source)));
+    await exportResults(path, withInputs(result, [flags, source].flatMap(inputsOf)));
     console.error("%s", `Saved ${printable(path)}`);
   }
 }

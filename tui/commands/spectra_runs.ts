@@ -38,12 +38,12 @@ import { flagsFor } from "./schema_flags.ts";
 import { isStudyFile } from "./study_input.ts";
 
 /** Reads `name:key=value,key=value`. An end that is left out of a range is open. */
-async function stepFrom(text: string, inputs: string[]): Promise<CheckedStep> {
+async function stepFrom(text: string, source: object): Promise<CheckedStep> {
   const [, step, settings] = /^([^:]*):?(.*)$/s.exec(text)!;
   const entries: [string, unknown][] = [["step", step.trim()]];
   for (const setting of settings.split(",").filter(Boolean)) {
     const [, key, value = ""] = /^\s*([^=]*?)\s*(?:=(.*))?$/s.exec(setting)!;
-    if (key === "reference") inputs.push(value);
+    if (key === "reference") withInputs(source, [value]);
     if (key === "reference") entries.push([key, await readTable(value)]);
     else if (step === "select") entries.push([key, value.split("/").map(numeric)]);
     else {
@@ -71,7 +71,12 @@ export async function runSpectra(file: string, flags: Flags): Promise<void> {
   const { diagnoseSpectra } = await loadSpectraQuestions();
   const given = flagsFor(diagnosisSchema, flags), reading = flagsFor(readOptionsSchema, flags);
   const source = withInputs({}, [file]), steps: CheckedStep[] = [];
-  for (const text of flags.step ?? []) steps.push(await stepFrom(text, inputsOf(source)));
+  for (const text of flags.step ?? []) steps.push(await stepFrom(text, source));
+  const checkTargets = async (): Promise<void> => {
+    await checkOutputs(flags, source);
+    if (flags.save !== undefined) await checkOutputPath(flags.save, inputsOf(source));
+  };
+  await checkTargets();
   let own: SpectraExperiment, written = {};
   if (isStudyFile(file)) {
     const [extra] = Object.keys(reading);
@@ -81,6 +86,7 @@ export async function runSpectra(file: string, flags: Flags): Promise<void> {
     }
     const study = await loadStudy(file), e = chosenOf(study, flags.experiment);
     withInputs(source, inputsOf(study));
+    await checkTargets();
     own = study.experiments[e] as SpectraExperiment;
     const { model } = study, parameters = requestsFor(study.options?.parameters ?? {}, e);
     written = { model, parameters, ...questionOf(study, "spectra", diagnosisSchema) };
@@ -91,13 +97,11 @@ export async function runSpectra(file: string, flags: Flags): Promise<void> {
     const spectra = await readTableFrom(file, reading, { spell: flagOf });
     own = experiment({ spectra }) as SpectraExperiment;
   }
-  checkOutputs(flags, source);
-  if (flags.save !== undefined) checkOutputPath(flags.save, inputsOf(source));
   if (steps.length > 0) own = own.with({ preprocess: [...own.parts.preprocess ?? [], ...steps] });
   const result = await diagnoseSpectra(own, { ...written, ...given });
   await deliver(result, flags, source);
   if (flags.save === undefined) return;
-  await writeTable(flags.save, tableOf(own.spectra));
+  await writeTable(flags.save, withInputs(tableOf(own.spectra), inputsOf(source)));
   console.error("%s", `Saved ${printable(flags.save)}`);
 }
 
@@ -112,7 +116,7 @@ export async function runVariances(file: string, flags: Flags): Promise<void> {
   }
   const study = await loadStudy(file);
   requireExperiments(study);
-  checkOutputs(flags, study);
+  await checkOutputs(flags, study);
   const written = questionOf(study, "variances", varianceSchema);
   const kept = given.method && given.method !== written.method ? {} : written;
   const options = { ...study.options, ...kept, ...given };

@@ -78,7 +78,7 @@ export function addTable(program: Command): void {
           file,
         });
       }
-      if (out !== undefined) checkTablePath(out, [file]);
+      if (out !== undefined) await checkTablePath(out, [file]);
       const table = await readTableFrom(file, flagsFor(readOptionsSchema, flags), {
         spell: flagOf,
       });

@@ -38,7 +38,7 @@ async function run(
 ): Promise<void> {
   const given = flagsFor(schema, flags);
   const { study, options } = await studyFrom(files, flags);
-  checkOutputs(flags, study);
+  await checkOutputs(flags, study);
   const written = questionOf(study, table, schema);
   const own = {
     ...written,

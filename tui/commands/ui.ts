@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import process from "node:process";
 import { InputError, nearest, printable, quote } from "../../lib/front_end.ts";
+import { shellWord } from "../shell_word.ts";
 import type { Command } from "./commander.ts";
 
 async function run(program: Command, [file, extra]: string[]): Promise<void> {
@@ -18,7 +19,9 @@ async function run(program: Command, [file, extra]: string[]): Promise<void> {
   if (!process.stdin.isTTY || !process.stdout.isTTY || process.env.TERM === "dumb") {
     if (file === undefined) return program.outputHelp();
     throw new InputError(
-      `Cannot open the UI: it needs a terminal; without one, run: kinefit fit ${printable(file)}`,
+      `Cannot open the UI: it needs a terminal; without one, run: kinefit fit ${
+        printable(shellWord(file))
+      }`,
     );
   }
   // React's development build is slower, and keeps a record of every frame.

@@ -7,6 +7,7 @@ import {
   type FitSettings,
   inputsOf,
   Measurements,
+  type Origin,
   type ParameterOptions,
   type ReadOptions,
   runOf,
@@ -58,7 +59,7 @@ export interface Draft {
   options: Spec;
   questions?: Study["questions"];
   /** The files that must not be overwritten, and the study file, which may be. */
-  inputs: string[];
+  inputs: Origin[];
   file?: string;
 }
 

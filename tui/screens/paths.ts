@@ -1,7 +1,7 @@
 /** Paths as people type, paste and drop them. */
 import { homedir } from "node:os";
 import process from "node:process";
-import { posixWord, statOf } from "../../lib/front_end.ts";
+import { statOf } from "../../lib/front_end.ts";
 
 /** A typed path without the quotes or backslashes that a terminal adds, and with `~` spelt out. */
 export function typedPath(text: string): string {
@@ -10,11 +10,4 @@ export function typedPath(text: string): string {
     ? bare
     : bare.replaceAll("'\\''", "'").replace(/\\(\W)/g, "$1");
   return plain.replace(/^~(?=$|[\\/])/, () => homedir());
-}
-
-/** A path as one word of a command for the user's shell. */
-export function shellWord(path: string): string {
-  if (/^[\p{L}\d_./:][\p{L}\d_./:-]*$/u.test(path)) return path;
-  if (process.platform === "win32") return `"${path}"`;
-  return posixWord(path.replace(/^-/, "./-"));
 }

@@ -3,7 +3,7 @@ import { inputsOf } from "../../base/report.ts";
 import { isPlainObject, respell } from "../../base/schema_walk.ts";
 import { validate } from "../../base/validate.ts";
 import { FORMAT } from "../../base/version.ts";
-import { checkOutputPath, writeAtomically } from "../../data/files.ts";
+import { writeOutput } from "../../data/output.ts";
 import { experimentKindOf, modelFamilyOf } from "../../families/list.ts";
 import { fitSettingsSchema } from "../../fit/options.ts";
 import type { Spec } from "../../fit/spec.ts";
@@ -95,6 +95,10 @@ export async function saveStudy(path: string, study: Study): Promise<void> {
   checkStudy(study, "save the study");
   const text = studyText(study);
   const inputs = [...inputsOf(study), ...filesOf(study.experiments)];
-  checkOutputPath(path, inputs.filter((input) => input !== study.file));
-  await writeAtomically(path, text);
+  // The new file holds all the data, so it may replace the study's own file or an earlier copy.
+  const isStudy = /\.toml$/i.test(path);
+  const kept = inputs.filter((input) =>
+    typeof input === "string" ? input !== study.file : !isStudy
+  );
+  await writeOutput(path, text, kept);
 }

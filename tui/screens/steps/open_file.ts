@@ -2,6 +2,7 @@ import { relative } from "node:path";
 import {
   findUnit,
   InputError,
+  inputsOf,
   listSheets,
   loadResult,
   loadStudy,
@@ -57,7 +58,10 @@ async function openStudy(session: Session, path: string): Promise<void> {
   }
   const outcome = await loadResult(path), { model, experiments } = rebuild(outcome.study);
   const options = outcome.study.settings;
-  const study: Study = withInputs({ model, experiments: [...experiments], options }, [path]);
+  const study: Study = withInputs({ model, experiments: [...experiments], options }, [
+    path,
+    ...inputsOf(outcome),
+  ]);
   [session.draft, session.finished] = [draftOf(study), { outcome, study, saved: true }];
   session.go("Results");
 }

@@ -10,9 +10,10 @@ import {
   statOf,
   withInputs,
 } from "../../../lib/front_end.ts";
+import { shellWord } from "../../shell_word.ts";
 import type { Draft } from "../draft.ts";
 import { paint } from "../lines.ts";
-import { shellWord, typedPath } from "../paths.ts";
+import { typedPath } from "../paths.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { confirmScreen } from "../widgets/confirm.ts";
@@ -31,7 +32,7 @@ const FORMATS = [
 
 /** A path without its extension: beside the data, if they are on this computer. */
 function stemOf({ datasets, inputs }: Draft): string {
-  const path = inputs[0] ?? datasets[0].source?.path;
+  const path = inputs.find((input) => typeof input === "string") ?? datasets[0].source?.path;
   if (path === undefined) return "example-fit";
   const stem = `${basename(path, extname(path)).replace(/-fit$/, "")}-fit`;
   return statOf(path) ? join(dirname(path), stem) : stem;
@@ -42,8 +43,9 @@ async function save(session: Session, path: string, done: () => void): Promise<v
   const finished = session.finished!, { outcome, study } = finished, { file } = session.draft;
   const isStudy = /\.toml$/i.test(path), inputs = inputsOf(study);
   // A study may be saved over the file that it was loaded from, but over no data.
-  if (isStudy) checkOutputPath(path, inputs.filter((input) => input !== file));
-  else checkExportPath(path, inputs);
+  const files = inputs.filter((input) => typeof input === "string" && input !== file);
+  if (isStudy) await checkOutputPath(path, files);
+  else await checkExportPath(path, inputs);
   const write = async (): Promise<void> => {
     if (isStudy) await saveStudy(path, withInputs({ ...study, file }, inputs));
     else await exportResults(path, outcome);
