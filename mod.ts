@@ -15,7 +15,8 @@ export type { Quantity } from "./lib/expr/quantity.ts";
 
 // Files
 export { type ReadOptions, readTable } from "./lib/data/read_table.ts";
-export type { Table, TableInput } from "./lib/data/table.ts";
+export type { Limit } from "./lib/data/runs/censored.ts";
+export type { CensoredCell, Table, TableInput } from "./lib/data/table.ts";
 export { type WriteOptions, writeTable } from "./lib/data/write_table.ts";
 export { exportResults } from "./lib/report/export_results.ts";
 

@@ -23,7 +23,7 @@ export interface ReadOptions {
   /** How to read `01/02/2024`. */
   dates?: "day-first" | "month-first";
   /** More spellings of a missing value, such as `"<LOD"` or `"-999"`. */
-  missing?: string[];
+  missing?: string | string[];
 }
 
 /** A block of cells. Lines count from 1 and columns from 0; both ends are included. */
@@ -83,7 +83,7 @@ export const readOptionsSchema = z.strictObject({
   dates: offered(z.enum(["day-first", "month-first"]).optional(), {
     help: "how to read 01/02/2024",
   }),
-  missing: offered(z.array(z.string()).optional(), {
+  missing: offered(z.union([z.string(), z.array(z.string())]).optional(), {
     help: "another spelling of a missing value",
     repeated: true,
   }),

@@ -139,11 +139,12 @@ export async function readTableFrom(
   const bytes = await readSource(input);
   const content = contentOf(bytes, file, bytes !== input, options.encoding);
   const table = await tableIn(content, { file, spell }, options);
-  const { columns, rows, sheet, lines, warnings } = table;
+  const { columns, rows, censored, sheet, lines, warnings } = table;
   const isNamed = origin.file !== undefined || !(input instanceof Uint8Array);
   return {
     columns,
     rows,
+    ...censored?.length && { censored },
     ...isNamed && { file },
     ...sheet && { sheet },
     ...lines && { lines },

@@ -1,7 +1,20 @@
 import type { Warning } from "../base/report.ts";
 import { z } from "../deps/zod.ts";
+import { readCell } from "./tables/cells.ts";
 
 export { isTimeHeader, splitHeader } from "./tables/header.ts";
+
+/** A cell whose value is only known to lie below or above a limit, such as `<0.4` or `n.d.`. */
+export interface CensoredCell {
+  /** Its position in the table's `rows`, from 0. */
+  row: number;
+  /** Its position in the table's `columns`, from 0. */
+  column: number;
+  /** The side of the limit that the value lies on. */
+  side: "below" | "above";
+  /** The limit, if the cell states it. */
+  limit?: number;
+}
 
 /** Numbers in named columns. */
 export interface Table {
@@ -9,6 +22,8 @@ export interface Table {
   columns: string[];
   /** The values, row by row. An empty cell is `NaN`. */
   rows: number[][];
+  /** The censored cells. Each is `NaN` in `rows`. */
+  censored?: CensoredCell[];
   /** The file that the table was read from. */
   file?: string;
   /** The sheet of that file, if one was chosen. */
@@ -19,14 +34,34 @@ export interface Table {
   warnings?: Warning[];
 }
 
-/** A table, or just its rows. An empty cell is `NaN` or `null`. */
+/** A table, or just its rows. An empty cell is `NaN` or `null`, and a censored one is text such as `"<0.4"`. */
 export type TableInput =
   | Table
-  | { columns: string[]; rows: (number | null)[][] }
-  | (number | null)[][];
+  | { columns: string[]; rows: (number | string | null)[][]; censored?: CensoredCell[] }
+  | (number | string | null)[][];
+
+const censoredSchema = z.array(z.strictObject({
+  row: z.int().min(0),
+  column: z.int().min(0),
+  side: z.enum(["below", "above"]),
+  limit: z.number().optional(),
+}));
+
+/** What a script's text says of a censored cell, if it is one. Its limit is a plain number. */
+function censoredIn(text: string): Pick<CensoredCell, "side" | "limit"> | undefined {
+  const cell = readCell(text);
+  if (typeof cell === "number" || !cell.side) return undefined;
+  if (!cell.limit) return { side: cell.side };
+  const limit = Number(cell.limit.digits);
+  return Number.isFinite(limit) && !cell.limit.unit ? { side: cell.side, limit } : undefined;
+}
 
 /** Checks every cell by hand: a schema for each of millions of cells would be too slow. */
-function checkedRows(rows: unknown[], width: number): number[][] | string {
+function checkedRows(
+  rows: unknown[],
+  width: number,
+  censored: CensoredCell[],
+): number[][] | string {
   const checked: number[][] = [];
   for (const [i, row] of rows.entries()) {
     if (!Array.isArray(row) || row.length !== width) {
@@ -40,6 +75,11 @@ function checkedRows(rows: unknown[], width: number): number[][] | string {
       if (cell === null || cell === undefined) continue;
       if (typeof cell === "number" && Math.abs(cell) !== Infinity) {
         copy[j] = cell;
+        continue;
+      }
+      const beyond = typeof cell === "string" && censoredIn(cell);
+      if (beyond) {
+        censored.push({ row: i, column: j, ...beyond });
         continue;
       }
       const found = typeof cell === "number" ? cell : JSON.stringify(String(cell));
@@ -69,16 +109,53 @@ export const tableSchema: z.ZodType<Table, TableInput> = z.custom<TableInput>().
     if (!Array.isArray(columns) || columns.some((name) => typeof name !== "string")) {
       return refuse("must have a list of names as its columns");
     }
-    const rows = checkedRows(table.rows, columns.length);
-    return typeof rows === "string" ? refuse(rows) : { ...table, columns: [...columns], rows };
+    const censored = table.censored ? censoredSchema.safeParse(table.censored).data : [];
+    if (!censored) return refuse("must list each censored cell as { row, column, side, limit }");
+    const rows = checkedRows(table.rows, columns.length, censored);
+    if (typeof rows === "string") return refuse(rows);
+    const stray = censored.find(({ row, column }) => !Number.isNaN(rows[row]?.[column]));
+    if (stray) {
+      return refuse(
+        `must have an empty cell for each censored one, found none at rows[${stray.row}][${stray.column}]`,
+      );
+    }
+    return { ...table, columns: [...columns], rows, ...censored.length > 0 && { censored } };
   },
 );
 
-/** A table as JSON holds it: names and rows alone, with `null` for an empty cell. */
+/** A table as JSON holds it: without its origin, and with `null` for an empty cell. */
 export function storedTable(
-  { columns, rows }: Table,
-): { columns: string[]; rows: (number | null)[][] } {
-  return { columns, rows: rows.map(storedRow) };
+  { columns, rows, censored }: Table,
+): { columns: string[]; rows: (number | null)[][]; censored?: CensoredCell[] } {
+  return { columns, rows: rows.map(storedRow), ...censored?.length && { censored } };
+}
+
+/** The cells that lie in some rows and columns, at their positions among those. Default: all. */
+export function movedCells(
+  cells: readonly CensoredCell[] = [],
+  rows?: readonly number[],
+  columns?: readonly number[],
+): CensoredCell[] {
+  if (cells.length === 0) return [];
+  const [rowOf, columnOf] = [rows, columns].map((kept) =>
+    kept && new Map(kept.map((old, i) => [old, i]))
+  );
+  return cells.flatMap((cell) => {
+    const row = rowOf ? rowOf.get(cell.row) : cell.row;
+    const column = columnOf ? columnOf.get(cell.column) : cell.column;
+    return row === undefined || column === undefined ? [] : [{ ...cell, row, column }];
+  });
+}
+
+/** Some of a table's rows, in the order given. */
+export function withRows(table: Table, kept: readonly number[]): Table {
+  const { rows, lines, censored } = table;
+  return {
+    ...table,
+    rows: kept.map((i) => rows[i]),
+    ...lines && { lines: kept.map((i) => lines[i]) },
+    ...censored && { censored: movedCells(censored, kept) },
+  };
 }
 
 /** A copy of a row, with `null` for an empty cell. */

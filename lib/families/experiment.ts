@@ -1,6 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { optionName } from "../base/message.ts";
 import { validate } from "../base/validate.ts";
+import { type Limit, limitSchema, withoutCensored } from "../data/runs/censored.ts";
 import { type Table, type TableInput, tableSchema } from "../data/table.ts";
 import { isTimeUnit, withUnit } from "../data/tables/header.ts";
 import { z } from "../deps/zod.ts";
@@ -41,6 +42,8 @@ export interface ExperimentOptions extends ExperimentSetup, SpectraOptions {
    * them.
    */
   variances?: number | Record<string, number> | VarianceMethod | VarianceRequest;
+  /** The limit that cells such as `<LOQ` and `n.d.` lie below: one for all, or one for each column. */
+  limit?: Limit;
   /** The unit of the times, in the place of any in their header. */
   timeUnit?: string;
   /** Steps that are applied in turn to the spectra, or without any, to `data`. */
@@ -53,6 +56,7 @@ const shape = {
   // What is allowed depends on whether there are spectra.
   variances: z.unknown().optional(),
   columns: z.record(z.string(), z.union([z.string(), z.literal(false)])).optional(),
+  limit: limitSchema,
   timeUnit: z.string().refine(isTimeUnit, 'must be a unit of time, such as "s" or "h"').optional(),
   preprocess: stepsSchema.optional(),
   ...spectraShape,
@@ -101,7 +105,7 @@ export function experiment(options: ExperimentOptions): Experiment {
       { key: condition },
     );
   }
-  const { data: table, timeUnit, variances, columns, preprocess, ...rest } = validate(
+  const { data: table, timeUnit, variances, columns, limit, preprocess, ...rest } = validate(
     optionsSchema,
     options,
     ACTION,
@@ -113,10 +117,12 @@ export function experiment(options: ExperimentOptions): Experiment {
   const { dataVariances } = own;
   if (spectra) {
     if (!data && (columns ?? dataVariances)) needs(columns ? "columns" : "dataVariances", "data");
+    const uncensored = (table: Table): Table =>
+      withoutCensored(table, "a fit of spectra cannot use them");
     return new SpectraExperiment(
-      { ...own, spectra, preprocess, variances: readVariances(variances) },
+      { ...own, spectra: uncensored(spectra), preprocess, variances: readVariances(variances) },
       setup,
-      data && new Measurements(data, { variances: dataVariances, columns }, setup),
+      data && new Measurements(uncensored(data), { variances: dataVariances, columns }, setup),
     );
   }
   if (!data) {
@@ -130,7 +136,7 @@ export function experiment(options: ExperimentOptions): Experiment {
   });
   return new Measurements(
     applyToData(data, preprocess ?? []),
-    { variances: given, columns },
+    { variances: given, columns, limit },
     setup,
   );
 }

@@ -116,7 +116,6 @@ const REFUSED = {
   ],
   "a word for a time": [CSV.replace("10,", "ten,"), "line 4", '"ten"'],
   "a word for a value": [CSV.replace("1.125", "spilt"), "line 4", '"spilt"', "missing"],
-  "limits of detection": ["t,a,b\n0,<0.1,0\n5,<0.1,1\n9,0.3,2", "line 2", "<0.1"],
   "a spreadsheet's error": [CSV.replace("1.125", "#DIV/0!"), "line 4", "#DIV/0!"],
   "infinity": [CSV.replace("1.125", "1e999"), "line 4", "1e999"],
   "a date among numbers": [CSV.replace("1.125", "01/05/2024"), "line 4", "01/05/2024"],

@@ -14,6 +14,10 @@ export interface CellToken {
   uncertain?: boolean;
   /** Known for a workbook's cell; for a clock or a date, in minutes. */
   value?: number;
+  /** For `"missing"`: the side of a limit that the value is known to lie on. */
+  side?: "below" | "above";
+  /** That limit, if the cell states it. */
+  limit?: CellToken;
 }
 
 /** A cell's content. */
@@ -35,6 +39,9 @@ export const EMPTY: CellToken = { kind: "empty", text: "" };
 
 const MISSING =
   /^(?:[-–—−]+|[.?*/]|n\.? ?[adm]\.?|n\/[ad]|#n\/[ad]|#n[vb]|#н\/д|<na>|[-+]?nan|null|none|missing|not (?:measured|determined|available)|k\.a\.|n\.b\.|s\/d)$/i;
+const BELOW_LIMIT =
+  /^(?:(?:<|≤|<=|below ) ?(?:l?lo[dq]|[mlr]?[dq]l|l[dqc]|[bn]w?g|limit|detection(?: limit)?)|b[dq]l|bl[dq]|blo[dq]|n\.? ?d\.?|n\.q\.|n\.n\.|not detected)$/i;
+const ABOVE_LIMIT = /^(?:(?:>|≥|>=|above ) ?(?:u?loq|uql|limit|max|range)|aql|alq)$/i;
 const NUMBER =
   /^([-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d+)?|\d+(?:[.,]\d+)*\.?|[.,]\d+))(?:[eEdD]([-+]?\d+)| ?[×x*·] ?10(?:\^\(?([-+]?\d+)\)?|(-\d+)))?/;
 const WELL_MARKED =
@@ -61,6 +68,21 @@ function asAscii(text: string): string {
     .replace(/[−–‐]/g, "-");
 }
 
+/** A cell such as `<0.4` or `<LOQ`, if the text is one. */
+function readCensored(text: string): CellToken | undefined {
+  if (BELOW_LIMIT.test(text)) return { kind: "missing", text, side: "below" };
+  if (ABOVE_LIMIT.test(text)) return { kind: "missing", text, side: "above" };
+  const [, sign, rest] = /^([<>≤≥＜＞])=? ?([-+−.,\d].*)$/.exec(text) ?? [];
+  if (!sign) return undefined;
+  const side = "<≤＜".includes(sign) ? "below" : "above";
+  const limit = readCell(rest);
+  if (typeof limit === "number") {
+    return { kind: "missing", text, side, limit: { kind: "digits", text, digits: rest } };
+  }
+  if (limit.kind !== "digits") return undefined;
+  return { kind: "missing", text, side, limit: { ...limit, text } };
+}
+
 /** Works out what a cell's text is. */
 export function readCell(raw: string): Cell {
   const text = tidy(raw);
@@ -69,7 +91,7 @@ export function readCell(raw: string): Cell {
   if (/^-?(?:0|[1-9]\d*)$/.test(text)) return Number(text) + 0;
   const ascii = asAscii(text);
   const number = NUMBER.exec(ascii);
-  if (!number) return { kind: MISSING.test(text) ? "missing" : "text", text };
+  if (!number) return readCensored(text) ?? { kind: MISSING.test(text) ? "missing" : "text", text };
   const rest = ascii.slice(number[0].length).trim();
   if (CLOCK.test(ascii)) return { kind: "clock", text: ascii };
   if (DATE.test(ascii)) return { kind: "date", text: ascii };

@@ -152,5 +152,9 @@ export function widen(
   const { unit } = splitHeader(value.name);
   const suffix = unit && findUnit(unit) ? ` (${unit})` : "";
   const columns = [time.name || "time", ...labels.map((name) => `${name}${suffix}`)];
-  return { columns, rows, lines, warnings };
+  const censored = numbers.censored.filter(({ column }) => column === value.index).map((cell) => {
+    const { at, name } = entries[cell.row];
+    return { ...cell, row: rowOf.get(at)!, column: columnOf.get(name)! };
+  });
+  return { columns, rows, censored, lines, warnings };
 }

@@ -5,6 +5,7 @@ import { findUnit } from "../../expr/units.ts";
 import { checkLimit } from "../limits.ts";
 import { columnLetters, lineName, refusal, type TableSource } from "../place.ts";
 import type { ReadOptions } from "../read_options.ts";
+import type { CensoredCell } from "../table.ts";
 import { type CellToken, EMPTY, resemblesNumber, textOf } from "./cells.ts";
 import { type CellBlock, isSettingsColumn } from "./find_block.ts";
 import { isTimeHeader, splitHeader } from "./header.ts";
@@ -29,6 +30,7 @@ export interface ParsedColumn {
 export interface Numbers {
   columns: ParsedColumn[];
   rows: number[][];
+  censored: CensoredCell[];
   warnings: Warning[];
 }
 
@@ -130,11 +132,12 @@ export function readBlock(
   const all = Array.from({ length: width }, (_, index): ParsedColumn => (
     { index, name: names?.[index] ?? "", kind: "numbers", plain: 0, tokens: [], places: [] }
   ));
-  const missing = new Set(options.missing?.map((text) => text.trim().toLowerCase()));
+  const missing = new Set([options.missing ?? []].flat().map((text) => text.trim().toLowerCase()));
   const codes = new Set([...missing].filter(Boolean).map((text) => Number(text.replace(",", "."))));
   const counts = new Int32Array(width);
   const declared = new Uint8Array(width);
   const blank = Array.from({ length: width }, () => NaN);
+  const censored: CensoredCell[] = [];
   let whole = 0;
   const rows = data.map(({ cells, line, fault }, i) => {
     if (fault) throw refusal(source, fault, { line });
@@ -148,11 +151,17 @@ export function readBlock(
       const cell = cells[j] ?? EMPTY;
       if (typeof cell === "number") {
         if (!codes.has(cell)) row[j] = cell, counts[j]++;
-      } else if (cell.kind === "missing" || missing.has(cell.text.toLowerCase())) declared[j] = 1;
-      else if (cell.kind !== "empty") {
-        all[j].tokens.push(cell);
-        all[j].places.push(i);
+        continue;
       }
+      const isListed = missing.has(cell.text.toLowerCase());
+      if (isListed || cell.kind === "missing") declared[j] = 1;
+      if (isListed || cell.kind === "empty") continue;
+      if (cell.side) censored.push({ row: i, column: j, side: cell.side });
+      // A limit is read with its column, whose decimal mark and unit it shares.
+      const token = cell.kind === "missing" ? cell.limit : cell;
+      if (!token) continue;
+      all[j].tokens.push(token);
+      all[j].places.push(i);
     }
     return row;
   });
@@ -187,6 +196,11 @@ export function readBlock(
     column.name = read.name;
     for (const [k, i] of places.entries()) rows[i][index] = read.values[k];
   }
+  for (const cell of censored) {
+    const row = rows[cell.row];
+    if (!Number.isNaN(row[cell.column])) cell.limit = row[cell.column];
+    row[cell.column] = NaN;
+  }
   checkShifts(columns, block, rows, source);
   const end = numeric.at(-1)?.index ?? 0;
   const short = separator === undefined ? undefined : data.find(({ cells }) => cells.length <= end);
@@ -197,5 +211,5 @@ export function readBlock(
         "values count as missing. Check that no cell before them was left out.",
     );
   }
-  return { columns, rows, warnings };
+  return { columns, rows, censored, warnings };
 }

@@ -3,7 +3,7 @@ import type { Warning } from "../../base/report.ts";
 import { quote } from "../../base/text.ts";
 import { columnLetters, lineName, refusal, type TableSource } from "../place.ts";
 import { parseRange, type ReadOptions } from "../read_options.ts";
-import type { Table } from "../table.ts";
+import { movedCells, type Table } from "../table.ts";
 import { EMPTY, isBlank, type Row, textOf } from "./cells.ts";
 import { findBlock } from "./find_block.ts";
 import { isTimeHeader, splitHeader } from "./header.ts";
@@ -106,6 +106,7 @@ export function tableFromRows(
   return {
     columns: kept.map(({ name }) => name),
     rows: isWhole ? numbers.rows : numbers.rows.map((row) => kept.map(({ index }) => row[index])),
+    censored: movedCells(numbers.censored, undefined, kept.map(({ index }) => index)),
     lines: transposed ? undefined : block.data.map(({ line }) => line),
     warnings: [...warnings, ...leftOutWarnings(numbers.columns, source)],
   };

@@ -3,6 +3,8 @@ import type { InputError } from "../../base/errors.ts";
 import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { listOf, quote, suggest } from "../../base/text.ts";
+import type { Limit } from "../../data/runs/censored.ts";
+import { spreadIn } from "../../data/runs/spread_names.ts";
 import { splitHeader, type Table } from "../../data/table.ts";
 import { DIMENSIONLESS, findUnit, parseUnit, sameDimension, type Unit } from "../../expr/units.ts";
 
@@ -18,6 +20,8 @@ export interface ColumnOptions {
   massUnit?: string;
   /** Whether each value is what one flask collected, rather than the total so far. */
   perFlask?: boolean;
+  /** The limit that cells such as `<LOQ` and `n.d.` lie below: one for all, or one for each column. */
+  limit?: Limit;
 }
 
 /** One column of the curve. */
@@ -203,7 +207,8 @@ export function chooseColumns(
     const others = headers.filter((header) => header !== time);
     const narrow = (list: Header[], keep: (header: Header) => boolean): Header[] =>
       list.some(keep) ? list.filter(keep) : list;
-    replicates = narrow(others, ({ unit }) => !unit || isMass(unit) || isYield(unit));
+    replicates = narrow(others, ({ name }) => !spreadIn(name));
+    replicates = narrow(replicates, ({ unit }) => !unit || isMass(unit) || isYield(unit));
     replicates = narrow(
       replicates,
       ({ name, unit }) => !OTHER.test(name) && (!!unit || !FLASK.test(name)),

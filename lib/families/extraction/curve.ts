@@ -1,10 +1,11 @@
 import { offered } from "../../base/offer.ts";
 import type { Warning } from "../../base/report.ts";
 import { validate } from "../../base/validate.ts";
+import { limitSchema } from "../../data/runs/censored.ts";
 import { storedTable, type TableInput, tableSchema } from "../../data/table.ts";
 import { z } from "../../deps/zod.ts";
 import type { Quantity } from "../../expr/quantity.ts";
-import type { Experiment } from "../../fit/model.ts";
+import type { Experiment, Series } from "../../fit/model.ts";
 import type { Condition } from "../../fit/result/result.ts";
 import { completeBed, echoConditions } from "./bed.ts";
 import type { ColumnOptions } from "./columns.ts";
@@ -66,6 +67,7 @@ export const curveSchema = z.strictObject({
   perFlask: offered(z.boolean().optional(), {
     help: "each value is one flask's mass, not a running total",
   }),
+  limit: limitSchema,
   ...Object.fromEntries(
     CONDITION_NAMES.map((name) => [name, conditionSchema(name).optional()]),
   ) as Record<ConditionName, z.ZodOptional<z.ZodType<number, Quantity>>>,
@@ -77,15 +79,19 @@ function tableView(
   { name, conditions }: ExtractionCurve,
 ): unknown {
   const t = series.flatMap(({ x }) => x.map((value) => value * time.seconds / 60));
+  const grams = mass.kilograms * 1e3;
+  /** One series' numbers at its own places among the times of all, and `gap` at the others. */
+  const placed = (own: Series, numbers: number[], gap: number): number[] =>
+    series.flatMap((other) => other === own ? numbers : other.x.map(() => gap));
   return {
     variables: [{ name: "t", unit: "min", values: t }],
     responses: series.map((own) => ({
       name: own.name,
       unit: "g",
       scale: 1e-3,
-      values: series.flatMap((other) =>
-        other.observed.map((y) => other === own ? y * (mass.kilograms * 1e3) : NaN)
-      ),
+      values: placed(own, own.observed.map((y) => y * grams), NaN),
+      deviations: own.deviations && placed(own, own.deviations.map((sd) => sd * grams), NaN),
+      censored: own.censored && placed(own, own.censored, 0),
     })),
     constants: Object.fromEntries(
       Object.entries(conditions).map(([key, { value }]) => [key, value]),

@@ -4,9 +4,12 @@ import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { quotePath } from "../../data/place.ts";
+import { censoredValues, unlimitedWarnings } from "../../data/runs/censored.ts";
+import { spreadIn } from "../../data/runs/spread_names.ts";
 import type { Table } from "../../data/table.ts";
 import type { Series } from "../../fit/model.ts";
 import { extent } from "../../numeric/stats/statistics.ts";
+import { detailsAt } from "../formula/tabular.ts";
 import { chooseColumns, type ColumnOptions, type CurveColumn, isYield } from "./columns.ts";
 import type { Bed } from "./conditions.ts";
 
@@ -51,8 +54,15 @@ export function readCurve(
     return bed.solidMass * unit.factor ||
       refuse(`a yield in ${quote(unitText)} needs ${optionName("solidMass")}`, "solidMass");
   };
-  const order = [...rows.keys()]
-    .filter((i) => replicates.some(({ index }) => !Number.isNaN(rows[i][index])));
+  const { limit } = options;
+  const readings = replicates.map(({ index, name }) => {
+    const own = typeof limit === "object" ? limit[table.columns[index]] ?? limit[name] : limit;
+    return { name, ...censoredValues(table, index, own) };
+  });
+  warnings.push(...unlimitedWarnings(readings));
+  const order = [...rows.keys()].filter((i) =>
+    readings.some(({ values }) => !Number.isNaN(values[i]))
+  );
   for (const i of order) {
     const t = rows[i][time.index];
     if (Number.isNaN(t)) refuseCell(i, time, "the row has a mass but no time");
@@ -62,10 +72,11 @@ export function readCurve(
   const scale = kilograms(replicates[0]);
   const series = replicates.map((column, r): Series => {
     const factor = kilograms(column) / scale;
-    const [x, observed]: number[][] = [[], []];
+    const [x, observed, used]: number[][] = [[], [], []];
+    const { values, censored } = readings[r];
     let gap: number | undefined;
     for (const i of order) {
-      const [t, value] = [rows[i][time.index], rows[i][column.index]];
+      const [t, value] = [rows[i][time.index], values[i]];
       if (Number.isNaN(value)) {
         if (t > 0) gap ??= i;
         continue;
@@ -77,11 +88,22 @@ export function readCurve(
           "a flask's mass is missing, so the later totals are unknown; write 0 if it was collected with the next",
         );
       }
+      if (options.perFlask && censored?.[i]) {
+        refuseCell(
+          i,
+          column,
+          "a flask's mass is censored, so the later totals are unknown; write an estimate",
+        );
+      }
+      used.push(i);
       x.push(t + 0);
       observed.push(value * factor + (options.perFlask ? observed.at(-1) ?? 0 : 0));
     }
     const name = column.name || `replicate ${r + 1}`;
-    return { name, unit: replicates[0].unitText, x, observed, scale, curve: 0 };
+    const spread = table.columns.findIndex((header, j) => j > column.index && spreadIn(header));
+    const deviations = spread < 0 ? undefined : rows.map((row) => row[spread] * factor);
+    const details = detailsAt({ deviations, censored }, used);
+    return { name, unit: replicates[0].unitText, x, observed, ...details, scale, curve: 0 };
   }).filter(({ x }) => x.length > 0);
   if (!series.some(({ x, observed }) => x.some((t, i) => t > 0 && observed[i] > 0))) {
     refuse("no mass above zero was measured after time zero");

@@ -21,7 +21,7 @@ import {
   type FormulaKernels,
   formulaPredictor,
 } from "./run.ts";
-import { type DataColumn, isTabular, type TableView } from "./tabular.ts";
+import { type DataColumn, detailsAt, isTabular, type TableView } from "./tabular.ts";
 
 /** What the experiments of one fit have in common. */
 interface Context {
@@ -60,7 +60,10 @@ function seriesOf(
   }
   const { unit, variance, scale } = column, name = column.name || response;
   const x = rows.map((i) => variables[0].values[i]), observed = rows.map((i) => column.values[i]);
-  if (left.op === "name") return { rows, series: { name, unit, x, observed, variance, scale } };
+  const { deviations, censored } = detailsAt(column, rows);
+  if (left.op === "name") {
+    return { rows, series: { name, unit, x, observed, variance, scale, deviations, censored } };
+  }
   const transform = compileScalar(left, { x: [], p: [], time: response });
   const none = new Float64Array(0);
   const transformed = observed.map((value, i) => {
@@ -70,7 +73,21 @@ function seriesOf(
       `${toText(left)} has no value at ${formatNumber(value)} in data row ${rows[i] + 1}`,
     );
   });
-  return { rows, series: { name: toText(left), unit: "", x, observed: transformed, variance } };
+  // A spread is carried over to first order, and a falling left side turns "below" into "above".
+  const slopes = observed.map((value, i) => {
+    const step = 1e-7 * (Math.abs(value) || 1);
+    return (transform(value + step, none, none) - transformed[i]) / step;
+  });
+  const series = {
+    name: toText(left),
+    unit: "",
+    x,
+    observed: transformed,
+    variance,
+    deviations: deviations?.map((deviation, i) => deviation * Math.abs(slopes[i])),
+    censored: censored?.map((side, i) => slopes[i] < 0 ? 0 - side : side),
+  };
+  return { rows, series };
 }
 
 function blockOf(
@@ -114,7 +131,8 @@ function blockOf(
     const output = conversion(response, column.unit), { factor, offset } = output;
     const plain = left.op === "name";
     const values = plain ? column.values : column.values.map((value) => value * factor + offset);
-    const own = { ...column, values, scale: column.scale ?? factor };
+    const deviations = plain ? column.deviations : column.deviations?.map((sd) => sd * factor);
+    const own = { ...column, values, deviations, scale: column.scale ?? factor };
     return {
       ...seriesOf(context, own, variables, refuse),
       output: plain ? output : conversion("", ""),
@@ -193,6 +211,10 @@ export function formulaProblem(
       ? views[0].residualUnit ?? context.units.get(response)
       : undefined,
     optional: [...names].filter((name) => roles[0].variables.every((one) => one.name !== name)),
-    warnings: [...unfittedWarnings(settings), ...roles.flatMap(({ warnings }) => warnings)],
+    warnings: [
+      ...unfittedWarnings(settings),
+      ...views.flatMap(({ warnings = [] }) => warnings),
+      ...roles.flatMap(({ warnings }) => warnings),
+    ],
   };
 }

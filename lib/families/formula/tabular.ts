@@ -1,4 +1,5 @@
 /** How an experiment of any kind shows itself to a formula. */
+import type { Warning } from "../../base/report.ts";
 import type { Quantity } from "../../expr/quantity.ts";
 import type { Experiment, ExperimentInfo } from "../../fit/model.ts";
 import type { Condition } from "../../fit/result/result.ts";
@@ -11,6 +12,19 @@ export interface DataColumn {
   /** As in a `Series`. */
   variance?: number;
   scale?: number;
+  deviations?: number[];
+  censored?: number[];
+}
+
+/** The `deviations` and `censored` of a series that is made of some rows of a column. */
+export function detailsAt(
+  { deviations, censored }: Pick<DataColumn, "deviations" | "censored">,
+  rows: readonly number[],
+): Pick<DataColumn, "deviations" | "censored"> {
+  return {
+    ...deviations && { deviations: rows.map((i) => deviations[i]) },
+    ...censored && { censored: rows.map((i) => censored[i]) },
+  };
 }
 
 /** An experiment as columns of equal length and named numbers. */
@@ -22,6 +36,8 @@ export interface TableView {
   /** The conditions, by the names that a formula may use for them, also in snake case. */
   constants: Record<string, number>;
   info: ExperimentInfo;
+  /** What was noticed in the table. */
+  warnings?: Warning[];
   /** The unit of a scaled residual, where that is not the responses' own. */
   residualUnit?: string;
   /** Whether the responses are running totals that start from nothing. */

@@ -4,7 +4,7 @@ import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { formatNumber } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
-import { type Table, type TableInput, tableSchema } from "../../data/table.ts";
+import { type Table, type TableInput, tableSchema, withRows } from "../../data/table.ts";
 import { z } from "../../deps/zod.ts";
 import { clamp } from "../../numeric/optimize/least_squares.ts";
 import { extent, meanAndDeviation, sum } from "../../numeric/stats/statistics.ts";
@@ -169,7 +169,7 @@ export function applyToPure(
  */
 export function applyToData(table: Table, steps: readonly CheckedStep[]): Table {
   return steps.reduce((before, step, n) => {
-    const refuse = refusal(step, n, table.file), { rows, lines } = before;
+    const refuse = refusal(step, n, table.file), { rows } = before;
     if (step.step === "clip") {
       const bare = { rows: rows.map((row) => row.slice(1)) } as Spectra;
       const clipped = applyStep(bare, step, refuse).rows;
@@ -178,7 +178,7 @@ export function applyToData(table: Table, steps: readonly CheckedStep[]): Table 
     if (!("times" in step) || step.wavelengths) refuse('it applies only to "spectra"');
     const order = [...rows.keys()].sort((a, b) => rows[a][0] - rows[b][0]);
     const left = kept(order.map((i) => rows[i][0]), step, "times", refuse).map((m) => order[m]);
-    return { ...before, rows: left.map((i) => rows[i]), lines: lines && left.map((i) => lines[i]) };
+    return withRows(before, left);
   }, table);
 }
 

@@ -39,6 +39,8 @@ export function seriesOf(setup: Setup, term: SeriesTerm): SeriesResult[] {
       x,
       observed,
       fitted: Array.from(view.predicted, (value) => value + 0),
+      ...view.series.deviations && { deviations: view.series.deviations.map(finiteOrNull) },
+      ...view.series.censored && { censored: view.series.censored },
       ...noise !== undefined && { noise },
       ...curve !== undefined && { curve },
     };

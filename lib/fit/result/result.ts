@@ -50,6 +50,10 @@ export interface SeriesResult {
   observed: number[];
   /** The model's values. */
   fitted: number[];
+  /** The spread that the table states for each value, or `null` where it states none. */
+  deviations?: (number | null)[];
+  /** For each value, −1 if it is only known to lie below `observed`, 1 if above, and else 0. */
+  censored?: number[];
   /** The standard deviation of its noise, where that was given or estimated for the series. */
   noise?: number;
   /** The position, in the experiment's `curves`, of the one that goes with it. */

@@ -2,6 +2,8 @@ import { InputError } from "../../../base/errors.ts";
 import { forKey } from "../../../base/for_key.ts";
 import { copyOf } from "../../../base/schema_walk.ts";
 import { quote, suggest } from "../../../base/text.ts";
+import { censoredValues, type Limit, unlimitedWarnings } from "../../../data/runs/censored.ts";
+import { meanIn, spreadIn } from "../../../data/runs/spread_names.ts";
 import { splitHeader, storedTable, type Table } from "../../../data/table.ts";
 import { splitQuantity } from "../../../expr/quantity.ts";
 import { findUnit } from "../../../expr/units.ts";
@@ -19,12 +21,15 @@ export interface ColumnMeanings {
   variances?: number | Record<string, number>;
   /** The name or expression that a column measures, where its header is not that; `false` for none. */
   columns?: Record<string, string | false>;
+  limit?: Limit;
 }
 
 /** A column, with the header that it came under and what the user said that it measures. */
 export interface Measured extends DataColumn {
   header: string;
   meaning?: string;
+  /** How many of its censored cells have no limit. */
+  unlimited: number;
 }
 
 /** Splits a header. What stands in brackets is no unit in `[A]`, `log(A)` or `B/(B + C)`. */
@@ -50,16 +55,21 @@ export class Measurements implements ReactionExperiment, Tabular {
     readonly setup: ExperimentSetup,
   ) {
     [this.name, this.file] = [setup.name, table.file];
-    const { variances = {}, columns = {} } = meanings;
+    const { variances = {}, columns = {}, limit = {} } = meanings;
     const read = table.columns.map((header, j) => {
       const own = readHeader(header), keys = [header, own.name];
       const meaning = entryFor(columns, keys);
       if (meaning) keys.push(meaning);
       const variance = typeof variances === "number" ? variances : entryFor(variances, keys);
-      return { header, ...own, keys, meaning, variance, values: table.rows.map((row) => row[j]) };
+      const values = censoredValues(
+        table,
+        j,
+        typeof limit === "number" ? limit : entryFor(limit, keys),
+      );
+      return { header, ...own, keys, meaning, variance, ...values };
     });
     const known = new Set(read.flatMap(({ keys }) => keys));
-    for (const [option, entries] of Object.entries({ variances, columns })) {
+    for (const [option, entries] of Object.entries({ variances, columns, limit })) {
       const key = Object.keys(entries).find((key) => !known.has(key));
       if (key === undefined) continue;
       const hint = suggest(key, read.map(({ name }) => name).filter(Boolean));
@@ -71,6 +81,14 @@ export class Measurements implements ReactionExperiment, Tabular {
     this.#columns = read.flatMap(({ meaning, keys: _, ...column }) =>
       meaning === false ? [] : [{ ...column, meaning }]
     );
+    for (let j = this.#columns.length - 1; j > 1; j--) {
+      const { header, meaning, values } = this.#columns[j], before = this.#columns[j - 1];
+      const spread = meaning === undefined ? spreadIn(header) : undefined;
+      if (spread?.kind !== "sd" && spread?.kind !== "se") continue;
+      before.deviations = values;
+      if (meanIn(before.unit) === "") before.unit = "";
+      this.#columns.splice(j, 1);
+    }
     if (this.#columns.length < 2) {
       throw new InputError(
         `Cannot use the data: expected at least two columns, found ${this.#columns.length}`,
@@ -113,6 +131,7 @@ export class Measurements implements ReactionExperiment, Tabular {
     return {
       variables: [first],
       responses: rest,
+      warnings: unlimitedWarnings(rest),
       constants: Object.fromEntries(own.map(({ label, value }) => [label, value])),
       info: {
         name,

@@ -3,8 +3,10 @@ import { InputError } from "../../../base/errors.ts";
 import { forKey } from "../../../base/for_key.ts";
 import type { Warning } from "../../../base/report.ts";
 import { quote } from "../../../base/text.ts";
+import { unlimitedWarnings } from "../../../data/runs/censored.ts";
 import { div, type Expr, num, ref, sub } from "../../../expr/tree.ts";
 import type { SeriesBlock } from "../../../fit/model.ts";
+import { detailsAt } from "../../formula/tabular.ts";
 import { type Output, readOutput } from "../simulation/prepare.ts";
 import type { ModelUnit } from "./data_units.ts";
 import type { Measured, Measurements } from "./measurements.ts";
@@ -95,6 +97,7 @@ export function readMeasurements(run: PosedRun, experiment: Measurements): Readi
     code: "unused-column",
     message: `Column ${column} of ${title} was not fitted. To fit it, ${cure}.`,
   }));
+  warnings.push(...unlimitedWarnings(matched.map(({ column }) => column)));
   const used = matched.flatMap(({ rows }) => rows.map((i) => times[i]));
   return { times, clock: run.clock(used, time.unit), matched, warnings };
 }
@@ -119,14 +122,15 @@ export function seriesBlock(
     measured.findIndex(({ name, unit }) => name === one.name && unit === one.unit)
   );
   const curves = measured.filter((_, s) => first[s] === s);
-  const series = matched.map(({ column: { values, variance }, name, model, rows }, s) => ({
+  const series = matched.map(({ column, name, model, rows }, s) => ({
     name: first[s] === s
       ? name
       : `${name} (${first.filter((f, r) => f === first[s] && r <= s).length})`,
     unit: measured[s].unit,
     x: rows.map((i) => times[i]),
-    observed: rows.map((i) => values[i]),
-    variance,
+    observed: rows.map((i) => column.values[i]),
+    variance: column.variance,
+    ...detailsAt(column, rows),
     scale: scaled ? model.factor : 1,
     curve: curves.indexOf(measured[first[s]]),
   }));

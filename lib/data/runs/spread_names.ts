@@ -1,0 +1,55 @@
+/** Recognises a column of standard deviations, or of a mean, by its header. */
+
+/** What a column of spreads holds: standard deviations, standard errors, percentages or squares. */
+export type SpreadKind = "sd" | "se" | "relative" | "variance";
+
+/** A pattern for any of some words, where `_`, digits and brackets end a word too. */
+export function anyWord(words: string): RegExp {
+  return new RegExp(`(?<!\\p{L})(?:${words})(?!\\p{L})`, "iu");
+}
+
+const SPREADS: [SpreadKind, RegExp][] = [
+  [
+    "relative",
+    anyWord(
+      "rsd|cv|c\\.v\\.|dpr|rel(?:ative|\\.)?[ _](?:sd|std|error|standard deviation)|coef\\p{L}*\\.? (?:of|de) varia\\p{L}+",
+    ),
+  ],
+  [
+    "se",
+    anyWord(
+      "se|sem|s\\.e\\.(?:m\\.?)?|st(?:d|andard)?[ ._]*err(?:or)?|standardfehler|erro[ -]padr[aã]o|error (?:est[aá]ndar|t[ií]pico)|erreur[ -](?:type|standard)",
+    ),
+  ],
+  ["variance", anyWord("var|variance|varianz|vari[aâ]ncia|varianza")],
+  [
+    "sd",
+    anyWord(
+      "sd|s\\.d\\.?|st(?:d|andard)?[ ._]*dev(?:iation)?[aps]?|std|deviation|sigma|σ|err|error|erro|" +
+        "uncertainty|dp|desvpad|desvest|desvio(?:[ -]padr[aã]o)?|desv(?:iaci[oó]n|\\.)?(?: (?:est|t[ií]p|pad)\\p{L}*\\.?)?|" +
+        "[eé]cart[ -]?type|stabw|standardabweichung|std\\.?[ -]?abw\\.?|fehler|dev(?:iazione|\\.)? ?st(?:andard)?\\.?|标准差|標準偏差",
+    ),
+  ],
+  ["sd", /±|\+\/-/],
+];
+
+const MEAN = anyWord(
+  "mean|average|avg|ave|m[eé]dia|m[eé]dio|promedio|mittel(?:wert)?|mw|moyenne|moy|gemiddelde|[sś]rednia|среднее|平均值?",
+);
+
+/** A header without some words, and without the brackets and joints that they leave behind. */
+function without(name: string, words: RegExp): string {
+  return name.replace(words, "").replace(/\(\s*\)|\[\s*\]/g, "")
+    .replace(/^[\s_.,:-]+(?:(?:of|de|von) )?|[\s_.,:-]+$/g, "").replace(/^\((.*)\)$/, "$1");
+}
+
+/** The kind of spread that a name states, and what is left of the name: `A` of `A (SD)`. */
+export function spreadIn(name: string): { kind: SpreadKind; subject: string } | undefined {
+  const found = SPREADS.find(([, words]) => words.test(name));
+  return found && { kind: found[0], subject: without(name, found[1]) };
+}
+
+/** What is left of a name that states a mean: `A` of `A (mean)`. */
+export function meanIn(name: string): string | undefined {
+  return MEAN.test(name) ? without(name, MEAN) : undefined;
+}
