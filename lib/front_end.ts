@@ -8,9 +8,9 @@ export { optionName, quotedKeys, type Speller } from "./base/message.ts";
 export { offeredIn, type OfferedOption } from "./base/offer.ts";
 export {
   inputsOf,
-  type Origin,
   type Report,
   reportOf,
+  type ResultSource,
   type Section,
   type TableSection,
   type Warning,

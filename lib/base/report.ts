@@ -56,21 +56,21 @@ export function reportOf(result: object): Report | undefined {
 }
 
 /** What a result came from: the path of a file, or stored experiments whose files are not known. */
-export type Origin = string | { data: readonly object[] };
+export type ResultSource = string | { data: readonly object[] };
 
-const INPUTS = new WeakMap<object, Origin[]>();
+const INPUTS = new WeakMap<object, ResultSource[]>();
 
 /** Notes what a result came from, so that no export overwrites it. */
 export function withInputs<Result extends object>(
   result: Result,
-  inputs: readonly Origin[],
+  inputs: readonly ResultSource[],
 ): Result {
   INPUTS.set(result, [...new Set([...inputsOf(result), ...inputs])]);
   return result;
 }
 
 /** What a result came from. That includes the data of the study that it carries, if it has one. */
-export function inputsOf(result: object): Origin[] {
+export function inputsOf(result: object): ResultSource[] {
   const data = (result as { study?: { experiments?: object[] } }).study?.experiments;
   const noted = INPUTS.get(result) ?? [];
   const isNoted = noted.some((input) => typeof input !== "string" && input.data === data);

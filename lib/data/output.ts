@@ -2,7 +2,7 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { InputError } from "../base/errors.ts";
-import type { Origin } from "../base/report.ts";
+import type { ResultSource } from "../base/report.ts";
 import { CAUSES, fileFailure, localPath, statOf } from "./files.ts";
 import { quotePath } from "./place.ts";
 
@@ -47,7 +47,7 @@ function sameFile(path: string, source: string): boolean {
   return resolve(targetOf(path)) === resolve(targetOf(other));
 }
 
-async function refuseInputs(path: string, inputs: readonly Origin[]): Promise<void> {
+async function refuseInputs(path: string, inputs: readonly ResultSource[]): Promise<void> {
   if (inputs.some((input) => typeof input === "string" && sameFile(path, input))) {
     throw new Error("the results come from this file; choose another name");
   }
@@ -71,7 +71,10 @@ function writeFailure(path: string, error: unknown): InputError {
  * @param inputs What must not be overwritten, under any of its names.
  * @throws {InputError} If it is one of them or a folder, or its folder is missing or locked.
  */
-export async function checkOutputPath(path: string, inputs: readonly Origin[]): Promise<void> {
+export async function checkOutputPath(
+  path: string,
+  inputs: readonly ResultSource[],
+): Promise<void> {
   try {
     if (path.trim() === "") throw new Error("expected a file's name, found nothing");
     const stats = statOf(path);
@@ -98,7 +101,7 @@ export async function checkOutputPath(path: string, inputs: readonly Origin[]): 
 export async function writeOutput(
   path: string,
   content: string | Uint8Array,
-  inputs: readonly Origin[],
+  inputs: readonly ResultSource[],
 ): Promise<void> {
   await checkOutputPath(path, inputs);
   try {

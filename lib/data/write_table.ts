@@ -1,6 +1,6 @@
 /** Tables as text that `readTable` and other programs read back. */
 import { InputError } from "../base/errors.ts";
-import { inputsOf, type Origin } from "../base/report.ts";
+import { inputsOf, type ResultSource } from "../base/report.ts";
 import { printable } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { z } from "../deps/zod.ts";
@@ -80,7 +80,7 @@ const writeSchema = z.strictObject({
 });
 
 /** @throws {InputError} If {@link writeTable} could not write there, or it is one of the `inputs`. */
-export async function checkTablePath(path: string, inputs: readonly Origin[]): Promise<void> {
+export async function checkTablePath(path: string, inputs: readonly ResultSource[]): Promise<void> {
   await checkOutputPath(path, inputs);
   if (!/\.(xlsx?|ods|json|toml|html?|svg|pdf)$/i.test(path)) return;
   throw new InputError(

@@ -1,5 +1,5 @@
 import { InputError, markedMessage } from "../base/errors.ts";
-import { inputsOf, type Origin } from "../base/report.ts";
+import { inputsOf, type ResultSource } from "../base/report.ts";
 import { localPath } from "../data/files.ts";
 import { checkOutputPath, writeOutput } from "../data/output.ts";
 import { quotePath } from "../data/place.ts";
@@ -29,7 +29,10 @@ function checkExtension(path: string): void {
  *
  * @throws {InputError} If it is one of the `inputs`, cannot be written, or names another format.
  */
-export async function checkExportPath(path: string, inputs: readonly Origin[]): Promise<void> {
+export async function checkExportPath(
+  path: string,
+  inputs: readonly ResultSource[],
+): Promise<void> {
   await checkOutputPath(path, inputs);
   checkExtension(path);
 }

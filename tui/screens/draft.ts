@@ -7,9 +7,9 @@ import {
   type FitSettings,
   inputsOf,
   Measurements,
-  type Origin,
   type ParameterOptions,
   type ReadOptions,
+  type ResultSource,
   runOf,
   type Spec,
   SpectraExperiment,
@@ -59,7 +59,7 @@ export interface Draft {
   options: Spec;
   questions?: Study["questions"];
   /** The files that must not be overwritten, and the study file, which may be. */
-  inputs: Origin[];
+  inputs: ResultSource[];
   file?: string;
 }
 
