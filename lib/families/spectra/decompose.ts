@@ -1,6 +1,7 @@
-/** Singular values, rank and null space. The matrix library loads on first use. */
+/** Singular values, rank and null space. */
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
+import { columnsOf, singularDecomposition } from "../../numeric/linalg/singular_values.ts";
 import { addScaled, dot } from "../../numeric/linalg/vectors.ts";
 import { createRandom } from "../../numeric/sampling/random.ts";
 import { sum } from "../../numeric/stats/statistics.ts";
@@ -43,17 +44,16 @@ function leadingBasis(rows: Float64Array[]): Float64Array[] {
   return basis;
 }
 
-async function wholeDecomposition(rows: ArrayLike<number>[]): Promise<Decomposition> {
-  const { SingularValueDecomposition } = await import("../../deps/matrix.ts");
-  const svd = new SingularValueDecomposition(rows as number[][], { autoTranspose: true });
-  const values = svd.diagonal.slice(0, Math.min(rows.length, rows[0].length));
-  return { values, vectors: values.map((_, k) => svd.rightSingularVectors.getColumn(k)), rest: 0 };
+function wholeDecomposition(rows: ArrayLike<number>[]): Decomposition {
+  const isWide = rows.length < rows[0].length;
+  const { values, left, right } = singularDecomposition(isWide ? rows : columnsOf(rows));
+  return { values, vectors: isWide ? values.map((_, k) => left(k)) : right, rest: 0 };
 }
 
 /** Decomposes a matrix of finite numbers: wholly if it is small, and else its leading part. */
-export async function decompose(rows: Float64Array[]): Promise<Decomposition> {
+export function decompose(rows: Float64Array[]): Decomposition {
   const basis = Math.min(rows.length, rows[0].length) > DIRECTIONS ? leadingBasis(rows) : [];
-  if (basis.length === 0) return await wholeDecomposition(rows);
+  if (basis.length === 0) return wholeDecomposition(rows);
   let rest = 0;
   const reduced = rows.map((row) => {
     const left = row.slice(), parts = basis.map((vector) => dot(row, vector));
@@ -61,7 +61,7 @@ export async function decompose(rows: Float64Array[]): Promise<Decomposition> {
     rest += dot(left, left);
     return parts;
   });
-  const { values, vectors } = await wholeDecomposition(reduced);
+  const { values, vectors } = wholeDecomposition(reduced);
   // Only the first of the values that the noise gives have converged.
   const count = DIRECTIONS / 4;
   return {
@@ -103,6 +103,7 @@ const schema = z.strictObject({
  * @param options A singular value counts as zero up to `atol` (default 0) or `rtol` (default 1e-10)
  * times the largest.
  */
+// deno-lint-ignore require-await -- The released function returns a promise, and rejects bad input.
 export async function nullSpace(
   matrix: readonly (readonly number[])[],
   options: { rtol?: number; atol?: number } = {},
@@ -110,7 +111,7 @@ export async function nullSpace(
   const checked = validate(schema, { matrix, options }, "find the null space");
   const { matrix: rows, options: { rtol, atol } } = checked, zeros = rows[0].map(() => 0);
   while (rows.length < zeros.length) rows.push(zeros);
-  const { values, vectors } = await wholeDecomposition(rows);
+  const { values, vectors } = wholeDecomposition(rows);
   const rank = values.filter((value) => value > Math.max(atol, rtol * values[0])).length;
   return { rank, vectors: vectors.slice(rank).map(oriented) };
 }

@@ -147,7 +147,7 @@ export async function diagnose(
   experiment: SpectraExperiment,
   { components, center, noise, model, parameters = {}, equivalency }: DiagnosisOptions,
 ): Promise<SpectraDiagnosis> {
-  const { spectra, filled } = await withoutGaps(
+  const { spectra, filled } = withoutGaps(
     experiment.spectra,
     (parts, size) => separate(parts, size, noise).rank,
   );
@@ -165,7 +165,7 @@ export async function diagnose(
     center ? sum(spectra.rows.map((row) => row[l])) / times.length : 0
   );
   const rows = spectra.rows.map((row) => new Float64Array(row).map((value, l) => value - means[l]));
-  const parts = await decompose(rows), { values } = parts;
+  const parts = decompose(rows), { values } = parts;
   const found = separate(parts, [times.length - Number(!!center), wavelengths.length], noise);
   const vectors = parts.vectors.slice(0, components ?? found.rank + 1).map(oriented);
   const total = parts.rest + sum(values.map((value) => value ** 2));

@@ -61,20 +61,20 @@ function filledFrom(rows: number[][], loadings: number[][]): Float64Array[] {
  *
  * @param rankOf How many components of a table of that size stand above its noise.
  */
-export async function withoutGaps(
+export function withoutGaps(
   spectra: Spectra,
   rankOf: (parts: Decomposition, size: [number, number]) => number,
-): Promise<{ spectra: Spectra; filled: number }> {
+): { spectra: Spectra; filled: number } {
   if (!spectra.rows.some((row) => row.includes(NaN))) return { spectra, filled: 0 };
   const [whole] = [within(spectra, 1, 0), within(spectra, 0, 1)]
     .sort((a, b) => sizeOf(b) - sizeOf(a));
   const kept = within(spectra, MAX_MISSING, MAX_MISSING);
   if (2 * sizeOf(whole) >= sizeOf(kept)) return { spectra: whole, filled: 0 };
   let rows: Float64Array[] = kept.rows.map((row) => Float64Array.from(row, (value) => value || 0));
-  let parts = await decompose(rows);
+  let parts = decompose(rows);
   for (let count = 1; count <= MAX_COMPONENTS; count++) {
     rows = filledFrom(kept.rows, parts.vectors.slice(0, count));
-    parts = await decompose(rows);
+    parts = decompose(rows);
     if (rankOf(parts, [rows.length, rows[0].length]) <= count) break;
   }
   return {

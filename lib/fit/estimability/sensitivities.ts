@@ -1,7 +1,7 @@
 /** The weighted Jacobian of a problem with its columns scaled, and what its columns and axes say. */
 import { SolveError } from "../../base/errors.ts";
-import { Matrix, SingularValueDecomposition } from "../../deps/matrix.ts";
 import { matrixRoot } from "../../numeric/linalg/matrix_root.ts";
+import { columnsOf, singularDecomposition } from "../../numeric/linalg/singular_values.ts";
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { SeriesTerm } from "../objective/series_term.ts";
 import type { Setup } from "../setup.ts";
@@ -73,11 +73,6 @@ export function pivotedOrder(matrix: number[][]): { column: number; norm: number
 
 /** The singular values, falling, each with its direction among the columns. */
 export function axesOf(matrix: number[][]): { value: number; direction: number[] }[] {
-  const { diagonal, rightSingularVectors } = new SingularValueDecomposition(new Matrix(matrix), {
-    computeLeftSingularVectors: false,
-  });
-  return diagonal.slice(0, matrix[0].length).map((value, k) => ({
-    value,
-    direction: rightSingularVectors.getColumn(k),
-  }));
+  const { values, right } = singularDecomposition(columnsOf(matrix));
+  return values.map((value, k) => ({ value, direction: right[k] }));
 }

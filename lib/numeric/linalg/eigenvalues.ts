@@ -1,4 +1,4 @@
-import { EigenvalueDecomposition } from "../../deps/matrix.ts";
+import { qrEigenvalues } from "./hessenberg_qr.ts";
 
 /** Evens out the sizes of rows and columns by a diagonal similarity, as Parlett and Reinsch do. */
 function balance(a: number[][]): void {
@@ -34,12 +34,7 @@ export function eigenvaluesOf(matrix: number[][]): { values: [number, number][];
   const norm = matrix.reduce((most, row) => Math.max(most, ...row.map(Math.abs)), 0);
   if (norm === 0) return { values: matrix.map(() => [0, 0]), norm };
   const unit = 2 ** Math.round(Math.log2(norm));
-  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(
-    matrix.map((row) => row.map((value) => value / unit)),
-  );
-  const values = realEigenvalues.map((re, i): [number, number] => [
-    re * unit + 0,
-    imaginaryEigenvalues[i] * unit + 0,
-  ]);
+  const values = qrEigenvalues(matrix.map((row) => row.map((value) => value / unit)))
+    .map(([re, im]): [number, number] => [re * unit + 0, im * unit + 0]);
   return { values: values.sort((a, b) => b[0] - a[0] || b[1] - a[1]), norm };
 }

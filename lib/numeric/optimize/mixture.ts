@@ -1,5 +1,5 @@
 /** The weights that bring a sum of columns nearest to a target. */
-import { Matrix, SingularValueDecomposition } from "../../deps/matrix.ts";
+import { singularDecomposition } from "../linalg/singular_values.ts";
 import { dot } from "../linalg/vectors.ts";
 import { sum } from "../stats/statistics.ts";
 
@@ -9,15 +9,11 @@ const SAME = 1e-7;
 /** The shortest w that brings Σ wₖ·columnₖ nearest to `target`. */
 export function leastNorm(columns: ArrayLike<number>[], target: ArrayLike<number>): number[] {
   if (columns.length === 0) return [];
-  const matrix = new Matrix(columns.map((column) => Array.from(column))).transpose();
-  const { diagonal, leftSingularVectors: u, rightSingularVectors: v } =
-    new SingularValueDecomposition(matrix, { autoTranspose: true });
-  const along = diagonal.map((value, k) =>
-    value > SAME * diagonal[0]
-      ? sum(u.getColumn(k).map((entry, i) => entry * target[i])) / value
-      : 0
+  const { values, left, right } = singularDecomposition(columns);
+  const along = values.map((value, k) =>
+    value > SAME * values[0] ? sum(left(k).map((entry, i) => entry * target[i])) / value : 0
   );
-  return columns.map((_, j) => sum(along.map((size, k) => size && size * v.get(j, k))));
+  return columns.map((_, j) => sum(along.map((size, k) => size * right[k][j])));
 }
 
 /** The nearest mixture whose weights are shares of a whole, by the active-set method. */
