@@ -25,7 +25,13 @@ export type { Candidate, CompareOptions, Comparison, Ranked } from "./lib/fit/co
 export type { Experiment, Model } from "./lib/fit/model.ts";
 export type { Spec } from "./lib/fit/spec.ts";
 export type { ReactionModel, ReactionOptions } from "./lib/families/reaction/reaction_model.ts";
-export type { FitOptions, FitProgress, FitSettings, ParameterOptions } from "./lib/fit/options.ts";
+export type {
+  FitOptions,
+  FitProgress,
+  FitSettings,
+  ParameterOptions,
+  SeriesNoise,
+} from "./lib/fit/options.ts";
 export type {
   Band,
   Condition,
@@ -34,6 +40,7 @@ export type {
   ExperimentResult,
   FitResult,
   MatrixResult,
+  NoiseResult,
   ParameterEstimate,
   Profile,
   SeriesResult,

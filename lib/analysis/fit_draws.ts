@@ -9,7 +9,7 @@ import type { RestoredFit } from "../fit/fitted_problem.ts";
 import { bootstrapRefits } from "../fit/uncertainty/bootstrap.ts";
 import { matrixRoot } from "../numeric/linalg/matrix_root.ts";
 import { clamp } from "../numeric/optimize/least_squares.ts";
-import { createRandom, distributions } from "../numeric/sampling/random.ts";
+import { chiSquare, createRandom, pickShare } from "../numeric/sampling/random.ts";
 import { sobolPoints } from "../numeric/sampling/sobol_sequence.ts";
 import { normalQuantile } from "../numeric/stats/distribution.ts";
 import { sum } from "../numeric/stats/statistics.ts";
@@ -21,7 +21,13 @@ const MAX_MISFIT = 0.25;
 /** Further runs use the same refits again. */
 const MAX_REFITS = 2000;
 /** The fit's warnings that also cast doubt on draws from it. */
-const DOUBTS = ["correlated-residuals", "second-minimum", "variance-mismatch"];
+const DOUBTS = [
+  "correlated-residuals",
+  "second-minimum",
+  "variance-mismatch",
+  "noise-mismatch",
+  "relative-bias",
+];
 
 /** Draws from the covariance, with Student's tails where the noise was estimated; if they hold. */
 function linearDraws(
@@ -29,37 +35,48 @@ function linearDraws(
   count: number,
   seed: number,
 ): Float64Array[] | undefined {
-  const { unknowns, objective } = setup, { names, matrix } = result.covariance;
-  const places = names.map((key) => unknowns.findIndex((unknown) => unknown.key === key));
-  const root = matrixRoot(matrix), n = names.length, total = Math.max(count, PROBES);
-  const cube = sobolPoints(total, n, seed), freedom = covariance.spread.freedom;
-  const chiSquare = distributions.randomGamma.source(createRandom(seed, 2))(freedom / 2, 2);
-  const scores = Array.from({ length: total }, (_, i) => {
-    const tail = freedom === Infinity || n === 0 ? 1 : Math.sqrt(freedom / chiSquare());
-    return cube.subarray(i * n, (i + 1) * n).map((share) => tail * normalQuantile(share));
+  const { unknowns, objective } = setup, { spread } = covariance;
+  const places = result.covariance.names.map((key) =>
+    unknowns.findIndex((unknown) => unknown.key === key)
+  );
+  const n = places.length, total = Math.max(count, PROBES), { freedom, shares } = spread;
+  if (n === 0 || !(covariance.threshold > 0)) return Array.from({ length: count }, () => x);
+  const roots: number[][][] = [];
+  const rootOf = (component: number): number[][] => {
+    const all = spread.matrix(shares.map((_, k) => Number(k === component)));
+    return matrixRoot(places.map((i) => places.map((j) => all[i * x.length + j])));
+  };
+  const cube = sobolPoints(total, n, seed), random = createRandom(seed, 2);
+  const shifts = Array.from({ length: total }, (_, i) => {
+    const component = shares.length > 1 ? pickShare(shares, random()) : 0;
+    const root = roots[component] ??= rootOf(component);
+    const tail = freedom === Infinity ? 1 : Math.sqrt(freedom / chiSquare(random, freedom));
+    const z = cube.subarray(i * n, (i + 1) * n).map((share) => tail * normalQuantile(share));
+    const shift = new Float64Array(x.length);
+    places.forEach((j, k) => shift[j] = sum(z.map((value, m) => root[k][m] * value)));
+    return shift;
   });
-  const pointOf = (z: Float64Array, ratios: boolean): Float64Array => {
+  const pointOf = (shift: Float64Array, ratios: boolean): Float64Array => {
     const point = x.slice();
-    places.forEach((j, k) => {
-      const { lower, limits: [least, most] } = unknowns[j],
-        shift = sum(z.map((value, m) => root[k][m] * value));
-      const value = ratios && lower >= 0 ? x[j] * Math.exp(shift / x[j]) : x[j] + shift;
+    for (const j of places) {
+      const { lower, limits: [least, most] } = unknowns[j];
+      const value = ratios && lower >= 0 ? x[j] * Math.exp(shift[j] / x[j]) : x[j] + shift[j];
       point[j] = clamp(value, lower === 0 ? Math.max(0, least) : least, most);
-    });
+    }
     return point;
   };
-  if (!(covariance.threshold > 0)) return scores.slice(0, count).map(() => x);
-  const probes = scores.slice(0, PROBES);
-  const rises = probes.map((z) => covariance.noiseVariance * sum(z.map((value) => value ** 2)));
+  const probes = shifts.slice(0, PROBES), rises = probes.map((shift) => covariance.riseAt(shift));
   const [plain, logarithmic] = [false, true].map((ratios) =>
     sum(
-      probes.map((z, i) =>
-        Math.abs(objective.cost(pointOf(z, ratios)) - covariance.cost - rises[i])
+      probes.map((shift, i) =>
+        Math.abs(objective.cost(pointOf(shift, ratios)) - covariance.cost - rises[i])
       ),
     )
   );
-  if (Math.min(plain, logarithmic) > MAX_MISFIT * sum(rises)) return undefined;
-  return scores.slice(0, count).map((z) => pointOf(z, logarithmic < plain));
+  // Refits do not carry the doubt that a prior leaves, so under one these draws are the better.
+  const isCurved = Math.min(plain, logarithmic) > MAX_MISFIT * sum(rises);
+  if (isCurved && !setup.penalized) return undefined;
+  return shifts.slice(0, count).map((shift) => pointOf(shift, logarithmic < plain));
 }
 
 /** @param keys The key in the result of each name to draw. */

@@ -135,7 +135,7 @@ export async function compareModels(
   options: CompareOptions,
   fit: (model: Model, options: FitOptions) => Promise<FitResult>,
 ): Promise<Comparison> {
-  const { signal, threads, onProgress: _, trace: __, ...settings } = validate(
+  const { signal, threads, onProgress: _, trace: __, priors = {}, ...settings } = validate(
     fitOptionsSchema,
     options,
     "compare",
@@ -177,5 +177,10 @@ export async function compareModels(
       key: `parameters.${key}`,
     });
   }
-  return { ...rank(fits), skipped };
+  const { ranking, warnings } = rank(fits);
+  if (Object.keys(priors).length > 0) {
+    const message = "The priors were left out, since AICc ranks models by their likelihood alone.";
+    warnings.push({ code: "priors-left-out", message });
+  }
+  return { ranking, warnings, skipped };
 }

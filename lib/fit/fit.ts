@@ -38,6 +38,11 @@ async function conclude(
   if (!(covariance.threshold > 0)) {
     return keptLinear(result, "linear-intervals", "the fit is exact, so it shows no noise");
   }
+  if (settings.intervals === "bootstrap" && setup.penalized) {
+    const reason =
+      "refits do not carry the doubt that a prior leaves; use a profile or a posterior";
+    return keptLinear(result, "linear-intervals", reason);
+  }
   const { applyBootstrap, applyProfiles } = await import("./uncertainty/intervals.ts");
   // Workers pose the problem afresh, and every thread must start from the same weights.
   const optimum = fittedAt(new Setup(model, experiments, settings), found.x);

@@ -232,6 +232,8 @@ export interface Problem {
   accuracy?: number;
   /** For an objective with small steps in it: the relative change over which it is smooth. */
   roughness?: number;
+  /** What the family itself did about the noise, as sentences for the result. */
+  noiseNote?: string;
   /** What was noticed about the input. */
   warnings?: Warning[];
   /** Scales the effort of the global search. Default 1. */

@@ -7,6 +7,7 @@ import {
 } from "../base/run_options.ts";
 import { z } from "../deps/zod.ts";
 import { type Quantity, quantitySchema } from "../expr/quantity.ts";
+import { distributionSchema } from "../numeric/stats/distribution.ts";
 
 /** How to fit one parameter. What is left out comes from the model. */
 export interface ParameterOptions {
@@ -30,6 +31,20 @@ export interface FitProgress extends Progress {
   parameters: Record<string, number>;
 }
 
+/**
+ * How independent measurements scatter about a model value f: by one standard deviation (`"common"`),
+ * by cv·f (`"proportional"`), by √(sd² + (cv·f)²) (`"combined"`), by one on the logarithm
+ * (`"lognormal"`), or by those of the table (`"given"`). Under `"autocorrelated"`, each error carries
+ * on a share of the one before.
+ */
+export type SeriesNoise =
+  | "common"
+  | "proportional"
+  | "combined"
+  | "lognormal"
+  | "autocorrelated"
+  | "given";
+
 /** The options that decide a fit's result, with their defaults filled in. */
 export interface FitSettings {
   /** A value fixes a parameter; an object fits it. `"kya[2]"` means the second experiment's. */
@@ -47,8 +62,14 @@ export interface FitSettings {
    * value (`"relative"`), or a form of it that gives outliers little weight (`"robust"`).
    */
   loss: "absolute" | "relative" | "robust";
-  /** `"common"`, the default, takes all series to be equally noisy; `"series"` estimates each. */
-  noise: "common" | "series";
+  /**
+   * How the measurements scatter. `"cumulative"` lets errors add up along a run, and runs differ.
+   * `"series"` gives each series noise of its own size. A set of keys chooses by series. The default,
+   * `"auto"`, is `"cumulative"` for extraction curves and `"common"` for concentrations and formulas.
+   */
+  noise: "auto" | "cumulative" | "series" | SeriesNoise | Record<string, SeriesNoise>;
+  /** What is known of some parameters beforehand, such as `"lognormal(0, 0.5)"`. They are fitted. */
+  priors?: Record<string, string>;
   /** The number of refits behind bootstrap intervals. Default 1,000. */
   resamples: number;
 }
@@ -75,6 +96,31 @@ const parameterSchema = z.strictObject({
   shared: z.boolean().optional(),
 });
 
+/** The name of a noise model. */
+export type NoiseName = Extract<FitSettings["noise"], string>;
+
+/** Each noise model in plain words. */
+const NOISE_WORDS: Record<NoiseName, string> = {
+  auto: "as suits the data",
+  cumulative: "adds up along the run",
+  common: "independent, of one size",
+  series: "of its own size in each column",
+  proportional: "a share of the value",
+  combined: "a floor plus a share of the value",
+  lognormal: "a factor on the value",
+  autocorrelated: "drifts, as in a logged signal",
+  given: "as the table states it",
+};
+
+const seriesNoise = z.enum([
+  "common",
+  "proportional",
+  "combined",
+  "lognormal",
+  "autocorrelated",
+  "given",
+]);
+
 /** The schema of {@link FitSettings}. */
 export const fitSettingsSchema = z.strictObject({
   parameters: z.record(z.string(), z.union([z.number(), z.string(), parameterSchema])).default({}),
@@ -96,8 +142,20 @@ export const fitSettingsSchema = z.strictObject({
     help: "what is summed; robust suits outliers",
     label: "Residuals",
   }),
-  noise: offered(z.enum(["common", "series"]).default("common"), {
-    help: "whether all series are equally noisy, or each has its own noise",
+  noise: offered(
+    z.union([z.enum(Object.keys(NOISE_WORDS) as NoiseName[]), z.record(z.string(), seriesNoise)])
+      .default("auto"),
+    {
+      help: "how the measurements scatter (or by series, as in A=proportional,T=common)",
+      label: "Noise",
+      choices: NOISE_WORDS,
+    },
+  ),
+  priors: offered(z.record(z.string(), distributionSchema).optional(), {
+    help: "what is known of a parameter beforehand",
+    value: "name=distribution",
+    flag: "--prior",
+    repeated: true,
   }),
   resamples: offered(z.int().min(40).max(1_000_000).default(1000), {
     help: "the refits behind bootstrap intervals",

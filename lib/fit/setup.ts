@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { Pacer } from "../base/run_options.ts";
 import { counted } from "../base/text.ts";
-import { LeastSquares, type Precision } from "../numeric/optimize/least_squares.ts";
+import { clamp, LeastSquares, type Precision } from "../numeric/optimize/least_squares.ts";
 import {
   type Box,
   gather,
@@ -9,15 +9,21 @@ import {
   SumOfSquares,
   type Term,
 } from "../numeric/optimize/sum_of_squares.ts";
+import { sum } from "../numeric/stats/statistics.ts";
 import type { Experiment, Model, Problem } from "./model.ts";
+import { chooseNoise } from "./noise/choice.ts";
 import { noiseModelOf } from "./noise/list.ts";
 import { type NoiseModel, seriesTermsOf } from "./noise/noise_model.ts";
+import { pointsIn } from "./noise/runs.ts";
+import { withUsablePoints } from "./noise/usable_points.ts";
 import { EvaluationBudget } from "./objective/budget.ts";
 import type { Differencing } from "./objective/differences.ts";
 import { projectedTerm } from "./objective/projected_term.ts";
 import { SeriesTerm } from "./objective/series_term.ts";
+import { PenalizedObjective, priorsOf, type UnknownPrior } from "./objective/with_priors.ts";
 import type { FitSettings } from "./options.ts";
 import { mapParameters } from "./parameters/map.ts";
+import { parametersUnder } from "./parameters/priors.ts";
 import type { Unknown } from "./parameters/unknown.ts";
 import type { StoredStudy } from "./result/result.ts";
 
@@ -41,6 +47,7 @@ export class Setup {
   readonly noise: NoiseModel;
   /** Enough to tell minima apart, and all that the model's accuracy allows. */
   readonly precision: { coarse: Precision; fine: Precision };
+  readonly #priors: UnknownPrior[];
   readonly #differencing: Differencing[];
 
   /** @throws {InputError} If the model, the experiments and the settings do not make a fit. */
@@ -49,9 +56,15 @@ export class Setup {
     readonly experiments: readonly Experiment[],
     readonly settings: FitSettings,
   ) {
-    const problem = this.problem = model.problem(experiments, settings);
-    const { unknowns, positions, order } = mapParameters(problem, settings.parameters);
+    const { priors = {} } = settings;
+    const parameters = parametersUnder(priors, model, experiments, settings.parameters);
+    const posed = model.problem(experiments, { ...settings, parameters });
+    const { unknowns, positions, order } = mapParameters(posed, parameters);
     [this.unknowns, this.order] = [unknowns, order];
+    const noise = chooseNoise(posed, settings), probes = probesOf(unknowns);
+    const probesIn = (b: number): Float64Array[] => probes.map((x) => gather(x, positions[b]));
+    const problem = this.problem = withUsablePoints(posed, noise, settings.loss, probesIn);
+    this.#priors = priorsOf(unknowns, priors);
     const column = (key: "start" | "lower" | "upper" | "small"): Float64Array =>
       new Float64Array(unknowns.map((unknown) => unknown[key]));
     this.start = column("start");
@@ -69,16 +82,11 @@ export class Setup {
         ? new SeriesTerm(block, positions[b], this.#differencing[b], this.budget)
         : projectedTerm(block, positions[b], this.budget)
     );
-    this.points = problem.blocks.reduce(
-      (count, block, b) =>
-        count +
-        (block.kind === "series" ? (this.terms[b] as SeriesTerm).observed.length : block.points),
-      0,
-    );
-    this.noise = noiseModelOf({ problem, settings, terms: this.terms, points: this.points });
+    this.points = sum(problem.blocks.map(pointsIn));
+    this.noise = noiseModelOf({ problem, settings, terms: this.terms, points: this.points }, noise);
     this.solver = this.solverFor(this.terms);
     const free = this.freeCount = unknowns.filter(({ lower, upper }) => lower < upper).length;
-    if (this.points < free) {
+    if (this.points < Math.max(free, 1)) {
       throw new InputError(
         `Cannot fit ${counted(free, "parameter")} to ${counted(this.points, "point")}: ` +
           "add measurements, fix a parameter or choose a simpler model",
@@ -131,7 +139,24 @@ export class Setup {
 
   /** A solver for all the unknowns, with these terms in the place of the setup's own. */
   solverFor(terms: readonly Term[]): LeastSquares {
-    return new LeastSquares(this.noise.objective(terms, this.unknowns.length), this.pacer);
+    const { noise, points, pacer } = this, ofData = noise.objective(terms, this.unknowns.length);
+    if (this.#priors.length === 0) return new LeastSquares(ofData, pacer);
+    const objective = new PenalizedObjective(
+      ofData,
+      this.#priors,
+      noise.known ? undefined : points,
+    );
+    return new LeastSquares(objective, pacer);
+  }
+
+  /** The objective, if it holds priors. */
+  get penalized(): PenalizedObjective | undefined {
+    return this.objective instanceof PenalizedObjective ? this.objective : undefined;
+  }
+
+  /** The objective without any priors. */
+  get dataObjective(): Objective {
+    return this.penalized?.ofData ?? this.objective;
   }
 
   /** A solver for block `b` alone, whose vectors hold just that block's parameters. */
@@ -158,6 +183,17 @@ export class Setup {
       settings: this.settings,
     };
   }
+}
+
+/** The start, and a point on either side of it. */
+function probesOf(unknowns: readonly Unknown[]): Float64Array[] {
+  return [0, 0.1, -0.07].map((share) =>
+    new Float64Array(
+      unknowns.map(({ start, small, lower, upper }) =>
+        clamp(start + share * Math.max(Math.abs(start), small), lower, upper)
+      ),
+    )
+  );
 }
 
 function precisionOf({ accuracy, roughness, blocks }: Problem): Setup["precision"] {

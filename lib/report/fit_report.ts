@@ -156,15 +156,24 @@ export function fitReport(given: FitResult): Report {
   const { title, experiments, parameters, study: { settings } } = result;
   const many = experiments.length > FEW;
   const derived = Object.entries(result.derived).filter(([key]) => !Object.hasOwn(parameters, key));
-  const carried = settings.intervals === "profile"
-    ? " (linear intervals)"
-    : INTERVALS[settings.intervals];
+  // Release 0.1.0 gave derived quantities no profile intervals, and its results name no noise.
+  const isLinear = settings.intervals === "profile" && !result.noise;
+  const carried = isLinear ? " (linear intervals)" : INTERVALS[settings.intervals];
+  const hasOwnSizes = result.noise?.model === "series";
+  const isUsual = result.noise?.model === "common" || result.noise?.model === "cumulative";
   const sections: Section[] = [
-    { kind: "text", lines: summaryOf(result) },
+    {
+      kind: "text",
+      lines: [...summaryOf(result), ...result.noise ? [result.noise.description] : []],
+    },
     estimateTable(`Parameters${INTERVALS[settings.intervals]}`, parameters),
     { ...estimateTable(`Derived quantities${carried}`, Object.fromEntries(derived)), detail: many },
     ...correlationSections(result),
     noiseTable(result),
+    {
+      ...estimateTable("Noise", hasOwnSizes ? {} : result.noise?.parameters ?? {}),
+      detail: isUsual,
+    },
     { ...conditionTable(result), detail: many },
     { kind: "text", title: "Data", lines: dataLines(result), detail: many },
     { kind: "warnings", warnings: result.warnings },

@@ -79,7 +79,7 @@ export function posteriorReport(posterior: Posterior): Report {
   const all = [...Object.entries(parameters), ...Object.entries(noise)], { samples } = all[0][1];
   const tables = [
     marginalTable("Parameters", parameters),
-    marginalTable("Standard deviation of the noise", noise),
+    marginalTable("Noise", noise),
     marginalTable("Derived quantities", derived),
   ];
   const summary = `${counted(samples.length, "sample")} from ${counted(chains, "chain")}, after ` +
@@ -87,7 +87,7 @@ export function posteriorReport(posterior: Posterior): Report {
   return {
     title: `${posterior.title} posterior`,
     sections: [
-      { kind: "text", lines: [summary] },
+      { kind: "text", lines: [summary, posterior.noiseDescription ?? []].flat() },
       ...tables.filter(({ rows }) => rows.length > 0),
       { kind: "warnings", warnings: posterior.warnings },
       ...all.slice(0, MANY).flatMap(([name, marginal], i): Section[] => [

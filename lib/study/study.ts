@@ -61,9 +61,11 @@ export async function askStudy<Answer extends object>(
   checkStudy(study, "run the study");
   requireExperiments(study);
   const parameters = { ...study.options?.parameters, ...options.parameters };
+  const priors = { ...study.options?.priors, ...options.priors };
+  const hasPriors = Object.keys(priors).length > 0;
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const run = (): Promise<Answer> =>
-    ask({ ...study.options, ...Object.fromEntries(given), parameters });
+    ask({ ...study.options, ...Object.fromEntries(given), parameters, ...hasPriors && { priors } });
   return withInputs(
     await inStudyFile(study, run),
     inputsOf(study),

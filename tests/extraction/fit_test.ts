@@ -21,32 +21,41 @@ import { assertClose, assertRefused } from "../testing.ts";
 import { codes, conditions, fixture, mateus, table } from "./mateus.ts";
 
 // The expected optima were computed independently, with scipy.
-Deno.test("the default fit of Mateus gives the exact Sovová optimum with its errors", async () => {
-  const result = await fit(mateus());
+const COMMON = { noise: "common" };
+
+/** A reference standard error, which counted the two rows (0, 0) among its degrees of freedom. */
+const withoutOrigin = (error, freedom) => error * Math.sqrt(freedom / (freedom - 2));
+
+Deno.test("the fit of Mateus gives the exact Sovová optimum, with the errors of independent noise", async () => {
+  const result = await fit(mateus(), COMMON);
   const { kya, kxa, xkRatio } = result.parameters;
   assert.equal(result.status, "converged");
   assertClose(result.objective, 7.10668e-8, { rtol: 1e-5 });
   assertClose([kya.value, kxa.value, xkRatio.value], [1.47328e-3, 3.01722e-5, 0.740248], {
     rtol: 1e-5,
   });
-  assertClose([kya.stdError, kxa.stdError, xkRatio.stdError], [5.5666e-5, 7.2065e-7, 0.010535], {
-    rtol: 1e-3,
-  });
-  assertClose(kya.interval, [-1, 1].map((sign) => kya.value + sign * 2.034515 * kya.stdError), {
+  assertClose(
+    [kya.stdError, kxa.stdError, xkRatio.stdError],
+    [5.5666e-5, 7.2065e-7, 0.010535].map((error) => withoutOrigin(error, 33)),
+    {
+      rtol: 1e-3,
+    },
+  );
+  assertClose(kya.interval, [-1, 1].map((sign) => kya.value + sign * 2.039513 * kya.stdError), {
     rtol: 1e-6,
   });
   assertClose([result.derived.tCer.value, result.derived.tFer.value], [2320.36, 6671.22], {
     rtol: 1e-5,
   });
   assertClose(result.derived.xk.stdError, 0.069 * xkRatio.stdError, { rtol: 1e-6 });
-  assert.equal(result.statistics.degreesOfFreedom, 33);
+  assert.equal(result.statistics.degreesOfFreedom, 31);
 });
 
 Deno.test("a result is plain data that prints as its table", async () => {
   const result = await fit(mateus());
   assert.deepEqual(JSON.parse(JSON.stringify(result)), result);
   assert.equal(Deno.inspect(result), formatResult(result));
-  assert.match(formatResult(result), /kya +0\.001473 +5\.6e-5 +0\.00136 +0\.001587 +1\/s/);
+  assert.match(formatResult(result), /kya +0\.001473 +1\.4e-4 +0\.001146 +0\.0018 +1\/s/);
 });
 
 Deno.test("the grid reproduces SFEModeling's numbers, and says how far off they are", async () => {
@@ -99,7 +108,10 @@ Deno.test("default bounds cut off neither the spline nor the shrinking core", as
 });
 
 Deno.test("a parameter on a bound has a reason in place of an interval", async () => {
-  const result = await fit(shrinkingCore(), mateus(), { parameters: { tauG: { max: 1e5 } } });
+  const result = await fit(shrinkingCore(), mateus(), {
+    ...COMMON,
+    parameters: { tauG: { max: 1e5 } },
+  });
   const { tauG, Tm } = result.parameters;
   assert.deepEqual([tauG.value, tauG.stdError, tauG.interval, tauG.note], [
     1e5,
@@ -107,7 +119,7 @@ Deno.test("a parameter on a bound has a reason in place of an interval", async (
     null,
     "on its upper bound",
   ]);
-  assertClose([Tm.value, Tm.stdError], [1.84949, 0.032682], { rtol: 1e-4 });
+  assertClose([Tm.value, Tm.stdError], [1.84949, withoutOrigin(0.032682, 35)], { rtol: 1e-4 });
   assert.ok(codes(result).includes("at-bound"));
 });
 
@@ -181,10 +193,10 @@ Deno.test("x0 and the solubility can be fitted, and kya is then said to be open"
 });
 
 Deno.test("parameters that only act together are named together", async () => {
-  const result = await fit(zekovic(), mateus(), { parameters: { x0: {} } });
+  const result = await fit(zekovic(), mateus(), { ...COMMON, parameters: { x0: {} } });
   assert.ok(result.warnings.some(({ message }) => message.includes("cannot separate k1 and x0")));
   assert.equal(result.parameters.x0.stdError, null);
-  assertClose(result.parameters.k2.stdError, 2.0924e-6, { rtol: 1e-3 });
+  assertClose(result.parameters.k2.stdError, withoutOrigin(2.0924e-6, 34), { rtol: 1e-3 });
 });
 
 Deno.test("a user's function is fitted like a built-in model", async () => {
@@ -201,17 +213,18 @@ Deno.test("compare() ranks by AICc, admits ties and names what it skipped", asyn
   const { ranking, skipped, warnings } = await compare(
     extractionModels(),
     mateus({ solubility: undefined, particleDiameter: undefined }),
+    COMMON,
   );
   assert.deepEqual(skipped.map(({ model, missing }) => [model, missing]), [["sovova", [
     "solubility",
   ]], ["crank", ["particleDiameter"]]]);
   assert.deepEqual(ranking.slice(0, 3).map(({ model }) => model), ["naik", "pkm", "zekovic"]);
   // Two parameters and the noise: n·ln(SSR/n) + 2k + 2k(k + 1)/(n − k − 1).
-  assertClose(ranking[0].aicc, 36 * Math.log(5.33396e-8 / 36) + 6 + 24 / 32, { atol: 1e-3 });
+  assertClose(ranking[0].aicc, 34 * Math.log(5.33396e-8 / 34) + 6 + 24 / 30, { atol: 1e-3 });
   assertClose(ranking.reduce((sum, { weight }) => sum + weight, 0), 1, { rtol: 1e-12 });
   assert.match(warnings[0].message, /cannot tell naik and pkm apart/);
   assert.ok(codes(ranking[0]).includes("plateau-above-x0"));
-  const fixed = await compare([naik(), pkm()], mateus(), { parameters: { f: 1 } });
+  const fixed = await compare([naik(), pkm()], mateus(), { ...COMMON, parameters: { f: 1 } });
   assert.deepEqual(fixed.ranking.map(({ model }) => model), ["pkm", "naik"]);
   await assertRefused(
     () => compare([naik(), pkm()], mateus(), { parameters: { ff: 1 } }),

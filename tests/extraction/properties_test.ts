@@ -5,12 +5,12 @@ import { assertClose } from "../testing.ts";
 import { mateus } from "./mateus.ts";
 import { syntheticRun } from "./synthetic.ts";
 
-Deno.test("a default fit is never worse than the truth, and about 95% of its intervals hold it", async () => {
+Deno.test("a fit is never worse than the truth, and about 95% of its intervals hold it under independent noise", async () => {
   for (const model of extractionModels()) {
     let [held, intervals] = [0, 0];
     for (let seed = 0; seed < (model.name === "sovova" ? 400 : 100); seed++) {
       const { curve, truth, misfit } = syntheticRun(model, seed);
-      const result = await fit(model, curve);
+      const result = await fit(model, curve, { noise: "common" });
       assert.equal(result.status, "converged");
       assert.ok(result.objective <= misfit * (1 + 1e-9), `${model.name}, seed ${seed}`);
       for (const [name, { value, interval }] of Object.entries(result.parameters)) {

@@ -3,7 +3,7 @@ import { fit, pkm, scaleUp, sovova } from "../../mod.ts";
 import { assertClose, assertRefused } from "../testing.ts";
 import { codes, mateus } from "./mateus.ts";
 
-const result = await fit(mateus());
+const result = await fit(mateus(), { noise: "common" });
 const values = Object.fromEntries(
   Object.entries(result.parameters).map(([name, { value }]) => [name, value]),
 );

@@ -35,7 +35,8 @@ Deno.test("a profile interval follows a change of parameter exactly", async () =
 Deno.test("an interval is open where the data set no limit", async () => {
   const study = await loadStudy("fixtures/small-example.toml");
   for (const intervals of ["profile", "bootstrap"]) {
-    const { kya, xkRatio } = (await runStudy(study, { intervals, resamples: 200 })).parameters;
+    const { kya, xkRatio } =
+      (await runStudy(study, { intervals, resamples: 200, noise: "common" })).parameters;
     assert.ok(kya.interval[0] > 0.003 && kya.interval[0] < 0.007, intervals);
     assert.equal(kya.interval[1], null);
     assert.ok(xkRatio.interval.every(Number.isFinite));

@@ -1,5 +1,13 @@
 /** One small fit for each family, under every loss and noise that the first release accepted. */
-import { experiment, fit, formula, loadStudy, reactionModel, runStudy } from "../../mod.ts";
+import {
+  experiment,
+  extractionCurve,
+  fit,
+  formula,
+  loadStudy,
+  reactionModel,
+  runStudy,
+} from "../../mod.ts";
 
 const TIMES = [1, 2, 3, 5, 7, 10, 13, 16, 20, 25, 30, 40];
 /** A fixed stand-in for noise, with one outlier. */
@@ -31,8 +39,19 @@ function chainFit(options, variances) {
 
 const studyFit = (file) => async (options) => await runStudy(await loadStudy(file), options);
 
+/** The first release counted the row (0, 0) as a measurement, so its numbers are those without it. */
+async function mateusFit(options) {
+  const { model, experiments: [curve] } = await loadStudy("fixtures/mateus.toml");
+  const { data: { columns, rows }, ...conditions } = curve.toSpec();
+  return fit(
+    model,
+    extractionCurve({ ...conditions, data: { columns, rows: rows.slice(1) } }),
+    options,
+  );
+}
+
 const FAMILIES = {
-  extraction: studyFit("fixtures/mateus.toml"),
+  extraction: mateusFit,
   formula: decayFit,
   reaction: chainFit,
 };

@@ -31,6 +31,9 @@ function readerOf(
     const isText = below(definitionsOf(schema), 0).every(({ type }) => type === "string");
     return isText ? items : list;
   }
+  if (types.includes("enum") && types.includes("record")) {
+    return (text) => text.includes("=") ? assignments(flagOf(key), [text]) : text;
+  }
   if (types.includes("boolean")) return (text) => BOOLEANS[text] ?? numeric(text);
   // A sheet or an experiment may be named "02" or "2024", and its name comes before a position.
   const isName = key === "sheet" || key === "experiment";

@@ -69,7 +69,7 @@ function watchRepeats(command: Command): void {
  */
 export function addStudyFlags(
   command: Command,
-  omitted: readonly string[] = ["intervals", "resamples", "trace"],
+  omitted: readonly string[] = ["intervals", "resamples", "trace", "priors"],
 ): Command {
   command.argument(
     "<files...>",

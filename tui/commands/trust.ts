@@ -43,7 +43,11 @@ async function run(
   const own = {
     ...written,
     ...given,
-    [key]: { ...written[key] as object, ...given[key] as object },
+    [key]: {
+      ...key === "priors" && study.options?.priors,
+      ...written[key] as object,
+      ...given[key] as object,
+    },
   };
   const result = await withProgress((run) =>
     askStudy(

@@ -4,6 +4,7 @@ import { type Box, gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { sum } from "../../numeric/stats/statistics.ts";
 import type { FittedProblem } from "../fitted_problem.ts";
 import type { NoiseDensity, NoiseLevel, ProjectedShare } from "../noise/noise_model.ts";
+import { pointsIn } from "../noise/runs.ts";
 import { SeriesTerm } from "../objective/series_term.ts";
 import { describeProjected } from "../result/assemble.ts";
 
@@ -11,7 +12,7 @@ import { describeProjected } from "../result/assemble.ts";
 function projectedShare({ setup, x, eliminated }: FittedProblem): ProjectedShare | undefined {
   const others = setup.terms.filter((term) => !(term instanceof SeriesTerm));
   if (others.length === 0) return undefined;
-  const inSeries = sum(setup.seriesTerms.map(({ observed }) => observed.length));
+  const inSeries = sum(setup.seriesTerms.map(({ block }) => pointsIn(block)));
   return {
     signal: describeProjected(setup, x).spread,
     misfit: sum(others.map((term) => term.cost(gather(x, term.unknowns)))),
@@ -23,6 +24,8 @@ function projectedShare({ setup, x, eliminated }: FittedProblem): ProjectedShare
 export class Likelihood {
   /** None if the variances are given. */
   readonly levels: NoiseLevel[];
+  /** What it assumes of the noise, in plain words. */
+  readonly description: string;
   readonly #density: NoiseDensity;
   /** The values in projected blocks, less the unknowns that those eliminate. */
   readonly #projectedPoints: number;
@@ -38,7 +41,8 @@ export class Likelihood {
     const { setup, x } = optimum;
     const projected = projectedShare(optimum);
     setup.objective.cost(x);
-    this.#density = setup.noise.density(projected);
+    this.#density = optimum.covariance.spread.density(projected);
+    this.description = this.#density.description ?? setup.noise.description;
     this.levels = this.#density.levels;
     this.#projectedPoints = projected?.points ?? 0;
     this.#byModel = setup.terms.map((term) =>

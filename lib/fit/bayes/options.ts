@@ -1,12 +1,8 @@
-import { InputError } from "../../base/errors.ts";
-import { optionName } from "../../base/message.ts";
 import { offered } from "../../base/offer.ts";
 import { type RunOptions, runOptionsShape } from "../../base/run_options.ts";
-import { quote } from "../../base/text.ts";
 import { z } from "../../deps/zod.ts";
-import { type Quantity, valueIn } from "../../expr/quantity.ts";
-import { distributionSchema, parseDistribution } from "../../numeric/stats/distribution.ts";
-import { type FitSettings, fitSettingsSchema, plainName } from "../options.ts";
+import { distributionSchema } from "../../numeric/stats/distribution.ts";
+import { type FitSettings, fitSettingsSchema } from "../options.ts";
 
 /** The options that decide a posterior beside a fit's, with their defaults filled in. */
 export interface SamplerSettings {
@@ -69,60 +65,3 @@ export const posteriorSchema = fitSettingsSchema.omit({ intervals: true, resampl
   ...samplerSchema.shape,
   ...runOptionsShape,
 });
-
-/**
- * A quantity in a prior or beside it, in the unit of what the prior is about.
- *
- * @throws {InputError} If it has a unit of another kind.
- */
-export function inPriorUnit(key: string, given: Quantity, unit: string): number {
-  try {
-    return valueIn(given, unit);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw new InputError(`Cannot use the prior of ${quote(key)}: ${error.message}`, { key });
-  }
-}
-
-/**
- * The `parameters` of the fit that a posterior starts from: each one with a prior is fitted, within
- * both its own bounds and the prior's.
- *
- * @param unitOf A parameter's unit. It is asked for only if a unit must be converted.
- * @throws {InputError} If a parameter with a prior is fixed, or its bounds exclude the prior.
- */
-export function withPriors(
-  parameters: FitSettings["parameters"],
-  priors: SamplerSettings["priors"],
-  unitOf: (name: string) => string,
-): FitSettings["parameters"] {
-  const entries = Object.entries(priors).map(([key, text]) => {
-    const general = parameters[plainName(key)], own = parameters[key] ?? {};
-    if (typeof own !== "object") {
-      throw new InputError(
-        `Cannot use the prior of ${quote(key)}: ${optionName("parameters")} fixes its value`,
-        {
-          key: `priors.${key}`,
-        },
-      );
-    }
-    const given = { ...typeof general === "object" && general, ...own };
-    const read = (value: Quantity): number =>
-      typeof value === "number" ? value : inPriorUnit(key, value, unitOf(plainName(key)));
-    const { support: [low, high], quantile } = parseDistribution(text, read);
-    const min = Math.max(low, read(given.min ?? low)),
-      max = Math.min(high, read(given.max ?? high));
-    if (min > max) {
-      throw new InputError(`Cannot use the prior of ${quote(key)}: it lies outside the bounds`, {
-        key: `priors.${key}`,
-      });
-    }
-    const start = [read(given.start ?? NaN), quantile(0.5), min, max]
-      .find((value) => value >= min && value <= max && isFinite(value));
-    // An end that neither of them sets is left to the model, which keeps a rate positive.
-    const set = (value: number, stated: unknown): number | null | undefined =>
-      isFinite(value) ? value : stated === undefined ? undefined : null;
-    return [key, { ...own, min: set(min, given.min), max: set(max, given.max), start }];
-  });
-  return { ...parameters, ...Object.fromEntries(entries) };
-}

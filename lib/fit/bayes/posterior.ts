@@ -12,16 +12,11 @@ import { meanAndDeviation, quantileOfSorted } from "../../numeric/stats/statisti
 import { fitModel } from "../fit.ts";
 import { fittedAt } from "../fitted_problem.ts";
 import { type Experiment, experimentsOf, type Model } from "../model.ts";
-import { fitSettingsSchema } from "../options.ts";
+import { parametersUnder } from "../parameters/priors.ts";
 import type { StoredStudy } from "../result/result.ts";
 import { Setup } from "../setup.ts";
 import { finiteOrNull } from "../uncertainty/estimates.ts";
-import {
-  type PosteriorOptions,
-  posteriorSchema,
-  type SamplerSettings,
-  withPriors,
-} from "./options.ts";
+import { type PosteriorOptions, posteriorSchema, type SamplerSettings } from "./options.ts";
 import { conflictWarnings, requireLimits } from "./priors.ts";
 import { type ChainResult, PosteriorDensity } from "./target.ts";
 
@@ -61,8 +56,10 @@ export interface Posterior {
   parameters: Record<string, Marginal>;
   /** The values of the fixed ones. */
   fixed: Record<string, number>;
-  /** The standard deviation of the noise: `sigma`, one for each series, or none if it was given. */
+  /** The parameters of the noise: `sigma`, one for each series, those of its model, or none. */
   noise: Record<string, Marginal>;
+  /** What was assumed of the noise, in plain words. Posteriors saved by release 0.1.0 lack it. */
+  noiseDescription?: string;
   /** The derived quantities that vary and have a value in every sample. */
   derived: Record<string, Marginal>;
   /** The samples whose trajectory diverged. Any at all cast doubt on the rest. */
@@ -76,7 +73,7 @@ export interface Posterior {
 }
 
 /** The fit's warnings about its own intervals, which say nothing of a posterior. */
-const OF_INTERVALS = ["at-bound", "not-identifiable"];
+const OF_INTERVALS = ["at-bound", "not-identifiable", "relative-bias"];
 const MAX_RHAT = 1.01;
 const MIN_EFFECTIVE = 400;
 
@@ -220,15 +217,9 @@ export async function samplePosterior(
       { key: "samples" },
     );
   }
-  const unitOf = (name: string): string => {
-    const listed = Object.fromEntries(Object.keys(priors).map((key) => [key, { start: 1 }]));
-    const settings = fitSettingsSchema.parse({ parameters: { ...rest.parameters, ...listed } });
-    return model.problem(experiments, settings).blocks.flatMap(({ parameters }) => parameters)
-      .find((parameter) => parameter.name === name)?.unit ?? "";
-  };
   const best = await fitModel(model, experiments, {
     ...rest,
-    parameters: withPriors(rest.parameters, priors, unitOf),
+    parameters: parametersUnder(priors, model, experiments, rest.parameters),
   });
   rest.signal?.throwIfAborted();
   if (best.objective === null) throw new SolveError(best.warnings[0].message);
@@ -264,6 +255,7 @@ export async function samplePosterior(
       ),
     ),
     noise: Object.fromEntries(marginals.slice(free)),
+    noiseDescription: target.likelihood.description,
     derived: derivedOf(target, chains),
     divergences: chains.reduce((total, { divergences }) => total + divergences, 0),
     warnings: [

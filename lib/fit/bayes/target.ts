@@ -6,11 +6,11 @@ import { matrixRoot } from "../../numeric/linalg/matrix_root.ts";
 import { clamp } from "../../numeric/optimize/least_squares.ts";
 import { Chain } from "../../numeric/sampling/nuts.ts";
 import { createRandom, normalSampler } from "../../numeric/sampling/random.ts";
-import { type Distribution, parseDistribution } from "../../numeric/stats/distribution.ts";
+import type { Distribution } from "../../numeric/stats/distribution.ts";
 import type { FittedProblem } from "../fitted_problem.ts";
-import { localKey } from "../parameters/settings.ts";
+import { parsePrior, priorTextOf } from "../parameters/priors.ts";
 import { Likelihood } from "./likelihood.ts";
-import { inPriorUnit, type SamplerSettings } from "./options.ts";
+import type { SamplerSettings } from "./options.ts";
 
 /** A free unknown or a noise level. Its bounds are mapped away by a logarithm or a logit. */
 export interface Coordinate {
@@ -55,9 +55,7 @@ function coordinate(
   unit: string,
   text?: string,
 ): Coordinate {
-  const prior = text === undefined
-    ? undefined
-    : parseDistribution(text, (given) => inPriorUnit(key, given, unit));
+  const prior = text === undefined ? undefined : parsePrior(key, text, unit);
   const [low, high] = prior?.support ?? bounds;
   const [lower, upper] = [Math.max(low, bounds[0]), Math.min(high, bounds[1])];
   if (!(lower < upper)) {
@@ -97,19 +95,16 @@ export class PosteriorDensity {
     const { levels } = this.likelihood;
     this.coordinates = [
       ...order.filter((j) => unknowns[j].lower < unknowns[j].upper).map((j) => {
-        const { key, name, unit, lower, upper, experiments } = unknowns[j];
-        const own = [localKey(name, experiments[0]), name].find((k) => Object.hasOwn(priors, k));
-        return coordinate(key, j, [lower, upper], unit, own && priors[own]);
+        const { key, unit, lower, upper } = unknowns[j];
+        return coordinate(key, j, [lower, upper], unit, priorTextOf(priors, unknowns[j]));
       }),
-      ...levels.map(({ scale, unit }, l) =>
-        coordinate(
-          "noisePrior",
-          x.length + l,
-          [0, Infinity],
-          unit,
-          noisePrior ?? `halfnormal(${formatNumber(scale, 2)})`,
-        )
-      ),
+      ...levels.map(({ scale, unit, limit }, l) => {
+        const usual = limit ? `uniform(0, ${limit})` : `halfnormal(${formatNumber(scale, 2)})`;
+        // The user's prior is about a standard deviation, and so about levels in the first one's unit.
+        const applies = !limit && (unit === levels[0].unit || unit !== "");
+        const text = applies && noisePrior || usual;
+        return coordinate("noisePrior", x.length + l, [0, limit ?? Infinity], unit, text);
+      }),
     ];
     this.#point = Float64Array.of(...x, ...levels.map(({ start }) => start));
     this.#slopes = this.#point.slice();

@@ -241,7 +241,18 @@ export async function rankParameters(
     options,
     ACTION,
   );
-  const setup = new Setup(model, experiments, fitSettingsSchema.parse(settings));
+  const setup = new Setup(
+    model,
+    experiments,
+    fitSettingsSchema.parse({ ...settings, priors: undefined }),
+  );
+  if (!setup.noise.additive) {
+    throw new InputError(
+      `Cannot ${ACTION}: its methods need least squares; set ${optionName("noise")} to "common", ` +
+        '"series" or "given", and leave out censored values',
+      { key: "noise" },
+    );
+  }
   const free = setup.order.filter((j) => setup.box.lower[j] < setup.box.upper[j]);
   if (free.length === 0) {
     throw new InputError(

@@ -8,6 +8,13 @@ import type { NoiseDensity, NoiseLevel, NoiseSubject, ProjectedShare } from "./n
 /** Huber's loss has no density, so a robust posterior takes Student's with so many degrees of freedom. */
 const STUDENT_FREEDOM = 4;
 
+const DESCRIPTIONS = {
+  absolute: undefined,
+  relative: "Errors are taken as independent and in proportion to the value.",
+  robust:
+    `Errors are taken as independent and Student's, with ${STUDENT_FREEDOM} degrees of freedom.`,
+};
+
 /** A series, with its noise level or −1 for none, and what its residuals are multiplied by. */
 interface Member {
   block: number;
@@ -100,6 +107,7 @@ export function leastSquaresDensity(
   const levels = bySeries ? members.map(ownLevel) : [levelOf("sigma", unitOf(members[0]), shared)];
   return {
     levels: known ? [] : levels,
+    description: DESCRIPTIONS[loss],
     deviance(sigmas, byModel, byLevel): number {
       let total = 0;
       for (const member of members) {

@@ -4,26 +4,30 @@
  * relative loss and Huber's are variants of the same sum.
  */
 import { InputError } from "../../base/errors.ts";
-import { listOf, quote } from "../../base/text.ts";
+import type { Warning } from "../../base/report.ts";
 import { dot } from "../../numeric/linalg/vectors.ts";
 import { type Objective, SumOfSquares, type Term } from "../../numeric/optimize/sum_of_squares.ts";
 import { chiSquare, normalSampler, type Random } from "../../numeric/sampling/random.ts";
 import { median, sum } from "../../numeric/stats/statistics.ts";
-import type { Problem } from "../model.ts";
 import { SeriesTerm, type SeriesView } from "../objective/series_term.ts";
+import type { NoiseName } from "../options.ts";
+import { localKey } from "../parameters/settings.ts";
+import type { Estimate } from "../result/result.ts";
+import { givenDeviations, variancesGiven } from "./given.ts";
 import { leastSquaresDensity } from "./least_squares_density.ts";
 import {
   type EstimateSpread,
   type Linearization,
-  type NoiseDensity,
   type NoiseModel,
   type NoiseScore,
   type NoiseSubject,
   plainSpread,
-  type ProjectedShare,
   type Scatter,
   seriesTermsOf,
 } from "./noise_model.ts";
+import { driftWarnings, mismatchWarnings, relativeBiasWarnings } from "./review.ts";
+import { isOrigin } from "./runs.ts";
+import { NORMAL_CONSTANT, reportingUnit, sizeEstimate } from "./sizes.ts";
 
 /** Huber's threshold, in standard deviations, that loses 5% of efficiency on normal noise. */
 const HUBER_THRESHOLD = 1.345;
@@ -32,41 +36,30 @@ const MEDIAN_TO_DEVIATION = 1.4826;
 /** Weights have settled when none changes by more than this share. */
 const SETTLED = 1e-4;
 
-/** Whether variances are given. Weights on some values and none on others would mean nothing. */
-export function variancesGiven({ blocks }: Problem): boolean {
-  const parts = blocks.flatMap((block) =>
-    block.kind === "series"
-      ? block.series.map(({ name, variance }) => ({ name, given: variance !== undefined }))
-      : [{ name: block.experiments[0].quantity.toLowerCase(), given: block.weighted }]
-  );
-  const without = [...new Set(parts.filter(({ given }) => !given).map(({ name }) => quote(name)))];
-  const any = parts.some(({ given }) => given);
-  if (!any || without.length === 0) return any;
-  throw new InputError(
-    `Cannot weigh the data: some have variances, but not ${listOf(without)}; give all or none`,
-    { key: "variances" },
-  );
-}
-
 /** Weighted least squares as a model of the noise. */
 export class LeastSquaresNoise implements NoiseModel {
+  readonly name: NoiseName;
+  readonly additive = true;
   readonly known: boolean;
   readonly inDataUnits: boolean;
   readonly reweighs: boolean;
+  readonly bySeries: boolean;
   readonly #terms: SeriesTerm[];
   readonly #views: SeriesView[];
   readonly #relative: boolean;
   readonly #huber: boolean;
 
   /**
-   * @param bySeries Whether each series has noise of its own size.
+   * @param name Whether the noise is of one size, of one for each series, or stated by the table.
    * @throws {InputError} If given variances contradict the options.
    */
-  constructor(readonly subject: NoiseSubject, readonly bySeries = false) {
+  constructor(readonly subject: NoiseSubject, name: "common" | "series" | "given") {
+    const bySeries = this.bySeries = name === "series";
     const { loss } = subject.settings;
     this.#relative = loss === "relative";
     this.#huber = loss === "robust";
-    this.known = variancesGiven(subject.problem);
+    this.known = name === "given" || variancesGiven(subject.problem);
+    this.name = name;
     if (this.known && (this.#relative || bySeries)) {
       const option = this.#relative ? "the relative loss" : "noise estimated for each series";
       throw new InputError(`Cannot use given variances together with ${option}: choose one`, {
@@ -81,6 +74,19 @@ export class LeastSquaresNoise implements NoiseModel {
       term.relative = true;
       term.weights.fill(1);
     }
+    for (const { series, weights } of name === "given" ? this.#views : []) {
+      weights.set(givenDeviations(series).map((deviation) => 1 / deviation));
+    }
+  }
+
+  get description(): string {
+    const usual = this.#relative ? "one share of the value" : "of one size";
+    const size = this.known
+      ? "of the given size"
+      : this.bySeries
+      ? `${usual} in each series`
+      : usual;
+    return `Errors are taken as independent and ${size}.`;
   }
 
   objective(terms: readonly Term[], size: number): Objective {
@@ -129,6 +135,8 @@ export class LeastSquaresNoise implements NoiseModel {
       ...plainSpread(minimum, noiseVariance, this.known ? Infinity : freedom),
       scatter: (block, curve) => this.#scatter(block, curve, noiseVariance),
       sampler: () => this.#sampler(minimum),
+      estimates: () => this.#estimates(noiseVariance, freedom),
+      density: (projected) => leastSquaresDensity(this.subject, this, projected),
     };
   }
 
@@ -154,7 +162,8 @@ export class LeastSquaresNoise implements NoiseModel {
   #scatter(block: number, curve: number, noiseVariance: number): Scatter | undefined {
     const { views } = this.subject.terms[block] as SeriesTerm;
     const own = views.filter(({ series }) => series.curve === curve);
-    if (own.length === 0) return undefined;
+    const varies = own.some(({ weights }) => weights.some((weight) => weight !== weights[0]));
+    if (own.length === 0 || varies) return undefined;
     const variance = sum(own.map(({ weights }) => noiseVariance / weights[0] ** 2)) / own.length;
     return { add: (_, value, out) => out[0] += this.#relative ? variance * value ** 2 : variance };
   }
@@ -196,14 +205,71 @@ export class LeastSquaresNoise implements NoiseModel {
       if (this.#relative) deviance += sum(predicted.map((y) => y ? Math.log(y * y) : 0));
     }
     const parameters = this.known ? 0 : this.bySeries ? this.#views.length : 1;
-    return { deviance, parameters, squares: cost, comparable: !this.#relative && !this.#huber };
+    return {
+      deviance,
+      negLogLikelihood: this.#negLogLikelihood(cost),
+      parameters,
+      squares: cost,
+      unexplained: this.#relative || this.#huber ? NaN : cost,
+    };
+  }
+
+  #negLogLikelihood(cost: number): number {
+    const { terms, points } = this.subject;
+    // A projected block does not tell its weights.
+    if (this.#huber || (this.known && this.#terms.length < terms.length)) return NaN;
+    let [n, logSizes] = [points, 0];
+    for (const { block, views } of this.#terms) {
+      for (const { series, weights, predicted } of views) {
+        weights.forEach((weight, i) => {
+          if (isOrigin(block, series, i)) return;
+          const size = (this.#relative ? Math.abs(predicted[i]) : 1) / weight;
+          if (size > 0) logSizes += Math.log(size);
+          else n--;
+        });
+      }
+    }
+    if (this.known) return logSizes + (cost + n * Math.log(2 * Math.PI)) / 2;
+    return logSizes + n * (Math.log(cost / n) + NORMAL_CONSTANT) / 2;
+  }
+
+  #estimates(noiseVariance: number, freedom: number): Record<string, Estimate> {
+    if (this.known || !(noiseVariance >= 0)) return {};
+    const { problem, terms, points } = this.subject;
+    const name = this.#relative ? "cv" : "sd";
+    const label = this.#relative
+      ? "noise as a share of the value"
+      : "standard deviation of the noise";
+    if (!this.bySeries) {
+      const { unit, scale } = reportingUnit(this.#relative ? [] : this.#views, problem);
+      return { [name]: sizeEstimate(Math.sqrt(noiseVariance) / scale, freedom, { unit, label }) };
+    }
+    return Object.fromEntries(
+      this.#terms.flatMap(({ views }, b) =>
+        views.map(({ series, weights }) => {
+          const key = `${name}(${series.name})`, unit = this.#relative ? "" : series.unit;
+          const share = freedom * weights.length / points;
+          const estimate = sizeEstimate(1 / weights[0], share, { unit, label });
+          return [terms.length > 1 ? localKey(key, b) : key, estimate];
+        })
+      ),
+    );
+  }
+
+  review(freedom: number): Warning[] {
+    const { terms, points } = this.subject;
+    const squares = sum(this.#terms.map(({ residuals }) => dot(residuals, residuals)));
+    const drift = driftWarnings(this.#terms);
+    const isPlain = this.inDataUnits && !this.#huber && this.#terms.length === terms.length;
+    return [
+      ...drift,
+      ...this.#relative ? relativeBiasWarnings(squares / points) : [],
+      ...isPlain && drift.length === 0 ? mismatchWarnings(this.#views, "common", freedom) : [],
+    ];
   }
 
   deviationOf({ weights }: SeriesView): number | undefined {
-    return this.known || this.bySeries ? 1 / weights[0] : undefined;
-  }
-
-  density(projected?: ProjectedShare): NoiseDensity {
-    return leastSquaresDensity(this.subject, this, projected);
+    const isOwn = this.known || this.bySeries;
+    return isOwn && weights.every((weight) => weight === weights[0]) ? 1 / weights[0] : undefined;
   }
 }

@@ -1,10 +1,12 @@
 /** The contract between the engine and a model of the noise. No other code knows how data scatter. */
+import type { Warning } from "../../base/report.ts";
 import { quadraticForm } from "../../numeric/linalg/vectors.ts";
 import type { Box, Objective, Term } from "../../numeric/optimize/sum_of_squares.ts";
 import type { Random } from "../../numeric/sampling/random.ts";
 import type { Problem } from "../model.ts";
 import { SeriesTerm, type SeriesView } from "../objective/series_term.ts";
 import type { FitSettings } from "../options.ts";
+import type { Estimate } from "../result/result.ts";
 
 /** The data that a noise model describes. */
 export interface NoiseSubject {
@@ -28,6 +30,8 @@ export interface Linearization {
   freedom: number;
   /** The degrees of freedom that blocks used up on unknowns of their own. */
   eliminated: number;
+  /** For each unknown, the curvature of −ln p of its prior, if there are priors. */
+  priorCurvature?: Float64Array;
 }
 
 /**
@@ -43,16 +47,24 @@ export interface EstimateSpread {
   shares: number[];
   /** Writes, for each component, the variance of a function of some unknowns with this gradient. */
   variances(unknowns: ArrayLike<number>, gradient: ArrayLike<number>, out: Float64Array): void;
-  /** One component's covariance of all the unknowns, row by row. */
-  matrix(component: number): Float64Array;
+  /** The components' covariances of all the unknowns, summed with these weights, row by row. */
+  matrix(weights: readonly number[]): Float64Array;
   /** How a new measurement of one curve of a block scatters; nothing if that curve was not measured. */
   scatter(block: number, curve: number): Scatter | undefined;
   /** Returns a function that replaces the terms' data by the fit plus fresh noise. */
   sampler(): (random: Random) => void;
+  /** The estimates of the noise's own parameters. */
+  estimates(): Record<string, Estimate>;
+  /** The density for a posterior. The terms were last evaluated at the minimum. */
+  density(projected?: ProjectedShare): NoiseDensity;
+  /** The likelihood at this minimum, where it takes the derivatives to find it. */
+  score?: Pick<NoiseScore, "deviance" | "negLogLikelihood" | "parameters">;
 }
 
 /** The noise of a new measurement. */
 export interface Scatter {
+  /** Whether it is symmetric about the logarithm of the value, and not about the value. */
+  logarithmic?: boolean;
   /** Adds, for each component, its variance at a place where the model has this value. */
   add(x: number, value: number, variances: Float64Array): void;
 }
@@ -61,12 +73,14 @@ export interface Scatter {
 export interface NoiseScore {
   /** −2 ln L as AICc and BIC use it, without the constant that all models of these data share. */
   deviance: number;
+  /** −ln L with all its constants, in the units of the data; NaN if the loss is no likelihood. */
+  negLogLikelihood: number;
   /** How many parameters of the noise were estimated. */
   parameters: number;
   /** The weighted sum of squares. */
   squares: number;
-  /** Whether that sum can be set against the data's own variation, for R². */
-  comparable: boolean;
+  /** The sum of squares under the terms' weights, for R²; NaN if the loss gives R² no meaning. */
+  unexplained: number;
 }
 
 /** A parameter of the noise that a posterior samples. */
@@ -75,6 +89,8 @@ export interface NoiseLevel {
   unit: string;
   /** The size of the values that it applies to, which sets its default prior. */
   scale: number;
+  /** The value that it cannot reach, if it has one: 1 for a correlation. */
+  limit?: number;
   /** Its value at the best fit. */
   start: number;
   /** The number of values that tell of it. */
@@ -84,6 +100,8 @@ export interface NoiseLevel {
 /** The likelihood of the series, as a function of the model's values and the noise's parameters. */
 export interface NoiseDensity {
   levels: NoiseLevel[];
+  /** What it assumes, where that is not what the fit assumed. */
+  description?: string;
   /**
    * −2 ln L less a constant, at the terms' last predictions.
    *
@@ -103,6 +121,12 @@ export interface ProjectedShare {
 
 /** How measurements scatter. It serves the fit, every kind of interval, bands and AICc. */
 export interface NoiseModel {
+  /** Its value of the option `noise`. */
+  readonly name: FitSettings["noise"];
+  /** What it assumes, as sentences for the result. */
+  readonly description: string;
+  /** Whether the objective is the sum of the terms' own costs. */
+  readonly additive: boolean;
   /** Whether the size of the noise was given, so that standard errors ignore the residuals. */
   readonly known: boolean;
   /** Whether the objective is a plain sum of squares, in the problem's `residualUnit`. */
@@ -114,12 +138,15 @@ export interface NoiseModel {
   /** Estimates the weights from the fit that `evaluate` puts the terms at. Says if they changed. */
   reweigh(evaluate: () => void): boolean;
   spread(minimum: Linearization): EstimateSpread;
-  /** The score of the point that the terms were last evaluated at, whose cost this is. */
+  /**
+   * The score of the point that the objective was last evaluated at, whose cost this is. It leaves
+   * each term's `residuals` standardised, so that they should look independent and of one size.
+   */
   score(cost: number): NoiseScore;
   /** The standard deviation of a series, where one was given or estimated for it alone. */
   deviationOf(view: SeriesView): number | undefined;
-  /** The density for a posterior. The terms were last evaluated at the best fit. */
-  density(projected?: ProjectedShare): NoiseDensity;
+  /** What the residuals say against this noise model, after {@link score}. */
+  review(freedom: number): Warning[];
 }
 
 /** The terms whose residuals the engine itself forms. */
@@ -132,7 +159,7 @@ export function plainSpread(
   { x: { length: n }, inverse }: Linearization,
   noiseVariance: number,
   freedom: number,
-): Omit<EstimateSpread, "scatter" | "sampler"> {
+): Pick<EstimateSpread, "noiseVariance" | "freedom" | "shares" | "variances" | "matrix"> {
   return {
     noiseVariance,
     freedom,
@@ -140,6 +167,6 @@ export function plainSpread(
     variances(unknowns, gradient, out): void {
       out[0] = noiseVariance * quadraticForm(inverse, n, unknowns, gradient);
     },
-    matrix: () => inverse.map((value) => noiseVariance * value),
+    matrix: ([weight]) => inverse.map((value) => weight * noiseVariance * value),
   };
 }

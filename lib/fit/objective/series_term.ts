@@ -13,12 +13,16 @@ export interface SeriesView {
   predicted: Float64Array;
   weights: Float64Array;
   residuals: Float64Array;
+  /** As in the series, but a resample may change it. */
+  censored: Int8Array;
 }
 
 /** The weighted residuals of one experiment's series, as a term of the objective. */
 export class SeriesTerm implements Term {
   /** The measured values, series after series. */
   readonly observed: Float64Array;
+  /** For each value, −1 or 1 if it is a limit that the true one lies below or above. */
+  readonly censored: Int8Array;
   /** What each residual is multiplied by. */
   readonly weights: Float64Array;
   /** The weighted residuals, model less measured, at the last point. */
@@ -42,6 +46,7 @@ export class SeriesTerm implements Term {
     const vector = (): Float64Array => new Float64Array(this.observed.length);
     [this.weights, this.residuals, this.slopes] = [vector(), vector(), vector()];
     this.evaluator = new Evaluator(block, this.observed.length, differencing, budget);
+    this.censored = new Int8Array(this.observed.length);
     let end = 0;
     this.views = block.series.map((series) => {
       const offset = end;
@@ -53,14 +58,19 @@ export class SeriesTerm implements Term {
         this.residuals,
       ].map((vector) => vector.subarray(offset, end));
       weights.fill(series.variance ? 1 / Math.sqrt(series.variance) : series.scale ?? 1);
-      return { series, offset, observed, predicted, weights, residuals };
+      const censored = this.censored.subarray(offset, end);
+      censored.set(series.censored ?? []);
+      return { series, offset, observed, predicted, weights, residuals, censored };
     });
   }
 
   /** Returns a function that puts the present data back, after a resample has replaced them. */
   keepData(): () => void {
-    const observed = this.observed.slice();
-    return () => this.observed.set(observed);
+    const [observed, censored] = [this.observed.slice(), this.censored.slice()];
+    return () => {
+      this.observed.set(observed);
+      this.censored.set(censored);
+    };
   }
 
   cost(values: Float64Array): number {

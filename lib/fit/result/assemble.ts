@@ -3,15 +3,24 @@ import type { Warning } from "../../base/report.ts";
 import { formatNumber } from "../../base/text.ts";
 import { FORMAT, VERSION } from "../../base/version.ts";
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
+import { sum } from "../../numeric/stats/statistics.ts";
 import { experimentsOf } from "../model.ts";
+import { varianceWarnings } from "../noise/review.ts";
+import type { ThinnedBlock } from "../noise/usable_points.ts";
 import { SeriesTerm } from "../objective/series_term.ts";
 import type { SearchResult } from "../search/minimize.ts";
 import type { Setup } from "../setup.ts";
 import { Covariance } from "../uncertainty/covariance.ts";
 import { bareEstimate, estimateParameters, finiteOrNull } from "../uncertainty/estimates.ts";
 import { deriveEstimates, type Fitted, fittedCurves } from "../uncertainty/propagate.ts";
-import { residualWarnings, statisticsOf } from "./goodness.ts";
-import type { ExperimentResult, FitResult, ParameterEstimate, SeriesResult } from "./result.ts";
+import { statisticsOf } from "./goodness.ts";
+import type {
+  ExperimentResult,
+  FitResult,
+  NoiseResult,
+  ParameterEstimate,
+  SeriesResult,
+} from "./result.ts";
 
 /** What the projected blocks say at `x`: for each block its experiments, and their totals. */
 export function describeProjected(
@@ -29,22 +38,55 @@ export function describeProjected(
   return total;
 }
 
-/** A term's series with the model's values at the point that it last evaluated. */
-export function seriesOf(setup: Setup, term: SeriesTerm): SeriesResult[] {
-  return term.views.map((view) => {
-    const { name, unit, x, observed, curve } = view.series, noise = setup.noise.deviationOf(view);
+/** A term's series with the model's values at `x`. Values that were left out are shown too. */
+function seriesOf(setup: Setup, term: SeriesTerm, x: Float64Array): SeriesResult[] {
+  const { whole, sources } = term.block as Partial<ThinnedBlock>;
+  const { series } = whole ?? term.block;
+  const fitted = whole
+    ? new Float64Array(sum(series.map((one) => one.x.length)))
+    : term.evaluator.predicted;
+  whole?.predict(gather(x, term.unknowns), fitted);
+  let end = 0;
+  return series.map(({ name, unit, x, observed, curve, deviations, censored }, s) => {
+    const view = term.views[sources?.indexOf(s) ?? s],
+      noise = view && setup.noise.deviationOf(view);
     return {
       name,
       unit,
       x,
       observed,
-      fitted: Array.from(view.predicted, (value) => value + 0),
-      ...view.series.deviations && { deviations: view.series.deviations.map(finiteOrNull) },
-      ...view.series.censored && { censored: view.series.censored },
+      fitted: Array.from(fitted.subarray(end, end += x.length), (value) => value + 0),
+      ...deviations && { deviations: deviations.map(finiteOrNull) },
+      ...censored && { censored },
       ...noise !== undefined && { noise },
       ...curve !== undefined && { curve },
     };
   });
+}
+
+function noiseOf({ noise, problem, settings }: Setup, covariance?: Covariance): NoiseResult {
+  const outliers = settings.loss === "robust"
+    ? "Outliers are discounted by Huber's loss."
+    : undefined;
+  return {
+    model: noise.name,
+    description: [problem.noiseNote ?? noise.description, outliers].filter(Boolean).join(" "),
+    parameters: covariance?.spread.estimates() ?? {},
+  };
+}
+
+/** The covariances and correlations of the parameters that have a standard error. */
+function matricesOf(
+  { order, unknowns }: Setup,
+  estimates: ParameterEstimate[],
+  covariance?: Covariance,
+): Pick<FitResult, "covariance" | "correlation"> {
+  const known = order.filter((j) => estimates[j].stdError !== null);
+  const names = known.map((j) => unknowns[j].key), all = covariance?.correlations();
+  const correlation = known.map((i) => known.map((j) => all![i * unknowns.length + j] + 0));
+  const errors = known.map((j) => estimates[j].stdError!);
+  const matrix = correlation.map((row, a) => row.map((r, b) => r * errors[a] * errors[b] + 0));
+  return { covariance: { names, matrix }, correlation: { names, matrix: correlation } };
 }
 
 function statusWarnings({ budget, settings }: Setup, { status }: SearchResult): Warning[] {
@@ -141,13 +183,14 @@ export async function assemble(
   const alternatives = covariance ? alternativesOf(setup, found, estimates) : [];
 
   // Everything above moved the terms; what follows reads them at the minimum.
-  const cost = setup.objective.cost(x);
+  const cost = setup.dataObjective.cost(x);
   const totals = projected ?? { eliminated: 0, spread: 0 };
   const freedom = covariance?.degreesOfFreedom ??
     setup.points - totals.eliminated - setup.freeCount;
-  const score = setup.noise.score(cost);
+  const score = { ...setup.noise.score(cost), ...covariance?.spread.score };
   const statistics = statisticsOf(setup, score, freedom, totals);
-  if (covariance) warnings.push(...residualWarnings(setup, score.squares, freedom));
+  if (covariance) warnings.push(...setup.noise.review(freedom));
+  if (covariance && setup.noise.known) warnings.push(...varianceWarnings(score.squares, freedom));
   let count = 0;
   const experiments = problem.blocks.map((block, b) =>
     experimentsOf(block).map(({ name, ...info }, e): ExperimentResult => {
@@ -158,7 +201,7 @@ export async function assemble(
         ...info,
         parameters: {},
         derived: {},
-        series: term instanceof SeriesTerm && evaluated ? seriesOf(setup, term) : [],
+        series: term instanceof SeriesTerm && evaluated ? seriesOf(setup, term, x) : [],
         curves: [],
         ...projected?.experiments[b]?.[e],
       };
@@ -166,10 +209,6 @@ export async function assemble(
   );
   const derived = describeExperiments({ setup, x, covariance }, experiments, estimates, evaluated);
 
-  const known = order.filter((j) => estimates[j].stdError !== null);
-  const names = known.map((j) => unknowns[j].key);
-  const matrixOf = (entry: "between" | "correlation"): number[][] =>
-    known.map((i) => known.map((j) => covariance![entry](i, j) + 0));
   const unit = setup.noise.inDataUnits && problem.residualUnit || "";
   const result: FitResult = {
     format: FORMAT,
@@ -184,15 +223,15 @@ export async function assemble(
     derived,
     experiments: experiments.flat(),
     statistics,
+    noise: noiseOf(setup, covariance),
     units: { objective: unit && (/^\p{L}+$/u.test(unit) ? `${unit}²` : `(${unit})²`), rmse: unit },
-    covariance: { names, matrix: matrixOf("between") },
-    correlation: { names, matrix: matrixOf("correlation") },
+    ...matricesOf(setup, estimates, covariance),
     alternatives,
     warnings: [
       ...statusWarnings(setup, found),
       ...problem.warnings ?? [],
       ...warnings,
-      ...alternatives.slice(0, 1).map((other) => alternativeWarning(cost, other)),
+      ...alternatives.slice(0, 1).map((other) => alternativeWarning(found.cost, other)),
     ],
     study: setup.study(),
   };

@@ -13,10 +13,9 @@ export function estimateTable(title: string, estimates: Record<string, Estimate>
     title,
     columns: ["Name", "Value", "Std. error", "95% from", "to", "Unit", "Meaning"],
     digits: [0, digits, 2, digits, digits],
-    rows: entries.map(([name, { value, stdError, interval, unit, label, note }]) => [
+    rows: entries.map(([name, { value, stdError, interval, unit, label, note, arbitrary }]) => [
       name,
-      value,
-      stdError,
+      ...arbitrary ? ["not determined", null] : [value, stdError],
       ...interval?.map((end) => end ?? "no limit") ?? [null, null],
       unit,
       note && label ? `${label} (${note})` : note ?? label,

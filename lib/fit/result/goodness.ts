@@ -1,6 +1,4 @@
-/** How well a model fits, and what its residuals say about the assumptions behind the intervals. */
-import type { Warning } from "../../base/report.ts";
-import { formatNumber } from "../../base/text.ts";
+/** How well a model fits. */
 import { sum } from "../../numeric/stats/statistics.ts";
 import type { NoiseScore } from "../noise/noise_model.ts";
 import type { Setup } from "../setup.ts";
@@ -35,55 +33,15 @@ export function statisticsOf(
   projected: { eliminated: number; spread: number },
 ): Statistics {
   const n = setup.points;
-  const { deviance, parameters, squares, comparable } = score;
+  const { deviance, parameters, squares, unexplained } = score;
   const k = setup.freeCount + projected.eliminated + parameters;
   return {
     points: n,
     degreesOfFreedom,
     rmse: finiteOrNull(Math.sqrt(squares / n)),
-    r2: comparable ? finiteOrNull(1 - squares / (variationOf(setup) + projected.spread)) : null,
+    r2: finiteOrNull(1 - unexplained / (variationOf(setup) + projected.spread)),
     aicc: n > k + 1 ? finiteOrNull(deviance + 2 * k * n / (n - k - 1)) : null,
     bic: finiteOrNull(deviance + k * Math.log(n)),
+    negLogLikelihood: finiteOrNull(score.negLogLikelihood),
   };
-}
-
-/** Warnings about the residuals. The terms must last have been evaluated at the minimum. */
-export function residualWarnings(setup: Setup, cost: number, freedom: number): Warning[] {
-  const warnings: Warning[] = [];
-  let [products, squares, signal, pairs] = [0, 0, 0, 0];
-  for (const { views } of setup.seriesTerms) {
-    for (const { series: { x, observed }, weights, residuals } of views) {
-      for (let i = 0; i < x.length; i++) {
-        squares += residuals[i] ** 2;
-        signal += (weights[i] * observed[i]) ** 2;
-        if (!(x[i] > x[i - 1])) continue;
-        products += residuals[i] * residuals[i - 1];
-        pairs++;
-      }
-    }
-  }
-  const correlation = products / squares;
-  // Independent noise passes both limits in about one fit in a thousand.
-  if (correlation > 0.5 && correlation * Math.sqrt(pairs) > 3.1 && squares > 1e-10 * signal) {
-    const widening = Math.sqrt((1 + correlation) / (1 - correlation));
-    warnings.push({
-      code: "correlated-residuals",
-      message: `The residuals drift instead of scattering (neighbours correlate at ` +
-        `${correlation.toFixed(2)}), as they do when the model misses a trend or errors add up ` +
-        `along a run. The intervals assume independent errors: read them as about ` +
-        `${formatNumber(widening, 2)} times too narrow, and look at the residuals.`,
-    });
-  }
-  const ratio = cost / freedom;
-  if (
-    setup.noise.known && freedom > 0 && Math.abs(Math.log(ratio)) > 0.7 + 4 * Math.sqrt(2 / freedom)
-  ) {
-    warnings.push({
-      code: "variance-mismatch",
-      message: `The residuals are ${formatNumber(Math.sqrt(ratio), 2)} times the size that the ` +
-        "given variances predict. The intervals trust the variances: correct them, or leave them " +
-        "out to have the intervals scaled by the residuals.",
-    });
-  }
-  return warnings;
 }

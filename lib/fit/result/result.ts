@@ -18,6 +18,8 @@ export interface Estimate {
   label: string;
   /** Why the standard error or the interval is missing, or not to be relied on. */
   note?: string;
+  /** Set where the data leave the value open, so that `value` is only where the search stopped. */
+  arbitrary?: true;
 }
 
 /** A parameter's estimate, with how it was fitted. */
@@ -136,6 +138,18 @@ export interface Statistics {
   aicc: number | null;
   /** The Bayesian information criterion. Lower is better. */
   bic: number | null;
+  /** −ln L with all its constants and without priors. Results saved by release 0.1.0 lack it. */
+  negLogLikelihood?: number | null;
+}
+
+/** The noise that a fit assumed, and what it found of it. */
+export interface NoiseResult {
+  /** The noise model that was used, as the option `noise` names it. It is never `"auto"`. */
+  model: FitSettings["noise"];
+  /** What that assumes, in plain words. */
+  description: string;
+  /** Its parameters, such as `sd`, `cv` and `correlation`. Those of one series are like `cv(A)`. */
+  parameters: Record<string, Estimate>;
 }
 
 /** The lowest objective that can be had with one parameter held at each of some values. */
@@ -184,6 +198,8 @@ export interface FitResult {
   experiments: ExperimentResult[];
   /** How well the model fits. */
   statistics: Statistics;
+  /** The noise behind the intervals. Results saved by release 0.1.0 lack it. */
+  noise?: NoiseResult;
   /** The units of the objective and of the RMSE; empty where they are weighted or mixed. */
   units: { objective: string; rmse: string };
   /** The covariance of the parameters that have a standard error. */

@@ -1,6 +1,6 @@
-import type { Minimum } from "../../numeric/optimize/least_squares.ts";
+import { LeastSquares, type Minimum } from "../../numeric/optimize/least_squares.ts";
 import { distinctMinima } from "../../numeric/optimize/multistart.ts";
-import type { Point } from "../../numeric/optimize/sum_of_squares.ts";
+import { type Point, SumOfSquares } from "../../numeric/optimize/sum_of_squares.ts";
 import { studentFactor } from "../../numeric/stats/statistics.ts";
 import { Stop } from "../objective/budget.ts";
 import type { FitProgress } from "../options.ts";
@@ -119,9 +119,22 @@ async function reweighed(setup: Setup, minima: Minima): Promise<Minima> {
   return { best, others: rivalsOf(setup, best, all) };
 }
 
+/**
+ * The minimum below the start. Far from the data a likelihood is nearly flat, since large noise
+ * explains anything, so plain least squares also leads the way.
+ */
+async function descendFromStart(setup: Setup): Promise<Minimum> {
+  const { solver, start, box, precision: { coarse } } = setup;
+  const direct = await solver.descend(start, box, coarse);
+  if (setup.noise.additive) return direct;
+  const plain = new LeastSquares(new SumOfSquares(setup.terms, start.length), setup.pacer);
+  const led = await solver.descend((await plain.descend(start, box, coarse)).x, box, coarse);
+  return led.cost < direct.cost * (1 - 1e-4) ? led : direct;
+}
+
 /** Descends from the start, searches the box, polishes the lowest minimum and settles the weights. */
 async function findMinima(setup: Setup, monitor: SearchMonitor, threads?: number): Promise<Minima> {
-  const fromStart = await setup.solver.descend(setup.start, setup.box, setup.precision.coarse);
+  const fromStart = await descendFromStart(setup);
   let found = [fromStart];
   if (setup.settings.search === "global") {
     monitor.stage = "searching";

@@ -3,10 +3,15 @@ import {
   type PseudoInverse,
   pseudoInverse,
 } from "../../numeric/linalg/pseudo_inverse.ts";
+import { quadraticForm } from "../../numeric/linalg/vectors.ts";
 import { type Box, holding } from "../../numeric/optimize/sum_of_squares.ts";
-import { studentFactor } from "../../numeric/stats/statistics.ts";
+import { studentFactor, sum } from "../../numeric/stats/statistics.ts";
+import { StudentMixture } from "../../numeric/stats/student_mixture.ts";
 import type { EstimateSpread } from "../noise/noise_model.ts";
 import type { Setup } from "../setup.ts";
+
+/** Residuals below this share of the data are taken for rounding. */
+const ROUNDING = 1e-9;
 
 /** How far one number can be trusted. Both are NaN if the data do not determine it. */
 export interface Uncertainty {
@@ -27,10 +32,18 @@ export class Covariance {
   readonly spread: EstimateSpread;
   /** Far values of single unknowns that the data turned out to accept, with the others refitted. */
   readonly accepted: { unknown: number; x: Float64Array }[] = [];
+  /** The unknowns whose curvature misleads: far values of them fit as well. */
+  readonly loose = new Set<number>();
   /** Half the width of a 95% interval, in standard errors, under one component of the spread. */
   readonly #factor: number;
   readonly #inverse: PseudoInverse;
+  readonly #hessian: Float64Array;
+  readonly #mixture?: StudentMixture;
   readonly #variances: Float64Array;
+  readonly #priorFactor: number;
+  /** A cost that rounding alone can cause. */
+  readonly #rounding: number;
+  #threshold?: number;
 
   /** @param eliminated The degrees of freedom that blocks used up on unknowns of their own. */
   constructor(readonly setup: Setup, readonly x: Float64Array, eliminated: number) {
@@ -39,26 +52,74 @@ export class Covariance {
     const box = this.box = holding(setup.box, x, [...x.keys()].filter((j) => !active[j]));
     setup.useDifferences("central");
     const cost = this.cost = objective.linearize(x, box);
-    setup.useDifferences("forward");
-    const hessian = objective.hessian.toDense();
+    const hessian = this.#hessian = objective.hessian.toDense();
     if (cost === Infinity) hessian.fill(0);
     this.#inverse = pseudoInverse(hessian, active, Math.max(1e-13, (30 * accuracy) ** 2));
     const { inverse, flat } = this.#inverse;
     const rank = active.filter(Boolean).length - flat.length;
     const freedom = this.degreesOfFreedom = setup.points - eliminated - rank;
-    this.spread = setup.noise.spread({ x, cost, box, inverse, freedom, eliminated });
-    this.#factor = this.spread.freedom > 0 ? studentFactor(this.spread.freedom) : NaN;
-    this.#variances = new Float64Array(this.spread.shares.length);
+    const { penalized, dataObjective } = setup;
+    const factor = this.#priorFactor = penalized?.factorAt(x) ?? 1;
+    const { shares, freedom: own } = this.spread = setup.noise.spread({
+      x,
+      cost: penalized ? dataObjective.linearize(x, box) : cost,
+      box,
+      inverse: penalized ? inverse.map((value) => value * factor) : inverse,
+      freedom,
+      eliminated,
+      priorCurvature: penalized?.curvatureAt(x),
+    });
+    setup.useDifferences("forward");
+    this.#factor = own > 0 ? studentFactor(own) : NaN;
+    this.#mixture = shares.length > 1 && own > 0 ? new StudentMixture(own, shares) : undefined;
+    this.#variances = new Float64Array(shares.length);
+    const signal = sum(
+      setup.seriesTerms.map(({ observed, weights }) =>
+        sum(observed.map((y, i) => (y * weights[i]) ** 2))
+      ),
+    );
+    const isPlain = setup.noise.inDataUnits;
+    this.#rounding = isPlain ? signal * Math.max(ROUNDING, 100 * accuracy) ** 2 : 0;
   }
 
-  /** s², or NaN if there are no degrees of freedom to estimate it from. */
+  /** The rise in cost that one unit of −2 ln L causes, or NaN if nothing is left to estimate it from. */
   get noiseVariance(): number {
-    return this.spread.noiseVariance;
+    return this.spread.noiseVariance * this.#priorFactor;
   }
 
-  /** The rise in cost that marks the end of a 95% interval. */
+  /** Whether the fit leaves only rounding, which says nothing of how well it is determined. */
+  get isExact(): boolean {
+    return this.cost <= this.#rounding;
+  }
+
+  /** The rise in cost that marks the end of a 95% interval, for the parameters on average. */
   get threshold(): number {
-    return this.#factor ** 2 * this.noiseVariance;
+    if (this.#threshold !== undefined) return this.#threshold;
+    const own = [...this.x.keys()].map((j) => this.#ownThreshold([j], [1])).filter((rise) =>
+      rise > 0
+    );
+    return this.#threshold = own.length > 0
+      ? sum(own) / own.length
+      : this.#factor ** 2 * this.noiseVariance;
+  }
+
+  #ownThreshold(unknowns: ArrayLike<number>, gradient: ArrayLike<number>): number {
+    const curved = quadraticForm(this.#inverse.inverse, this.x.length, unknowns, gradient);
+    return this.halfWidthOf(unknowns, gradient) ** 2 / curved;
+  }
+
+  /**
+   * The rise in cost that marks the end of the 95% interval of a function of some unknowns. It is the
+   * one that gives the linear interval where the model is linear. For least squares that is t²s².
+   */
+  thresholdFor(unknowns: ArrayLike<number>, gradient: ArrayLike<number>): number {
+    const own = this.#ownThreshold(unknowns, gradient);
+    return own > 0 && own < Infinity ? own : this.threshold;
+  }
+
+  /** The highest cost that the data accept, as far as unknown `j` is concerned. */
+  limitFor(j: number): number {
+    return this.cost + Math.max(this.thresholdFor([j], [1]) || 0, this.#rounding);
   }
 
   /** The groups of unknowns that can change together without changing the fit. */
@@ -76,33 +137,67 @@ export class Covariance {
     );
   }
 
-  /** The covariance of two unknowns. */
-  between(i: number, j: number): number {
-    return this.noiseVariance * this.#inverse.inverse[i * this.x.length + j];
+  /** The inverse curvature of the cost between two unknowns, which says how one follows the other. */
+  inverseBetween(i: number, j: number): number {
+    return this.#inverse.inverse[i * this.x.length + j];
   }
 
-  /** The correlation of two unknowns, which has a meaning even where the fit is exact. */
-  correlation(i: number, j: number): number {
-    const [{ inverse }, n] = [this.#inverse, this.x.length];
-    if (i === j) return 1;
-    return inverse[i * n + j] / Math.sqrt(inverse[i * n + i]) / Math.sqrt(inverse[j * n + j]);
+  /** The rise in cost that the curvature predicts for a shift of all the unknowns. */
+  riseAt(shift: Float64Array): number {
+    return quadraticForm(this.#hessian, shift.length, [...shift.keys()], shift);
+  }
+
+  /** The correlations of all the unknowns, row by row. They have a meaning even for an exact fit. */
+  correlations(): Float64Array {
+    const { x: { length: n }, spread } = this;
+    const matrix = spread.noiseVariance > 0
+      ? spread.matrix(this.#evenWeights())
+      : this.#inverse.inverse;
+    const sizes = Array.from(this.x, (_, j) => Math.sqrt(matrix[j * n + j]));
+    return matrix.map((value, k) =>
+      k % (n + 1) === 0 ? 1 : value / sizes[k % n] / sizes[Math.floor(k / n)]
+    );
+  }
+
+  /** The components' shares over their sizes, so that a rare but wide one does not set the correlations. */
+  #evenWeights(): number[] {
+    const { shares } = this.spread, variances = this.#variances, sizes = shares.map(() => 0);
+    if (shares.length === 1) return [1];
+    for (const j of this.x.keys()) {
+      this.spread.variances([j], [1], variances);
+      if (variances[0] > 0) variances.forEach((variance, k) => sizes[k] += variance / variances[0]);
+    }
+    return shares.map((share, k) => share / (sizes[k] || 1));
   }
 
   /**
-   * The uncertainty of a function of some unknowns.
+   * Half the width of the 95% interval of a function of some unknowns.
    *
    * @param addNoise Adds the variance of a measurement to that of each component, for a prediction.
    */
-  uncertaintyOf(
+  halfWidthOf(
     unknowns: ArrayLike<number>,
     gradient: ArrayLike<number>,
     addNoise?: (variances: Float64Array) => void,
-  ): Uncertainty {
-    if (!estimable(this.#inverse, unknowns, gradient)) return { stdError: NaN, halfWidth: NaN };
+  ): number {
+    if (!estimable(this.#inverse, unknowns, gradient)) return NaN;
     const variances = this.#variances;
     this.spread.variances(unknowns, gradient, variances);
     addNoise?.(variances);
-    const stdError = Math.sqrt(Math.max(0, variances[0]));
-    return { stdError, halfWidth: this.#factor * stdError };
+    return this.#mixture?.halfWidth(variances, 0.95) ??
+      this.#factor * Math.sqrt(Math.max(0, variances[0]));
+  }
+
+  /**
+   * The uncertainty of a function of some unknowns. A mixture's tails are heavy, so its standard error
+   * is half the width of the interval that holds 68.27%.
+   */
+  uncertaintyOf(unknowns: ArrayLike<number>, gradient: ArrayLike<number>): Uncertainty {
+    const halfWidth = this.halfWidthOf(unknowns, gradient);
+    if (Number.isNaN(halfWidth)) return { stdError: NaN, halfWidth };
+    const variances = this.#variances;
+    const stdError = this.#mixture?.halfWidth(variances, 0.6827) ??
+      Math.sqrt(Math.max(0, variances[0]));
+    return { stdError, halfWidth };
   }
 }

@@ -25,7 +25,7 @@ export function linearEstimate(
   { stdError, halfWidth: half }: Uncertainty,
   covariance: Covariance,
   [least, most]: readonly [number, number] = [-Infinity, Infinity],
-): Pick<Estimate, "value" | "stdError" | "interval" | "note"> {
+): Omit<Estimate, "unit" | "label"> {
   if (Number.isFinite(half)) {
     return {
       value,
@@ -33,10 +33,18 @@ export function linearEstimate(
       interval: [Math.max(least, value - half), Math.min(most, value + half)],
     };
   }
-  const note = Number.isNaN(covariance.noiseVariance)
-    ? "no points are left over to estimate the noise from"
-    : "not determined by the data";
-  return { value, stdError: null, interval: null, note };
+  const bare = { value, stdError: null, interval: null };
+  if (Number.isNaN(covariance.noiseVariance)) {
+    return { ...bare, note: "no points are left over to estimate the noise from" };
+  }
+  return { ...bare, note: NOT_DETERMINED, arbitrary: true };
+}
+
+const NOT_DETERMINED = "not determined by the data";
+
+/** The lowest and highest value that an unknown can have. A lower bound of zero is a sign. */
+function possibleValues({ lower, limits }: Unknown): [number, number] {
+  return [lower === 0 ? 0 : limits[0], limits[1]];
 }
 
 /** A parameter that has no uncertainty to report. */
@@ -62,7 +70,7 @@ export function bareEstimate(
 function bestStart(covariance: Covariance, moved: Float64Array, j: number): Float64Array {
   const { x, setup: { box: { lower, upper }, objective } } = covariance;
   const along = moved.map((value, i) => {
-    const power = covariance.between(i, j) / covariance.between(j, j) * x[j] / x[i];
+    const power = covariance.inverseBetween(i, j) / covariance.inverseBetween(j, j) * x[j] / x[i];
     const followed = value * (moved[j] / x[j]) ** power;
     return i === j || !Number.isFinite(followed) ? value : clamp(followed, lower[i], upper[i]);
   });
@@ -75,14 +83,14 @@ async function adapted(
   j: number,
   value: number,
 ): Promise<Float64Array | undefined> {
-  const { setup, threshold } = covariance;
+  const { setup } = covariance, limit = covariance.limitFor(j);
   const x = covariance.x.slice();
   x[j] = value;
   const { coarse } = setup.precision;
   const [block, ...more] = setup.unknowns[j].blocks;
-  if (more.length > 0 || setup.terms.length <= 4) {
+  if (more.length > 0 || setup.terms.length <= 4 || !setup.noise.additive || setup.penalized) {
     // A rough descent usually ends clearly on one side of the limit.
-    const box = holding(setup.box, x, [j]), limit = covariance.cost + threshold;
+    const box = holding(setup.box, x, [j]);
     const rough = await setup.solver.descend(bestStart(covariance, x, j), box, {
       ...coarse,
       tolerance: 1e-2,
@@ -97,7 +105,8 @@ async function adapted(
   const box = setup.boxOf(block, holding(setup.box, x, held));
   const found = await setup.solverOf(block).descend(gather(x, term.unknowns), box, coarse);
   term.unknowns.forEach((i, k) => x[i] = found.x[k]);
-  return found.cost <= term.cost(gather(covariance.x, term.unknowns)) + threshold ? x : undefined;
+  const rise = found.cost - term.cost(gather(covariance.x, term.unknowns));
+  return covariance.cost + rise <= limit ? x : undefined;
 }
 
 /** Whether the data would accept unknown `j` at another value. The covariance notes it if so. */
@@ -105,6 +114,16 @@ async function accepts(covariance: Covariance, j: number, value: number): Promis
   const x = await adapted(covariance, j, value);
   if (x) covariance.accepted.push({ unknown: j, x });
   return x !== undefined;
+}
+
+/** Whether an exact fit stays exact with unknown `j` a little to one side, and the others refitted. */
+async function acceptsNearby(covariance: Covariance, j: number): Promise<boolean> {
+  const { lower, upper, small } = covariance.setup.unknowns[j], value = covariance.x[j];
+  for (const share of [0.03, -0.03]) {
+    const other = clamp(value + share * Math.max(Math.abs(value), small), lower, upper);
+    if (other !== value && await adapted(covariance, j, other)) return true;
+  }
+  return false;
 }
 
 /**
@@ -118,13 +137,15 @@ function openFollowers(covariance: Covariance, estimates: ParameterEstimate[]): 
       const { value, interval, state, unit } = estimate, side = x[j] > value ? 1 : 0;
       if (j === leader || !interval || interval[side] === null) return [];
       const moved = Math.abs(x[j] - value), [key, other] = [unknowns[j].key, unknowns[leader].key];
-      if (!(moved > 1.5 * covariance.uncertaintyOf([j], [1]).halfWidth)) return [];
+      if (!(moved > 1.5 * covariance.halfWidthOf([j], [1]))) return [];
       if (moved < 0.4 * Math.abs(value)) {
         interval[side] = (side ? Math.max : Math.min)(interval[side]!, x[j]);
         estimate.note ??= `widened for other values of ${other}`;
         return [];
       }
-      interval[side] = null;
+      interval[side] = finiteOrNull(possibleValues(unknowns[j])[side]);
+      covariance.loose.add(j);
+      estimate.arbitrary = true;
       estimate.note = `it moves with ${other}, which is not determined`;
       estimate.state = "undetermined";
       return state !== "fitted" ? [] : [{
@@ -178,13 +199,20 @@ async function freeEstimate(
   warnings: Warning[],
 ): Promise<ParameterEstimate> {
   const unknown = covariance.setup.unknowns[j];
-  const { key, unit, label, limits, range, lower, upper } = unknown;
+  const { key, unit, label, range, lower, upper } = unknown;
   const value = covariance.x[j];
-  // A lower bound of zero is a sign, which an interval keeps too; any other only steers the search.
-  const possible = [lower === 0 ? 0 : limits[0], limits[1]] as const;
+  const possible = possibleValues(unknown);
   const uncertainty = covariance.uncertaintyOf([j], [1]);
   const linear = linearEstimate(value, uncertainty, covariance, possible);
-  if (linear.interval === null) return bareEstimate(unknown, value, linear.note!);
+  if (linear.interval === null) return { ...bareEstimate(unknown, value, linear.note!), ...linear };
+  if (covariance.isExact && await acceptsNearby(covariance, j)) {
+    covariance.loose.add(j);
+    warnings.push({
+      code: "not-identifiable",
+      message: `The data do not determine ${key}: other values fit them exactly too. ${CURE}`,
+    });
+    return { ...bareEstimate(unknown, value, NOT_DETERMINED), arbitrary: true };
+  }
   const bounds: ParameterEstimate["bounds"] = [finiteOrNull(lower), finiteOrNull(upper)];
   const estimate: ParameterEstimate = { ...linear, unit, label, state: "fitted", bounds };
   const half = uncertainty.halfWidth;
@@ -200,11 +228,14 @@ async function freeEstimate(
     code: "not-identifiable",
     message: `The data do not determine ${key}: ${seen}, so do not quote it. ${CURE}`,
   });
+  if (!open) return { ...estimate, note: "barely determined by the data", state: "undetermined" };
+  covariance.loose.add(j);
   return {
     ...estimate,
-    interval: [linear.interval[0], open ? null : linear.interval[1]],
-    note: open ? "the data set no upper limit" : "barely determined by the data",
+    interval: [linear.interval[0], finiteOrNull(possible[1])],
+    note: "the data set no upper limit",
     state: "undetermined",
+    arbitrary: true,
   };
 }
 

@@ -5,10 +5,12 @@ import { counted, listOf } from "../../base/text.ts";
 import { gather, type Point } from "../../numeric/optimize/sum_of_squares.ts";
 import { quantileOfSorted } from "../../numeric/stats/statistics.ts";
 import { type FittedProblem, remoteFor } from "../fitted_problem.ts";
+import { experimentsOf } from "../model.ts";
 import type { Unknown } from "../parameters/unknown.ts";
 import type { Estimate, FitResult, ParameterEstimate } from "../result/result.ts";
 import { bootstrapRefits } from "./bootstrap.ts";
-import { CURE } from "./estimates.ts";
+import { type DerivedEnd, type DerivedTask, walkDerived } from "./derived_profile.ts";
+import { CURE, finiteOrNull } from "./estimates.ts";
 import { type ProfileSide, type ProfileTask, walkProfile } from "./profile.ts";
 
 type Interval = NonNullable<Estimate["interval"]>;
@@ -42,23 +44,32 @@ function setInterval(result: FitResult, key: string, interval: Interval, note?: 
   });
 }
 
-/** A note if an interval ends only because another unknown has run into a bound of the search. */
-function limitedBy(
+/**
+ * The unknowns that a point has on a bound of the search, beyond which values would make sense.
+ *
+ * @param fromStart Whether those count that were on it at the best fit already.
+ */
+function pressedUnknowns(
   { setup, x }: FittedProblem,
-  j: number,
-  sides: ProfileSide[],
-): string | undefined {
+  point: Float64Array,
+  fromStart = false,
+): number[] {
+  return [...point.keys()].filter((i) => {
+    const unknown = setup.unknowns[i], { lower, upper } = unknown, value = point[i];
+    return lower < upper && (fromStart || value !== x[i]) && (value === lower || value === upper) &&
+      endAtBound(unknown, value, value === lower) === null;
+  });
+}
+
+/** A note if an interval ends only because another unknown has run into a bound of the search. */
+function limitedBy(optimum: FittedProblem, j: number, sides: ProfileSide[]): string | undefined {
   if (sides.some(({ blocked }) => blocked)) return "it ends where the model cannot be evaluated";
-  const pressed = setup.unknowns.filter((unknown, i) =>
-    i !== j && sides.some(({ crossing }) => {
-      const value = crossing?.x[i], { lower, upper } = unknown;
-      return value !== x[i] && (value === lower || value === upper) &&
-        endAtBound(unknown, value, value === lower) === null;
-    })
-  ).map(({ key }) => key);
-  return pressed.length > 0
-    ? `it depends on the bounds of ${listOf(pressed.slice(0, 3))}`
-    : undefined;
+  const pressed = new Set(
+    sides.flatMap(({ crossing }) => crossing ? pressedUnknowns(optimum, crossing.x) : []),
+  );
+  pressed.delete(j);
+  const keys = [...pressed].map((i) => optimum.setup.unknowns[i].key);
+  return keys.length > 0 ? `it depends on the bounds of ${listOf(keys.slice(0, 3))}` : undefined;
 }
 
 /**
@@ -75,7 +86,7 @@ export async function applyProfiles(
   settled: boolean,
   accepted: readonly Float64Array[],
 ): Promise<Point | undefined> {
-  const { setup: { unknowns }, x, covariance: { cost, threshold } } = optimum;
+  const { setup: { unknowns }, x, covariance } = optimum, { cost, threshold } = covariance;
   const free = freeUnknowns(optimum);
   const tasks = free.flatMap((unknown): ProfileTask[] => [
     { unknown, direction: -1 },
@@ -103,7 +114,7 @@ export async function applyProfiles(
     result.profiles![unknown.key] = {
       values: points.map((point) => point.x[j]),
       objective: points.map((point) => point.cost),
-      limit: cost + threshold,
+      limit: cost + covariance.thresholdFor([j], [1]),
     };
     const endOf = ({ crossing, blocked, points }: ProfileSide, lower: boolean): number | null =>
       crossing?.x[j] ??
@@ -116,7 +127,57 @@ export async function applyProfiles(
       const furthest = (side ? Math.max : Math.min)(end, ...accepted.map((point) => point[j]));
       return furthest !== end && linear?.[side] === null ? null : furthest;
     }) as Interval;
+    const isClosed = below.crossing && above.crossing && !interval.includes(null);
+    if (isClosed) delete result.parameters[unknown.key].arbitrary;
     setInterval(result, unknown.key, interval, limitedBy(optimum, j, [below, above]));
+  });
+  await profileDerived(optimum, result, { signal, threads, onProgress });
+}
+
+/** Each derived quantity that the result holds, with its place. */
+function derivedIn(
+  { setup }: FittedProblem,
+  result: FitResult,
+): { block: number; quantity: number; estimate: Estimate }[] {
+  let next = 0;
+  return setup.problem.blocks.flatMap((own, block) => {
+    const first = next;
+    next += experimentsOf(own).length;
+    return (own.derived?.quantities ?? []).flatMap(({ name, experiment = 0 }, quantity) => {
+      const estimate = result.experiments[first + experiment].derived[name];
+      return estimate ? [{ block, quantity, estimate }] : [];
+    });
+  });
+}
+
+/** Gives profile intervals to the derived quantities that the fitted parameters move. */
+async function profileDerived(
+  optimum: FittedProblem,
+  result: FitResult,
+  { onProgress, ...run }: RunOptions,
+): Promise<void> {
+  const moving = derivedIn(optimum, result).filter(({ estimate }) => estimate.stdError !== 0);
+  const tasks = moving.flatMap(({ block, quantity }): DerivedTask[] => [
+    { block, quantity, direction: -1 },
+    { block, quantity, direction: 1 },
+  ]);
+  const ends: DerivedEnd[] = [];
+  await runBatch({
+    ...run,
+    tasks,
+    run: (task) => walkDerived(optimum, task),
+    remote: remoteFor(optimum, "derivedProfile"),
+    onResult(end): void {
+      ends.push(end);
+      onProgress?.({ stage: "profiling what is derived", done: ends.length, total: tasks.length });
+    },
+  });
+  moving.forEach(({ block, estimate }, k) => {
+    const own = new Set(optimum.setup.terms[block].unknowns);
+    estimate.interval = ends.slice(2 * k, 2 * k + 2).map(({ x, value, crossed, unbounded }) => {
+      const isHeldBack = !crossed && pressedUnknowns(optimum, x, true).some((j) => own.has(j));
+      return unbounded || isHeldBack ? null : finiteOrNull(value);
+    }) as Interval;
   });
 }
 
@@ -128,26 +189,17 @@ function percentiles(values: ArrayLike<number>): [number, number] {
 }
 
 /** Percentile intervals for the derived quantities that have a linear one. */
-function bootstrapDerived(
-  { setup }: FittedProblem,
-  result: FitResult,
-  refits: Float64Array[],
-): void {
-  let first = 0;
-  setup.problem.blocks.forEach((block, b) => {
-    const { derived } = block;
-    const rows = derived
-      ? refits.map((x) => derived.compute(gather(x, setup.terms[b].unknowns)))
-      : [];
-    derived?.quantities.forEach(({ name, experiment = 0 }, i) => {
-      const estimate = result.experiments[first + experiment].derived[name];
-      const values = rows.map((row) => row[i]).filter(Number.isFinite);
-      if (!estimate?.interval) return;
-      estimate.interval = values.length >= 0.975 * rows.length ? percentiles(values) : null;
-      if (!estimate.interval) estimate.note = "it has no value in some of the refits";
-    });
-    first += block.kind === "series" ? 1 : block.experiments.length;
-  });
+function bootstrapDerived(optimum: FittedProblem, result: FitResult, refits: Float64Array[]): void {
+  const { problem: { blocks }, terms } = optimum.setup;
+  const rows = blocks.map(({ derived }, b) =>
+    derived ? refits.map((x) => derived.compute(gather(x, terms[b].unknowns))) : []
+  );
+  for (const { block, quantity, estimate } of derivedIn(optimum, result)) {
+    if (!estimate.interval) continue;
+    const values = rows[block].map((row) => row[quantity]).filter(Number.isFinite);
+    estimate.interval = values.length >= 0.975 * refits.length ? percentiles(values) : null;
+    if (!estimate.interval) estimate.note = "it has no value in some of the refits";
+  }
 }
 
 /** Gives a result bootstrap intervals. */

@@ -1,6 +1,6 @@
 /**
  * Profile-likelihood intervals. One unknown is held at a series of values while the others are
- * fitted again; the interval ends where the cost has risen by t²s². The walk is steered by the root
+ * fitted again; the interval ends where the cost has risen by t²s², or by what the noise model puts in its place. The walk is steered by the root
  * of that rise, which is linear in the unknown wherever the model is (Bates and Watts).
  */
 import { clamp } from "../../numeric/optimize/least_squares.ts";
@@ -35,7 +35,7 @@ function pathOf(
 ): { at(distance: number): number; first: number; length: number } {
   const { lower, upper, range, small } = setup.unknowns[j];
   const value = x[j], bound = direction > 0 ? upper : lower;
-  const half = covariance.uncertaintyOf([j], [1]).halfWidth;
+  const half = covariance.halfWidthOf([j], [1]);
   if (value > 0 && lower >= 0 && (range?.log ?? true)) {
     const length = Math.min(Math.abs(Math.log(bound / value)), Math.log(FAR));
     const end = length < Math.log(FAR) ? bound : value * FAR ** direction;
@@ -63,9 +63,10 @@ interface Station extends Point {
 export async function walkProfile(optimum: FittedProblem, task: ProfileTask): Promise<ProfileSide> {
   const { setup, x, covariance } = optimum, { box, solver, precision } = setup;
   const j = task.unknown, path = pathOf(optimum, task);
+  const threshold = covariance.thresholdFor([j], [1]);
   const tolerance = Math.max(
     precision.fine.tolerance,
-    1e-6 * covariance.threshold / covariance.cost,
+    1e-6 * threshold / covariance.cost,
   );
   const enough = { ...precision.fine, tolerance: Math.min(tolerance, 1e-3), maxIterations: 200 };
   const origin: Station = { x, cost: covariance.cost, distance: 0, height: 0 };
@@ -78,9 +79,9 @@ export async function walkProfile(optimum: FittedProblem, task: ProfileTask): Pr
       const found = await solver.descend(held, holding(box, held, [j]), enough);
       if (found.cost < best.cost) best = { x: found.x, cost: found.cost };
       // A point within the interval needs no second opinion.
-      if (best.cost <= origin.cost + covariance.threshold) break;
+      if (best.cost <= origin.cost + threshold) break;
     }
-    const height = Math.sqrt(Math.max(0, best.cost - origin.cost) / covariance.threshold);
+    const height = Math.sqrt(Math.max(0, best.cost - origin.cost) / threshold);
     return { ...best, distance, height };
   };
   const along = (a: Station, b: Station, distance: number): Float64Array => {

@@ -2,6 +2,7 @@
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { extent, linspace } from "../../numeric/stats/statistics.ts";
 import type { Predictor, SeriesBlock } from "../model.ts";
+import type { ThinnedBlock } from "../noise/usable_points.ts";
 import { Evaluator } from "../objective/evaluator.ts";
 import type { Band, CurveResult, Estimate, ParameterEstimate } from "../result/result.ts";
 import type { Setup } from "../setup.ts";
@@ -20,8 +21,9 @@ export interface Fitted {
 /** The values of a function of the parameters, with their uncertainty. */
 export interface Propagated {
   values: Float64Array;
-  /** The uncertainty of value `i`; with `addNoise`, that of a new measurement of it. */
-  uncertaintyOf(i: number, addNoise?: (variances: Float64Array) => void): Uncertainty;
+  uncertaintyOf(i: number): Uncertainty;
+  /** Half the width of the 95% interval of value `i`; with `addNoise`, of a new measurement of it. */
+  halfWidthOf(i: number, addNoise?: (variances: Float64Array) => void): number;
 }
 
 /** Evaluates a function of block `b`'s parameters, with its derivatives if there is a covariance. */
@@ -37,16 +39,22 @@ export function propagate(
   const { predicted: values, jacobian: slopes } = evaluator;
   if (!covariance) {
     evaluator.predict(gather(x, unknowns));
-    return { values, uncertaintyOf: () => ({ stdError: NaN, halfWidth: NaN }) };
+    return {
+      values,
+      uncertaintyOf: () => ({ stdError: NaN, halfWidth: NaN }),
+      halfWidthOf: () => NaN,
+    };
   }
   evaluator.differentiate(gather(x, unknowns), setup.boxOf(b, covariance.box));
   const gradient = new Float64Array(unknowns.length);
+  const gradientOf = (i: number): Float64Array => {
+    for (let k = 0; k < unknowns.length; k++) gradient[k] = slopes[k * size + i];
+    return gradient;
+  };
   return {
     values,
-    uncertaintyOf(i, addNoise): Uncertainty {
-      for (let k = 0; k < unknowns.length; k++) gradient[k] = slopes[k * size + i];
-      return covariance.uncertaintyOf(unknowns, gradient, addNoise);
-    },
+    uncertaintyOf: (i) => covariance.uncertaintyOf(unknowns, gradientOf(i)),
+    halfWidthOf: (i, addNoise) => covariance.halfWidthOf(unknowns, gradientOf(i), addNoise),
   };
 }
 
@@ -68,14 +76,14 @@ export function deriveEstimates(
   // A parameter on a bound is held, and one with no upper limit lies in a one-sided valley. The
   // slopes say nothing of either, so their effect is found by moving them.
   const doubts = [...unknowns].flatMap((j, k) => {
-    const { state, interval } = parameters[j];
+    const { state } = parameters[j];
     const { key, lower, small } = setup.unknowns[j];
     const bound = state === "at-bound";
-    if (!bound && interval?.[1] !== null) return [];
+    if (!bound && !covariance?.loose.has(j)) return [];
     const moved = at.slice();
     moved[k] += (at[k] <= lower ? 1 : -1) * (bound ? 0.01 : 0.7) * Math.max(Math.abs(at[k]), small);
     const note = `depends on ${key}, ${bound ? "on its bound" : "which is not determined"}`;
-    return [{ note, values: derived.compute(moved) }];
+    return [{ note, bound, values: derived.compute(moved) }];
   });
   return derived.quantities.map(({ unit, label }, i) => {
     if (!finite[i]) return undefined;
@@ -87,13 +95,23 @@ export function deriveEstimates(
       return { ...linearEstimate(value, uncertaintyOf(i), covariance), unit, label };
     }
     const note = covariance ? doubt!.note : "the fit did not finish";
-    return { value, stdError: null, interval: null, unit, label, note };
+    const arbitrary = doubt && !doubt.bound;
+    return {
+      value,
+      stdError: null,
+      interval: null,
+      unit,
+      label,
+      note,
+      ...arbitrary && { arbitrary },
+    };
   });
 }
 
 /** The curves of block `b` with their confidence bands, at `x` or else across the measurements. */
 export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResult[] {
-  const { curves, series } = fitted.setup.problem.blocks[b] as SeriesBlock;
+  const block = fitted.setup.problem.blocks[b] as SeriesBlock & Partial<ThinnedBlock>;
+  const { curves, series } = block.whole ?? block;
   if (!curves) return [];
   const [first, last] = extent(series.flatMap((one) => extent(one.x)));
   const at = x ?? linspace(Math.min(curves.from ?? first, first), last, CURVE_POINTS);
@@ -104,19 +122,24 @@ export function fittedCurves(fitted: Fitted, b: number, x?: number[]): CurveResu
     const scatter = fitted.covariance?.spread.scatter(b, c);
     const predictionBand = scatter && bandOf(
       values,
-      (i) => all.uncertaintyOf(first + i, (variances) => scatter.add(at[i], values[i], variances)),
+      (i) => all.halfWidthOf(first + i, (variances) => scatter.add(at[i], values[i], variances)),
+      scatter.logarithmic,
     );
-    const curve = bandedCurve(at, { values, uncertaintyOf: (i) => all.uncertaintyOf(first + i) });
+    const curve = bandedCurve(at, { values, halfWidthOf: (i) => all.halfWidthOf(first + i) });
     return { name, unit, ...curve, ...predictionBand && { predictionBand } };
   });
 }
 
-function bandOf(values: Float64Array, uncertaintyOf: (i: number) => Uncertainty): Band | null {
+function bandOf(
+  values: Float64Array,
+  halfWidthOf: (i: number) => number,
+  logarithmic = false,
+): Band | null {
   const band: Band = { low: [], high: [] };
   for (let i = 0; i < values.length; i++) {
-    const { halfWidth } = uncertaintyOf(i);
-    band.low.push(finiteOrNull(values[i] - halfWidth));
-    band.high.push(finiteOrNull(values[i] + halfWidth));
+    const value = values[i], half = halfWidthOf(i), onLog = logarithmic && value > 0;
+    band.low.push(finiteOrNull(onLog ? value * Math.exp(-half / value) : value - half));
+    band.high.push(finiteOrNull(onLog ? value * Math.exp(half / value) : value + half));
   }
   return band.low.some((value) => value !== null) ? band : null;
 }
@@ -124,11 +147,11 @@ function bandOf(values: Float64Array, uncertaintyOf: (i: number) => Uncertainty)
 /** Values at `x`, with their 95% band. */
 export function bandedCurve(
   x: number[],
-  { values, uncertaintyOf }: Propagated,
+  { values, halfWidthOf }: Pick<Propagated, "values" | "halfWidthOf">,
 ): Pick<CurveResult, "x" | "fitted" | "band"> {
   return {
     x,
     fitted: x.map((_, i) => finiteOrNull(values[i])),
-    band: bandOf(values, uncertaintyOf),
+    band: bandOf(values, halfWidthOf),
   };
 }

@@ -30,3 +30,8 @@ export function quadraticForm(
   }
   return total;
 }
+
+/** Multiplies a vector by a number, in place. */
+export function scaleBy(vector: Float64Array, factor: number): void {
+  for (let i = 0; i < vector.length; i++) vector[i] *= factor;
+}

@@ -65,3 +65,10 @@ export function latinHypercube(count: number, dimension: number, random: Random)
 export function chiSquare(random: Random, degreesOfFreedom: number): number {
   return distributions.randomGamma.source(random)(degreesOfFreedom / 2, 2)();
 }
+
+/** The position that a number in [0, 1) falls on, among shares that add up to 1. */
+export function pickShare(shares: readonly number[], uniform: number): number {
+  let [k, total] = [0, shares[0]];
+  while (k < shares.length - 1 && uniform >= total) total += shares[++k];
+  return k;
+}

@@ -63,3 +63,18 @@ export function linspace(from: number, to: number, count: number): number[] {
   values.push(to);
   return values;
 }
+
+/** ln Σ exp(value), without overflow. */
+export function logSumExp(values: readonly number[]): number {
+  const largest = values.reduce((a, b) => Math.max(a, b), -Infinity);
+  return largest + Math.log(sum(values.map((value) => Math.exp(value - largest))));
+}
+
+/** The logarithm of the standard normal distribution function, good far into its lower tail. */
+export function logNormalCdf(z: number): number {
+  if (z > -4) return Math.log(jStat.normal.cdf(z, 0, 1));
+  // Laplace's continued fraction for the tail over the density.
+  let fraction = -z;
+  for (let k = 40; k >= 1; k--) fraction = -z + k / fraction;
+  return -0.5 * (z * z + Math.log(2 * Math.PI)) - Math.log(fraction);
+}

@@ -19,6 +19,16 @@ export const JOBS: Record<string, () => Promise<Job>> = {
       return (task) => walkProfile(optimum, task);
     };
   },
+  async derivedProfile() {
+    const [{ fittedProblemOf }, { walkDerived }] = await Promise.all([
+      import("../rebuild.ts"),
+      import("../../fit/uncertainty/derived_profile.ts"),
+    ]);
+    return ({ study, x }) => {
+      const optimum = fittedProblemOf(study, x);
+      return (task) => walkDerived(optimum, task);
+    };
+  },
   async bootstrap() {
     const [{ fittedProblemOf }, { bootstrapRunner }] = await Promise.all([
       import("../rebuild.ts"),

@@ -102,18 +102,23 @@ async function checkFit(one: BestFit, curve: ExtractionCurve): Promise<void> {
   for (const [name, [min, max]] of Object.entries(renamed(one.bounds))) {
     if (min !== null || max !== null) parameters[name] = { min, max };
   }
-  const result = await fit(model, curve, { parameters });
+  const result = await fit(model, curve, { parameters, noise: "common" });
   const grid = one.nh !== undefined;
+  // The reference assumes independent noise, and counts each row (0, 0) as a measurement.
+  const origins =
+    result.experiments[0].series.filter(({ x, observed }) => x[0] === 0 && observed[0] === 0)
+      .length;
+  const widening = Math.sqrt(one.dof / (one.dof - origins));
   assert.equal(result.status, "converged");
   assertClose(result.objective, one.ssr_kg2, { rtol: grid ? 1e-3 : 1e-6, what: "objective" });
-  assert.equal(result.statistics.points, one.n);
+  assert.equal(result.statistics.points, one.n - origins);
   // The reference's notes say to test no more than this of these two fits.
   const open = one.model === "SovovaExact" && one.data === "small-example";
   if (one.model === "Martinez" && one.data === "small-example") {
     return assertClose(result.parameters.b.value, one.params.b, { rtol: 1e-3 });
   }
   if (open) assert.ok(result.warnings.some(({ code }) => code === "not-identifiable"));
-  assert.equal(result.statistics.degreesOfFreedom, one.dof);
+  assert.equal(result.statistics.degreesOfFreedom, one.dof - origins);
   for (const [name, value] of Object.entries(one.params)) {
     if (open && name === "kya") continue;
     const estimate = result.parameters[ours(name)];
@@ -121,7 +126,10 @@ async function checkFit(one: BestFit, curve: ExtractionCurve): Promise<void> {
     assert.equal(estimate.state === "at-bound", one.at_bound.includes(name), `${name} on a bound`);
     if (one.se[name] === null) assert.equal(estimate.stdError, null);
     else if (!grid) {
-      assertClose(estimate.stdError, one.se[name], { rtol: 0.01, what: `error of ${name}` });
+      assertClose(estimate.stdError, widening * one.se[name], {
+        rtol: 0.01,
+        what: `error of ${name}`,
+      });
     }
   }
   if (!open) checkDerived(result, one, grid ? 0.02 : 1e-3);

@@ -114,7 +114,8 @@ export function parametersScreen(session: Session): Screen {
   const options = offeredIn(fitSettingsSchema.shape).filter(({ label }) => label)
     .filter(({ key }) => key !== "intervals" || !compares(draft))
     .filter(({ key }) =>
-      key !== "loss" || draft.options.loss || draft.datasets.every(({ kind }) => kind !== "spectra")
+      !["loss", "noise"].includes(key) || draft.options[key] ||
+      draft.datasets.every(({ kind }) => kind !== "spectra")
     );
   const form = new Form(() => ({
     rows: [
