@@ -34,6 +34,8 @@ export { fileFailure, readSource, statOf } from "./data/files.ts";
 export { checkOutputPath, watchTemporaryFiles, writeOutput } from "./data/output.ts";
 export { quotePath } from "./data/place.ts";
 export { type ReadOptions, readOptionsSchema } from "./data/read_options.ts";
+export { hasDataExtension } from "./data/formats/list.ts";
+export { fileSetOf } from "./data/scans/list_files.ts";
 export { listSheets, readTable, readTableFrom } from "./data/read_table.ts";
 export { storedTable, type Table, tableSchema } from "./data/table.ts";
 export { splitHeader } from "./data/tables/header.ts";

@@ -1,6 +1,8 @@
 import { offered } from "../base/offer.ts";
 import { z } from "../deps/zod.ts";
+import { splitQuantity } from "../expr/quantity.ts";
 import { isEncoding } from "./formats/text/decode_text.ts";
+import { isTimeUnit } from "./tables/header.ts";
 
 /** Overrides for what {@link readTable} otherwise works out from the file. */
 export interface ReadOptions {
@@ -24,6 +26,10 @@ export interface ReadOptions {
   dates?: "day-first" | "month-first";
   /** More spellings of a missing value, such as `"<LOD"` or `"-999"`. */
   missing?: string | string[];
+  /** The time between the spectra of a series, such as `"30 s"`, in the place of any recorded. */
+  interval?: number | string;
+  /** Where the times of a folder of spectra are. Default: names that state a time, else headers. */
+  timesFrom?: "names" | "headers";
 }
 
 /** A block of cells. Lines count from 1 and columns from 0; both ends are included. */
@@ -50,6 +56,15 @@ export function parseRange(text: string): CellRange | undefined {
   };
   const ordered = range.firstLine <= range.lastLine && range.firstColumn <= range.lastColumn;
   return ordered ? range : undefined;
+}
+
+function isDuration(given: number | string): boolean {
+  try {
+    const { value, unit } = splitQuantity(String(given));
+    return value > 0 && (unit === "" || isTimeUnit(unit));
+  } catch {
+    return false;
+  }
 }
 
 /** The schema of {@link ReadOptions}, for the API, the study file and the flags. */
@@ -86,5 +101,13 @@ export const readOptionsSchema = z.strictObject({
   missing: offered(z.union([z.string(), z.array(z.string())]).optional(), {
     help: "another spelling of a missing value",
     repeated: true,
+  }),
+  interval: offered(
+    z.union([z.number(), z.string()]).refine(isDuration, 'must be a time above 0, such as "30 s"')
+      .optional(),
+    { help: "the time between spectra whose files give no times, such as 30s", value: "time" },
+  ),
+  timesFrom: offered(z.enum(["names", "headers"]).optional(), {
+    help: "where the times of a folder of spectra are",
   }),
 });

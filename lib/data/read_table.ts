@@ -2,11 +2,14 @@ import { InputError } from "../base/errors.ts";
 import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { type FileSource, readSource, sourceName } from "./files.ts";
-import type { FileContent, Sheet } from "./formats/format.ts";
+import type { FileContent, Format, Sheet } from "./formats/format.ts";
+import { readingPlates } from "./formats/instruments/plates.ts";
 import { FORMATS } from "./formats/list.ts";
 import { type Decoded, decodeGuessing, looksGarbled } from "./formats/text/decode_text.ts";
 import { quotePath, refusal, type TableSource } from "./place.ts";
 import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
+import { fileSetOf } from "./scans/list_files.ts";
+import type { SpectrumScan } from "./scans/scan.ts";
 import type { Table } from "./table.ts";
 import { countValues, isBlank, type Row } from "./tables/cells.ts";
 import { tableFromRows } from "./tables/table_from_rows.ts";
@@ -33,8 +36,14 @@ function contentOf(bytes: Uint8Array, file: string, own = false, encoding?: stri
 /** The table on one sheet. */
 function tableOn(sheet: Sheet, source: TableSource, options: ReadOptions): Table {
   const place = { ...source, sheet: sheet.name };
+  if (sheet.table) return sheet.table(place);
   const rows = sheet.rows();
-  const table = tableFromRows(rows, place, options, sheet.separator);
+  const table = readingPlates(
+    rows,
+    place,
+    options.range !== undefined,
+    (own) => tableFromRows(own, place, options, sheet.separator),
+  );
   if (!table) throw noTable(place, rows, options);
   const garbled = sheet.encodingGuessed && table.columns.find(looksGarbled);
   if (garbled) {
@@ -98,21 +107,62 @@ export async function listSheets(bytes: Uint8Array, file: string): Promise<strin
   return format ? sheetsWithData(await format.read(content, {})).map(({ name }) => name!) : [];
 }
 
+function formatOf(content: FileContent, source: TableSource, { range }: ReadOptions): Format {
+  const format = FORMATS.find((one) => !(one.isTextLayout && range) && one.recognises(content));
+  if (format) return format;
+  throw refusal(source, "it is neither text nor a workbook; export the data as .csv or .xlsx");
+}
+
 async function tableIn(
   content: FileContent,
   source: TableSource,
   options: ReadOptions,
 ): Promise<Table> {
-  const format = FORMATS.find(({ recognises }) => recognises(content));
-  if (!format) {
-    throw refusal(source, "it is neither text nor a workbook; export the data as .csv or .xlsx");
-  }
-  if (format.hasSheets) return fromWorkbook(await format.read(content, options), source, options);
-  if (options.sheet !== undefined && options.sheet !== 1 && options.sheet !== "1") {
+  const format = formatOf(content, source, options);
+  if (!format.hasSheets && options.sheet !== undefined && String(options.sheet) !== "1") {
     throw refusal(source, `it is text and has no sheets; leave out ${source.spell("sheet")}`);
   }
-  const [sheet] = await format.read(content, options);
-  return tableOn(sheet, source, options);
+  const sheets = await format.read(content, options);
+  if (options.timesFrom !== undefined) {
+    throw refusal(source, `it is not a folder; leave out ${source.spell("timesFrom")}`);
+  }
+  if (options.interval !== undefined && !sheets.some(({ scans }) => scans)) {
+    const cause = "it is neither a folder nor an instrument's series of spectra";
+    throw refusal(source, `${cause}; leave out ${source.spell("interval")}`);
+  }
+  return format.hasSheets
+    ? fromWorkbook(sheets, source, options)
+    : tableOn(sheets[0], source, options);
+}
+
+/** The spectrum in one file of a series. */
+async function scanIn(source: TableSource, options: ReadOptions): Promise<SpectrumScan> {
+  const content = contentOf(await readSource(source.file), source.file, true, options.encoding);
+  const format = formatOf(content, source, options), sheets = await format.read(content, options);
+  const sheet = format.hasSheets && options.sheet !== undefined
+    ? chooseSheet(sheets, options.sheet, source)
+    : sheetsWithData(sheets)[0] ?? sheets[0];
+  if (!sheet) throw refusal(source, "expected a spectrum, found no sheet");
+  if (sheet.scans?.length === 1) return sheet.scans[0];
+  if (sheet.scans) throw refusal(source, `expected one spectrum, found ${sheet.scans.length}`);
+  const { plainScan } = await import("./scans/plain_scan.ts");
+  return plainScan(tableOn(sheet, source, options), sheet.rows(), source);
+}
+
+/** The table in a file, or that of the files in a folder. */
+async function tableAt(
+  input: FileSource,
+  source: TableSource,
+  options: ReadOptions,
+): Promise<Table> {
+  const files = fileSetOf(input);
+  if (files) {
+    const { readFolder } = await import("./scans/read_folder.ts");
+    return await readFolder(files, (file) => scanIn({ ...source, file }, options), source, options);
+  }
+  const bytes = await readSource(input);
+  const content = contentOf(bytes, source.file, bytes !== input, options.encoding);
+  return await tableIn(content, source, options);
 }
 
 /** {@link readTable} for callers that spell the options or name the file in their own way. */
@@ -136,9 +186,7 @@ export async function readTableFrom(
   const file = origin.file ?? sourceName(input);
   const options = validate(readOptionsSchema, given, `read ${quotePath(file)}`, origin);
   const spell = origin.spell ?? ((option: string) => `the option "${option}"`);
-  const bytes = await readSource(input);
-  const content = contentOf(bytes, file, bytes !== input, options.encoding);
-  const table = await tableIn(content, { file, spell }, options);
+  const table = await tableAt(input, { file, spell }, options);
   const { columns, rows, censored, sheet, lines, warnings } = table;
   const isNamed = origin.file !== undefined || !(input instanceof Uint8Array);
   return {
@@ -153,11 +201,12 @@ export async function readTableFrom(
 }
 
 /**
- * Reads a table of numbers from text or a workbook (`.xlsx`, `.xls`, `.ods`), as a lab saved it.
+ * Reads a table of numbers from text, a workbook or an instrument's file, as a lab saved it.
  * The separator, decimal mark, encoding, header and layout are worked out from the content. What
  * is left out or assumed is listed in the table's `warnings`.
  *
- * @param source A path, a URL, a file's bytes, or `"-"` for standard input.
+ * @param source A path, a URL, a file's bytes, or `"-"` for standard input. A folder, or a
+ * pattern such as `"run/t=*.txt"`, is a series of files with one spectrum each.
  * @param options Overrides for what is otherwise worked out.
  * @throws {InputError} If a cell is not a number or reads two ways, naming its line and column.
  * @example Semicolons, decimal commas and a missing value

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import {
   checkOutputPath,
+  fileSetOf,
   InputError,
   listSheets,
   measuredTemplate,
@@ -25,11 +26,11 @@ import { isStudyFile } from "./study_input.ts";
 /** The tables of a file: one for each sheet that holds one, unless a sheet is chosen. */
 async function dataOf(file: string, given: ReadOptions, study: string): Promise<TemplateData[]> {
   const path = /^https?:/i.test(file) ? file : relative(dirname(study), file).replaceAll("\\", "/");
-  const bytes = await readSource(file);
-  const sheets = given.sheet === undefined ? await listSheets(bytes, file) : [];
+  const bytes = fileSetOf(file) ? undefined : await readSource(file);
+  const sheets = bytes && given.sheet === undefined ? await listSheets(bytes, file) : [];
   const readings = sheets.length > 1 ? sheets.map((sheet) => ({ sheet, ...given })) : [given];
   const read = await Promise.allSettled(readings.map(async (reading) => {
-    const { columns } = await readTableFrom(bytes, reading, { file, spell: flagOf });
+    const { columns } = await readTableFrom(bytes ?? file, reading, { file, spell: flagOf });
     return { path, columns, reading };
   }));
   const tables = read.flatMap((one) => one.status === "fulfilled" ? [one.value] : []);

@@ -65,7 +65,7 @@ function tableReport(table: Table): Report {
 /** Adds `kinefit table`. */
 export function addTable(program: Command): void {
   const command = program.command("table").description("show how a data file is read")
-    .argument("<file>", 'a text file, a workbook or a URL ("-" is standard input)');
+    .argument("<file>", 'a data file, a URL or a folder of spectra ("-" is standard input)');
   addFlags(command, readOptionsSchema.shape)
     .option("--json", "print { columns, rows } as JSON, with null for an empty cell")
     .option("--out <file>", "also save the table as clean text; .csv has commas, others tabs")

@@ -25,7 +25,8 @@ export type DataKind = "curve" | "concentrations" | "spectra";
 /** A data file, and how it is read. */
 export interface DataFile {
   path: string;
-  bytes: Uint8Array;
+  /** Absent for a folder or a pattern of files. */
+  bytes?: Uint8Array;
   sheets: string[];
   reading: ReadOptions;
 }

@@ -1,5 +1,8 @@
 /** What a reader of one kind of file provides. `list.ts` lists the readers. */
+import type { TableSource } from "../place.ts";
 import type { ReadOptions } from "../read_options.ts";
+import type { SpectrumScan } from "../scans/scan.ts";
+import type { Table } from "../table.ts";
 import type { Row } from "../tables/cells.ts";
 import type { Decoded } from "./text/decode_text.ts";
 
@@ -9,6 +12,10 @@ export interface Sheet {
   name?: string;
   hidden?: boolean;
   rows(): Row[];
+  /** Its table, where the format says what each number is, so that none has to be looked for. */
+  table?(source: TableSource): Table;
+  /** Its spectra, where the format holds such. */
+  scans?: SpectrumScan[];
   /** What stood between the cells of a text. */
   separator?: string;
   /** Whether the text's encoding had to be guessed. */
@@ -30,6 +37,8 @@ export interface Format {
   extensions: string[];
   /** Whether its files can hold several sheets. */
   hasSheets?: boolean;
+  /** Whether it is a layout of plain text, which is read as that if the user names a `range`. */
+  isTextLayout?: boolean;
   recognises(content: FileContent): boolean;
   /** Splits the file into cells. A heavy library is loaded here, on first use. */
   read(content: FileContent, options: ReadOptions): Promise<Sheet[]>;

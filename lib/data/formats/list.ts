@@ -1,5 +1,13 @@
 /** The kinds of data file that can be read. The first that recognises a file reads it. */
 import type { Format } from "./format.ts";
+import {
+  isAgilent,
+  isCary,
+  isGlotaran,
+  isJcamp,
+  isProData,
+  isSpc,
+} from "./instruments/signatures.ts";
 import type { Decoded } from "./text/decode_text.ts";
 import { splitText } from "./text/split_text.ts";
 
@@ -29,6 +37,36 @@ export const FORMATS: Format[] = [{
   hasSheets: true,
   recognises: ({ bytes }) => isWorkbook(bytes),
   read: async ({ bytes, file }) => (await import("./workbook.ts")).splitWorkbook(bytes, file),
+}, {
+  extensions: ["kd", "sd"],
+  hasSheets: true,
+  recognises: isAgilent,
+  read: async (...given) => (await import("./instruments/agilent.ts")).readAgilent(...given),
+}, {
+  extensions: ["spc"],
+  recognises: isSpc,
+  read: async (...given) => (await import("./instruments/spc.ts")).readSpc(...given),
+}, {
+  extensions: ["jdx", "dx", "jcm"],
+  isTextLayout: true,
+  recognises: isJcamp,
+  read: async (...given) => (await import("./instruments/jcamp.ts")).readJcamp(...given),
+}, {
+  extensions: ["ascii"],
+  isTextLayout: true,
+  recognises: isGlotaran,
+  read: async (...given) => (await import("./instruments/glotaran.ts")).readGlotaran(...given),
+}, {
+  extensions: ["csv"],
+  hasSheets: true,
+  isTextLayout: true,
+  recognises: isProData,
+  read: async (...given) => (await import("./instruments/pro_data.ts")).readProData(...given),
+}, {
+  extensions: ["csv"],
+  isTextLayout: true,
+  recognises: isCary,
+  read: async (...given) => (await import("./instruments/cary.ts")).readCary(...given),
 }, {
   extensions: ["html", "htm"],
   recognises: ({ text }) => isText(text()) && isPage(text()),

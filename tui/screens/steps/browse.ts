@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { clip, statOf } from "../../../lib/front_end.ts";
+import { clip, hasDataExtension, statOf } from "../../../lib/front_end.ts";
 import { paint } from "../lines.ts";
 import { typedPath } from "../paths.ts";
 import { backTo, type Screen } from "../screen.ts";
@@ -10,7 +10,12 @@ import { type Item, Menu } from "../widgets/menu.ts";
 import { openFile } from "./open_file.ts";
 
 /** Other files are listed only once their name is being typed. */
-const LIKELY = /\.(csv|tsv|txt|dat|prn|asc|md|xlsx|xlsm|xls|ods|toml|json)$/i;
+function isLikely(name: string): boolean {
+  return hasDataExtension(name) || /\.(prn|asc|md|xlsm|toml|json)$/i.test(name);
+}
+
+/** A folder with so many files that differ only in their numbers may be one series of spectra. */
+const FEWEST_IN_SERIES = 3;
 
 interface Entry {
   name: string;
@@ -33,6 +38,12 @@ function entriesOf(folder: string): Entry[] {
   }
 }
 
+function holdsSeries(entries: Entry[]): boolean {
+  const files = entries.filter(({ name, isFolder }) => !isFolder && isLikely(name));
+  const shapes = files.map(({ name }) => name.replace(/\d+(?:[.,]\d+)?/g, "0")).sort();
+  return shapes.some((shape, i) => shape === shapes[i + FEWEST_IN_SERIES - 1]);
+}
+
 /** The entries that a typed part of a name leaves: the exact one, those that start with it, the rest. */
 function matching(entries: Entry[], part: string): Entry[] {
   const wanted = part.toLowerCase();
@@ -40,7 +51,7 @@ function matching(entries: Entry[], part: string): Entry[] {
     name === part ? 0 : name.toLowerCase().startsWith(wanted) ? 1 : 2;
   return entries.filter(({ name, isFolder }) =>
     part === ""
-      ? !/^(\.|~\$)/.test(name) && (isFolder || LIKELY.test(name))
+      ? !/^(\.|~\$)/.test(name) && (isFolder || isLikely(name))
       : name.toLowerCase().includes(wanted)
   ).sort((a, b) => rank(a) - rank(b));
 }
@@ -72,7 +83,16 @@ export function browseScreen(
       note: name === ".." ? "the folder above" : "",
       run: () => open(join(folder, name)),
     }));
-    menu.at = Math.min(up.length, Math.max(0, entries.length - 1));
+    if (part === "" && !isUrl && holdsSeries(listed.entries)) {
+      const run = (): unknown => openFile(session, folder, adding);
+      menu.items.splice(up.length, 0, {
+        label: "*",
+        note: "all files here, as a series of spectra",
+        run,
+      });
+    }
+    const firstEntry = menu.items.length - entries.length + up.length;
+    menu.at = Math.min(firstEntry, Math.max(0, menu.items.length - 1));
   };
   const openTyped = (): unknown => {
     const path = typedPath(editor.text);

@@ -1,5 +1,6 @@
 import { relative } from "node:path";
 import {
+  fileSetOf,
   findUnit,
   InputError,
   inputsOf,
@@ -26,7 +27,7 @@ const FEWEST_WAVELENGTHS = 8;
 /** The likeliest kind of a table. The preview shows it, and one key changes it. */
 function guessKind({ columns, rows }: Table): DataKind {
   const headers = columns.slice(1).map(splitHeader);
-  const numbers = headers.filter(({ name }) => /^\d+([.,]\d+)?\s*(nm)?$/.test(name));
+  const numbers = headers.filter(({ name }) => /^\d+([.,]\d+)?\s*(nm|µm|cm-1|ppm|eV)?$/.test(name));
   if (numbers.length >= FEWEST_WAVELENGTHS) return "spectra";
   const units = headers.flatMap(({ unit }) => unit && findUnit(unit) || []);
   const hasUnit = (like: string): boolean =>
@@ -43,7 +44,7 @@ function guessKind({ columns, rows }: Table): DataKind {
 
 /** The table of a source, as its options now read it. */
 export function tableOf({ path, bytes, reading }: DataFile): Promise<Table> {
-  return readTableFrom(bytes, reading, {
+  return readTableFrom(bytes ?? path, reading, {
     file: path,
     spell: (option) => `"${option}" in the reading options`,
   });
@@ -80,7 +81,8 @@ export async function openFile(session: Session, given: string, adding = false):
     if (!adding) return await openStudy(session, path);
     throw new InputError(`Cannot add ${quotePath(path)}: expected a data file, found a study`);
   }
-  const bytes = await readSource(path), sheets = await listSheets(bytes, path);
+  const bytes = fileSetOf(path) ? undefined : await readSource(path);
+  const sheets = bytes ? await listSheets(bytes, path) : [];
   // The same workbook again most likely has the next curve on its next sheet.
   const taken = session.draft.datasets.flatMap(({ source }) =>
     adding && source?.path === path ? [source.reading.sheet] : []
