@@ -22,7 +22,7 @@ const child = spawn(denoPath(), ["run", "-A", "--no-config", main, ...process.ar
 });
 // The terminal sends Ctrl+C to both processes, and a fit answers it with its best result so far.
 process.on("SIGINT", () => {});
-process.on("SIGTERM", () => child.kill("SIGTERM"));
+for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
 child.on("error", ({ message }) => {
   console.error(
     `Cannot start Kinefit: it needs Deno (${message}); ` +

@@ -18,6 +18,7 @@ import {
 } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 import { collect } from "./flags.ts";
+import { interruptible } from "./signals.ts";
 
 /** The flags that {@link addOutputFlags} adds. */
 export interface OutputFlags {
@@ -76,23 +77,28 @@ export async function deliver(
   source: object = {},
 ): Promise<void> {
   const { json, out = [] } = flags;
-  console.log("%s", json ? JSON.stringify(result) : await terminalText(reportOf(result)!));
-  if (out.length > 0) await loadWideText();
-  for (const path of out) {
-    await exportResults(path, withInputs(result, [flags, source].flatMap(inputsOf)));
-    console.error("%s", `Saved ${printable(path)}`);
+  try {
+    console.log("%s", json ? JSON.stringify(result) : await terminalText(reportOf(result)!));
+  } finally {
+    // A standard output that takes no more is no reason to lose the exports.
+    if (out.length > 0) await loadWideText();
+    for (const path of out) {
+      await exportResults(path, withInputs(result, [flags, source].flatMap(inputsOf)));
+      console.error("%s", `Saved ${printable(path)}`);
+    }
   }
 }
 
-/** Runs long work with a progress bar on a terminal's standard error. Ctrl+C aborts its signal. */
+/**
+ * Runs long work with a progress bar on a terminal's standard error. Ctrl+C aborts its signal, and
+ * the command then fails even if the work still returns a result.
+ */
 export async function withProgress<Result>(
   work: (
     run: { signal: AbortSignal; onProgress?: (progress: Progress) => void },
   ) => Promise<Result>,
   { bar = true }: { bar?: boolean } = {},
 ): Promise<Result> {
-  const controller = new AbortController();
-  const interrupt = (): void => controller.signal.aborted ? process.exit(130) : controller.abort();
   let next = performance.now() + QUIET_MS;
   let drawn = false;
   const draw = ({ stage, done, total }: Progress): void => {
@@ -104,14 +110,15 @@ export async function withProgress<Result>(
     }`;
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   };
-  process.on("SIGINT", interrupt);
-  try {
-    return await work({
-      signal: controller.signal,
-      onProgress: bar && process.stderr.isTTY ? draw : undefined,
+  const onProgress = bar && process.stderr.isTTY ? draw : undefined;
+  return await interruptible(async (signal) => {
+    const result = await work({ signal, onProgress }).finally(() => {
+      if (drawn) process.stderr.write("\r\x1b[K");
     });
-  } finally {
-    process.off("SIGINT", interrupt);
-    if (drawn) process.stderr.write("\r\x1b[K");
-  }
+    if (signal.aborted) {
+      console.error("Stopped before all that was asked for was computed");
+      process.exitCode = 1;
+    }
+    return result;
+  });
 }

@@ -1,5 +1,12 @@
 import process from "node:process";
-import { InputError, messageOf, printable, SolveError, VERSION } from "../../lib/front_end.ts";
+import {
+  InputError,
+  messageOf,
+  printable,
+  SolveError,
+  VERSION,
+  watchTemporaryFiles,
+} from "../../lib/front_end.ts";
 import { addAnalyze } from "./analyze.ts";
 import { Command, CommanderError } from "./commander.ts";
 import { addCompare } from "./compare.ts";
@@ -10,9 +17,11 @@ import { addInit } from "./init.ts";
 import { addModels } from "./models.ts";
 import { addScaleUp } from "./scale_up.ts";
 import { addShortcut } from "./shortcut.ts";
+import { removeOnSignal } from "./signals.ts";
 import { addSimulate } from "./simulate.ts";
 import { addSpectra } from "./spectra.ts";
 import { spellerFor } from "./spelling.ts";
+import { standardOutputFailure } from "./standard_output.ts";
 import { addSteady } from "./steady.ts";
 import { addTable } from "./table.ts";
 import { addEstimability, addPosterior } from "./trust.ts";
@@ -63,11 +72,13 @@ export function createProgram(): Command {
 /** Runs a command, and returns the exit code for an error that ended it, or 0. */
 export async function runProgram(args: string[]): Promise<number> {
   let running: Command | undefined;
+  watchTemporaryFiles(removeOnSignal);
   try {
     const program = createProgram().hook("preAction", (_, command) => void (running = command));
     await program.parseAsync(withUnitsJoined(args), { from: "user" });
     return 0;
-  } catch (error) {
+  } catch (thrown) {
+    const error = standardOutputFailure(thrown) ?? thrown;
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const lines = messageOf(error, spellerFor(running)).split("\n").map(printable).join("\n");
     if (error instanceof InputError || error instanceof SolveError) console.error(lines);
