@@ -9,6 +9,8 @@ export const LIMITS = {
   unpackedBytes: 400e6,
   /** Rows times columns, empty cells included. */
   cells: 20e6,
+  /** The cells that a workbook only declares, as repeats of others or as merged with them. */
+  repeatedCells: 1e6,
   /** The lines of a text, which each cost more than a cell. */
   lines: 5e6,
 };
@@ -20,6 +22,7 @@ export function checkLimit(limit: keyof typeof LIMITS, size: number, file: strin
     bytes: "MB",
     unpackedBytes: "MB when unpacked",
     cells: "million cells",
+    repeatedCells: "million repeated or merged cells",
     lines: "million lines",
   }[limit];
   throw new InputError(

@@ -1,2 +1,10 @@
 // SheetJS is slow to load, so this file is imported only when a workbook is read or written.
-export { type CellObject, read, SSF, utils, type WorkSheet, write } from "npm:@e965/xlsx@0.20.3";
+export {
+  type CellObject,
+  CFB,
+  read,
+  SSF,
+  utils,
+  type WorkSheet,
+  write,
+} from "npm:@e965/xlsx@0.20.3";

@@ -2,6 +2,7 @@
 import { InputError } from "../base/errors.ts";
 import type { Report, Section, TableSection } from "../base/report.ts";
 import { printable, quote } from "../base/text.ts";
+import { unzip, zip } from "../data/formats/zip.ts";
 import { type CellObject, utils, type WorkSheet, write } from "../deps/xlsx.ts";
 import type { ExperimentResult, FitResult } from "../fit/result/result.ts";
 import { matrixTables, seriesTable } from "./fit_tables.ts";
@@ -163,6 +164,13 @@ function worksheetOf({ name, rows }: ReportSheet): WorkSheet {
   return sheet;
 }
 
+/** OpenDocument wants `mimetype` first and not compressed, so that a file's start tells its kind. */
+function withMimetypeFirst(archive: Uint8Array): Uint8Array {
+  const entries = unzip(archive, "the export");
+  const [first] = entries.splice(entries.findIndex(({ name }) => name === "mimetype"), 1);
+  return zip([first, ...entries], (name) => name !== "mimetype");
+}
+
 /** The bytes of a workbook. Its last sheet is the summary, and has first claim on that name. */
 export function workbookBytes(sheets: ReportSheet[], bookType: "xlsx" | "ods"): Uint8Array {
   const book = utils.book_new();
@@ -170,5 +178,9 @@ export function workbookBytes(sheets: ReportSheet[], bookType: "xlsx" | "ods"): 
   for (const [i, sheet] of sheets.entries()) {
     utils.book_append_sheet(book, worksheetOf(sheet), names[i] ?? summary);
   }
-  return new Uint8Array(write(book, { type: "array", bookType, bookSST: true, compression: true }));
+  const compression = bookType === "xlsx";
+  const bytes = new Uint8Array(
+    write(book, { type: "array", bookType, bookSST: true, compression }),
+  );
+  return bookType === "ods" ? withMimetypeFirst(bytes) : bytes;
 }

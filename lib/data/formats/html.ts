@@ -1,5 +1,6 @@
 /** Rows from the tables of a web page. */
 import { Parser } from "npm:htmlparser2@12.0.0";
+import { checkLimit } from "../limits.ts";
 import { EMPTY, readCell, type Row } from "../tables/cells.ts";
 
 /** A cell spans at most so many rows or columns. */
@@ -12,10 +13,11 @@ function spanOf(attribute: string | undefined): number {
 }
 
 /** One row for each `<tr>`, numbered by the line that it starts on. */
-export function splitHtml(html: string): Row[] {
+export function splitHtml(html: string, file: string): Row[] {
   const rows: Row[] = [];
-  /** The cells that reach down from a row above, as the rows left for each column. */
-  const held: number[] = [];
+  /** For each column, the number of the first `<tr>` that no cell from above reaches down to. */
+  const freeFrom: number[] = [];
+  let [rowNumber, spanned] = [0, 0];
   let open: { text: string; across: number; down: number } | undefined;
   let inCode = false;
   let [line, counted] = [1, 0];
@@ -27,18 +29,20 @@ export function splitHtml(html: string): Row[] {
   const closeCell = (): void => {
     const cells = rows.at(-1)?.cells;
     if (!open || !Array.isArray(cells)) return;
-    while (held[cells.length] > 0) cells.push(EMPTY);
+    const before = cells.length;
+    while (freeFrom[cells.length] > rowNumber) cells.push(EMPTY);
     for (let i = 0; i < open.across; i++) {
-      held[cells.length] = open.down;
+      freeFrom[cells.length] = rowNumber + open.down;
       cells.push(i > 0 ? EMPTY : readCell(open.text.replace(/\s+/g, " ")));
     }
+    checkLimit("repeatedCells", spanned += cells.length - before - 1, file);
     open = undefined;
   };
   const parser: Parser = new Parser({
     onopentag(tag, { colspan, rowspan }): void {
       inCode = tag === "script" || tag === "style";
       if (["td", "th", "tr", "table"].includes(tag)) closeCell();
-      if (tag === "tr") held.forEach((left, j) => held[j] = left - 1);
+      if (tag === "tr") rowNumber++;
       if (tag === "tr" || tag === "table") startRow();
       else if (tag === "td" || tag === "th") {
         open = { text: "", across: spanOf(colspan), down: spanOf(rowspan) };

@@ -70,8 +70,8 @@ export const FORMATS: Format[] = [{
 }, {
   extensions: ["html", "htm"],
   recognises: ({ text }) => isText(text()) && isPage(text()),
-  async read({ text }) {
-    const rows = (await import("./html.ts")).splitHtml(text().text);
+  async read({ text, file }) {
+    const rows = (await import("./html.ts")).splitHtml(text().text, file);
     return [{ rows: () => rows, encodingGuessed: text().guessed }];
   },
 }, {

@@ -5,7 +5,7 @@ import { checkLimit } from "../limits.ts";
 import { quotePath } from "../place.ts";
 import { type Cell, EMPTY, readCell, type Row } from "../tables/cells.ts";
 import type { Sheet } from "./format.ts";
-import { checkUnpackedSize } from "./zip_size.ts";
+import { checkSheetExtent, tamedWorkbook } from "./workbook_size.ts";
 
 const ERRORS: Record<number, string> = {
   0x00: "#NULL!",
@@ -58,6 +58,7 @@ function cellOf(cell: CellObject | undefined): Cell {
 }
 
 function rowsOf(sheet: WorkSheet, file: string): Row[] {
+  checkSheetExtent(sheet, file);
   const rows: Row[] = [];
   let size = 0;
   // Both levels are sparse arrays, whose holes forEach skips.
@@ -90,8 +91,7 @@ export function splitWorkbook(bytes: Uint8Array, file: string): Sheet[] {
   const log = console.error;
   console.error = () => {};
   try {
-    if (bytes[0] === 0x50) checkUnpackedSize(bytes, file);
-    const book = read(bytes, {
+    const book = read(tamedWorkbook(bytes, file), {
       type: "array",
       dense: true,
       cellNF: true,

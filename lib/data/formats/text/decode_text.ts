@@ -23,6 +23,17 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   return text;
 }
 
+/** What Windows-1252 has for the bytes 0x80 to 0x9F. Five of them stay control characters. */
+const WINDOWS_SIGNS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/** Decodes as the Encoding Standard says. Some versions of Node take Windows-1252 for Latin-1. */
+function decode(bytes: Uint8Array, encoding?: string): string {
+  const decoder = new TextDecoder(encoding);
+  const text = decoder.decode(bytes);
+  if (decoder.encoding !== "windows-1252") return text;
+  return text.replace(/[\x80-\x9f]/g, (sign) => WINDOWS_SIGNS[sign.charCodeAt(0) - 0x80]);
+}
+
 /** Whether `TextDecoder` knows an encoding by this name. */
 export function isEncoding(name: string): boolean {
   try {
@@ -34,7 +45,7 @@ export function isEncoding(name: string): boolean {
 
 /** UTF-8 into which another program wrote a few bytes of Windows-1252, if the text is that. */
 function decodeMixed(bytes: Uint8Array): string | undefined {
-  const [utf8, western] = [new TextDecoder(), new TextDecoder("windows-1252")];
+  const utf8 = new TextDecoder();
   const parts: string[] = [];
   let [from, lead] = [0, 0];
   for (let i = 0; i < bytes.length; i++) {
@@ -44,7 +55,7 @@ function decodeMixed(bytes: Uint8Array): string | undefined {
     const run = bytes.subarray(i, end), valid = isUtf8(run);
     lead += valid ? 1 : -1;
     if (!valid) {
-      parts.push(utf8.decode(bytes.subarray(from, i)), western.decode(run));
+      parts.push(utf8.decode(bytes.subarray(from, i)), decode(run, "windows-1252"));
       from = end;
     }
     i = end;
@@ -66,13 +77,13 @@ export function decodeGuessing(
   if (encoding?.startsWith("utf-32")) {
     return { text: decodeUtf32(bytes, encoding.endsWith("le")), guessed: false };
   }
-  const text = new TextDecoder(encoding).decode(bytes);
+  const text = decode(bytes, encoding);
   // A byte that is not UTF-8 leaves a mark in the text, which is quicker to look for.
   if (encoding || !text.includes("\ufffd") || isUtf8(bytes)) return { text, guessed: false };
   const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
   const rest = marked ? bytes.subarray(3) : bytes;
   const mixed = decodeMixed(rest);
-  return { text: mixed ?? new TextDecoder("windows-1252").decode(rest), guessed: !mixed };
+  return { text: mixed ?? decode(rest, "windows-1252"), guessed: !mixed };
 }
 
 /** Whether a text that was guessed to be Windows-1252 is more likely in another alphabet. */
