@@ -113,6 +113,11 @@ const plain = (op: Operator, ...takes: string[]): Callable => ({
   build: (args) => ({ op, args }),
 });
 
+/** Julia's `a % b`, which has the sign of `a`, where `mod` has that of `b`. */
+export function remainder(a: Expr, b: Expr): Expr {
+  return apply("*", apply("sign", a), apply("mod", apply("abs", a), apply("abs", b)));
+}
+
 /** The saturation laws are written out as they are parsed, so they need no rules of their own. */
 export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map<string, Callable>([
   ...Object.keys(UNARY).map((name) => [name, plain(name as Operator, "x")] as const),
@@ -131,6 +136,7 @@ export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map<string, Callable
     build: (args) => args.reduce((a, b) => apply(op, a, b)),
   }]),
   ["mod", plain("mod", "a", "b")],
+  ["rem", { takes: ["a", "b"], build: ([a, b]) => remainder(a, b) }],
   ["pow", plain("^", "base", "exponent")],
   ["xlogy", plain("xlogy", "a", "b")],
   ["binomial", plain("binomial", "x", "n")],

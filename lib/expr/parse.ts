@@ -3,9 +3,17 @@
  * number written against a name multiplies it, so `2X^2` is 2·X² and `1/2X` is 1/(2·X).
  */
 import type { InputError } from "../base/errors.ts";
+import type { Warning } from "../base/report.ts";
 import { counted, nearest, quote } from "../base/text.ts";
-import { type Callable, CONSTANTS, FUNCTIONS } from "./functions.ts";
-import { describeToken, errorAt, type SourceText, type Token, tokenize } from "./tokens.ts";
+import { type Callable, CONSTANTS, FUNCTIONS, remainder } from "./functions.ts";
+import {
+  describeToken,
+  errorAt,
+  positionOf,
+  type SourceText,
+  type Token,
+  tokenize,
+} from "./tokens.ts";
 import { type Expr, type Operator, oversizeTest } from "./tree.ts";
 
 /** How tightly each kind of operator binds. */
@@ -19,9 +27,11 @@ const INFIX = new Map<string, number>([
   ["-", BINDING.sum],
   ["*", BINDING.product],
   ["/", BINDING.product],
+  ["%", BINDING.product],
   ["^", BINDING.power],
 ]);
 const MAX_NESTING = 100;
+const MAX_NOTES = 10;
 const REVERSIBLE = '; for a reversible reaction write "(kf, kr), A <--> B"';
 const CURES = new Map([
   ["?", "; write ifelse(condition, then, otherwise)"],
@@ -33,10 +43,15 @@ const CURES = new Map([
 export interface Dialect {
   /** Further functions. */
   functions?: ReadonlyMap<string, Callable>;
-  /** Whether `(a, b)` is a tuple, `[a, b]` a list, `∅` zero, and `X(t)` the name `X`. */
+  /** Whether `(a, b)` is a tuple, `[a, b]` a list, `∅` zero, `X(t)` the name `X`, and `X[1]` an element. */
   reactions?: boolean;
   /** Reads a number with a unit: `"5 min"` or `5u"min"`. Without it, quotes are a mistake. */
   quantity?: (text: string, at: number) => Expr;
+}
+
+/** The name of an array's element. Brackets are taken: `k[2]` is the second experiment's `k`. */
+export function elementName(array: string, indices: readonly number[]): string {
+  return [array, ...indices].join("_");
 }
 
 /** Reads expressions from a text, and lets a larger language read the tokens between them. */
@@ -49,6 +64,11 @@ export class Parser {
   #brackets = 0;
   /** Whether `2 X` is a product, as it is on the side of a reaction. */
   spacedProducts = false;
+  /** What was read in a way that its author may not expect. */
+  readonly notes: Warning[] = [];
+  readonly #noted = new Set<string>();
+  /** The elements of arrays that were named, each with how and where it was first written. */
+  readonly indexed = new Map<string, { text: string; at: number }>();
 
   constructor(readonly source: SourceText, readonly dialect: Dialect = {}) {
     this.#tokens = tokenize(source);
@@ -116,6 +136,36 @@ export class Parser {
     return errorAt(this.source, at ?? this.peek().at, cause);
   }
 
+  /** Adds a note about an offset, unless it has been made about another. */
+  note(at: number, code: string, clause: string): void {
+    if (this.notes.length === MAX_NOTES || this.#noted.has(clause)) return;
+    this.#noted.add(clause);
+    const { row } = positionOf(this.source.text, at);
+    this.notes.push({ code, message: `In line ${row} of the model, ${clause}.` });
+  }
+
+  /** Whether an index, or a range of them, comes next: a bracket and a number, with no space before. */
+  seesIndex(): boolean {
+    return this.sees("[") && !this.peek().spaced && this.peek(1).kind === "number";
+  }
+
+  /** Takes an index, which must come next. */
+  index(): number {
+    const { kind, text } = this.peek();
+    if (kind !== "number" || !/^\d{1,9}$/.test(text)) throw this.unexpected("a whole number");
+    return Number(this.next().text);
+  }
+
+  /** The name of an array's element if an index comes next, and else the name as it is. */
+  element(array: string, at: number): string {
+    if (!this.dialect.reactions || !this.seesIndex()) return array;
+    this.next();
+    const indices = this.items("]", () => this.index());
+    const name = elementName(array, indices);
+    if (!this.indexed.has(name)) this.indexed.set(name, { text: `${array}[${indices}]`, at });
+    return name;
+  }
+
   /** The error for a next token that is not what was wanted. */
   unexpected(wanted: string): InputError {
     const token = this.peek();
@@ -170,9 +220,19 @@ export class Parser {
     if (kind === "power") {
       return { op: "^", args: [left, { op: "number", value: Number(text), at }], at: left.at };
     }
+    if (text === "%") return { ...remainder(left, this.#divisor(at)), at: left.at };
     this.skipBreaks();
     const right = this.expression(binding === BINDING.power ? binding : binding + 1);
     return { op: text as Operator, args: [left, right], at: left.at };
+  }
+
+  /** What follows `%`. It has no sign, so that `5% + x` is not silently a remainder. */
+  #divisor(at: number): Expr {
+    const { kind } = this.peek();
+    if (kind === "number" || kind === "name" || this.sees("(")) {
+      return this.expression(BINDING.product + 1);
+    }
+    throw this.error(at, '"%" is the remainder, as in t % 24; for 5 percent write 0.05');
   }
 
   #sum(first: Expr): Expr {
@@ -222,16 +282,28 @@ export class Parser {
       return this.dialect.quantity(`${text} ${this.next().text}`, at);
     }
     if (after.spaced && !this.spacedProducts) return number;
-    if (after.kind !== "name" && !this.sees("(")) return number;
+    if ((after.kind !== "name" && !this.sees("(")) || this.sees("end")) return number;
+    this.#noteExponent(text, at);
     if (/^_\d/.test(after.text)) throw this.error(at, 'expected a number without "_" in it');
     return { op: "*", args: [number, this.expression(BINDING.power)], at };
+  }
+
+  /** Where E is an enzyme, `2E+2P` looks like a sum, but it is a number and a name. */
+  #noteExponent(number: string, at: number): void {
+    const [, first, letter, second] = /^(.*)([eE])\+(.*)$/.exec(number) ?? [];
+    if (first === undefined) return;
+    const name = this.peek().text;
+    const reading = `${quote(number + name)} is read as ${Number(number)} ${name}`;
+    const cure = `for a sum, write ${quote(`${first}${letter} + ${second}${name}`)}`;
+    this.note(at, "number-with-exponent", `${reading}; ${cure}`);
   }
 
   #named(): Expr {
     const { text: name, at } = this.next();
     if (!this.sees("(") || this.peek().spaced) {
       const value = CONSTANTS.get(name);
-      return value === undefined ? { op: "name", name, at } : { op: "number", value, at };
+      if (value !== undefined) return { op: "number", value, at };
+      return { op: "name", name: this.element(name, at), at };
     }
     this.next();
     const args = this.items(")", () => this.expression());
@@ -245,7 +317,7 @@ export class Parser {
       ]);
       const ofTime = args.length === 1 && args[0].op === "name" && args[0].name === "t";
       const misspelt = name.length > 2 && FUNCTIONS.has(name.toLowerCase());
-      if (reactions && ofTime && !misspelt) return { op: "name", name, at };
+      if (reactions && ofTime && !misspelt) return { op: "name", name: this.element(name, at), at };
       const cure = near && name.length > 2
         ? `did you mean "${near}"?`
         : `for a product write ${quote(`${name}*(...)`)}`;

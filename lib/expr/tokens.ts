@@ -30,7 +30,7 @@ const TOKEN = new RegExp(
   [
     String.raw`\r\n?|[\n;]`,
     String.raw`(?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?`,
-    String.raw`u?"[^"\r\n]*"`,
+    String.raw`(?:us?)?"[^"\r\n]*"`,
     NAME,
     String.raw`@\w+`,
     String.raw`⁻?[⁰¹²³⁴-⁹]+`,
@@ -62,10 +62,15 @@ export function isName(text: string): boolean {
   return text.length <= 200 && WHOLE_NAME.test(text);
 }
 
+/** The line and the column of an offset, from 1. */
+export function positionOf(text: string, at: number): { row: number; column: number } {
+  const lines = text.slice(0, at).split(/\r\n?|\n/);
+  return { row: lines.length, column: [...lines.at(-1)!].length + 1 };
+}
+
 /** The error for a mistake at an offset of the text. `cause` says what was expected and found. */
 export function errorAt({ text, action, file }: SourceText, at: number, cause: string): InputError {
-  const lines = text.slice(0, at).split(/\r\n?|\n/);
-  const [row, column] = [lines.length, [...lines.at(-1)!].length + 1];
+  const { row, column } = positionOf(text, at);
   const where = file === undefined ? "" : ` in ${JSON.stringify(file)}`;
   const message = `Cannot ${action}${where} at line ${row}, column ${column}: ${cause}`;
   return new InputError(message, { file, row, column });

@@ -64,6 +64,8 @@ export interface Parameter extends Described {
   cap?: number;
   /** Where the global search looks, if that is narrower than the default bounds. */
   range?: readonly [number, number];
+  /** Where the data suggest that it lies. The global search looks there too, whatever its start. */
+  likely?: readonly [number, number];
   /** A positive rate or scale, to be searched over decades. Default: if its bounds span them. */
   log?: boolean;
   /** Whether experiments share one value unless the user says otherwise. */

@@ -11,6 +11,7 @@ import {
 } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 import { assignments, closedRange, collect, flagOf, type Flags, items, numeric } from "./flags.ts";
+import { printNotes } from "./model_input.ts";
 import { addOutputFlags, checkOutputs, deliver, withProgress } from "./output.ts";
 import { addFlags } from "./schema_flags.ts";
 
@@ -85,6 +86,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   const fitted = /\.json$/i.test(file) ? await loadFound(file) : undefined;
   const study = fitted ? studyOf(fitted) : await loadModelFile(file);
   await checkOutputs(flags, study);
+  printNotes(study.model);
   const written = questionOf(study, "analyze", analyzeSchema);
   const kept = Object.entries(written).filter(([key]) =>
     key in commonSchema.shape || Object.keys(asked).length === 0

@@ -25,6 +25,13 @@ export function addModelFlags(command: Command): Command {
     .option("--experiment <name>", "use this experiment's conditions (default: the first)");
 }
 
+/** Prints on standard error what was read in a way that a model's author may not expect. */
+export function printNotes(model: Study["model"]): void {
+  for (const { message } of (model as Partial<ReactionModel>).system?.notes ?? []) {
+    console.error("%s", `Warning: ${printable(message)}`);
+  }
+}
+
 /** Loads the model, and reads the values that the flags give it. */
 export async function modelFrom(
   file: string,
@@ -41,5 +48,6 @@ export async function modelFrom(
     () => reactionModelOf(study, flags.experiment),
   );
   if (note) console.error("%s", `${printable(note)}; --experiment chooses another`);
+  printNotes(model);
   return { study, model, values, start };
 }

@@ -77,6 +77,8 @@ export function assemble(
     units,
     combinatoric: definition.combinatoric,
   });
+  const inherited = [...systems.values()].flatMap(({ system }) => system.notes ?? []);
+  system.notes = [...definition.notes ?? [], ...new Set(inherited)];
   const wrong = dimensions.mismatches.find(({ certain }) => certain);
   if (wrong) throw mistake(wrong.spot, wrong.cause, wrong.term);
   const computed = new Set(system.observables.map(({ name }) => name));

@@ -39,6 +39,12 @@ const TIME: Powers = [0, 0, 0, 0, 1, 0];
 const VOLUME: Powers = [0, 0, 0, 1, 0, 0];
 const sure = (powers: Powers): Measure => ({ powers, certain: true });
 
+/** Whether a factor has no unit whatever its names have: an exponential, or a switch. */
+export function isPureNumber(expr: Expr): boolean {
+  if (expr.op === "^") return expr.args[0].op === "number";
+  return ["exp", "logistic", "<", "<=", ">", ">="].includes(expr.op);
+}
+
 /** The measure of a·bⁿ. */
 function times(a: Measure, b: Measure, n = 1): Measure {
   if (!a || !b) return undefined;
@@ -71,6 +77,38 @@ export class Dimensions {
 
   /** Rate constants that were given no unit, and have the one that their reaction needs. */
   readonly #inferred = new Set<string>();
+  /** What its uses ask of each parameter without a unit; nothing if they disagree. */
+  readonly #needs = new Map<string, Measure>();
+
+  #isOpen(name: string): boolean {
+    return this.network.entities.get(name)?.kind === "parameter" && !this.#name(name);
+  }
+
+  #need(name: string, wanted: Measure): void {
+    const other = this.#needs.get(name);
+    const agrees = !this.#needs.has(name) ||
+      (other && wanted && samePowers(other.powers, wanted.powers));
+    this.#needs.set(name, agrees ? wanted : undefined);
+  }
+
+  /** Notes the measure of the one factor without a unit that would give a rate the wanted one. */
+  #solve(rate: Expr, wanted: Measure, spot: Spot): void {
+    if (rate.op === "name") {
+      const defined = this.equations.explicit.get(rate.name)?.expr;
+      if (defined) this.#solve(defined, wanted, spot);
+      else if (this.#isOpen(rate.name)) this.#need(rate.name, wanted);
+      return;
+    }
+    if (!wanted || (rate.op !== "*" && rate.op !== "/")) return;
+    const [a, b] = rate.args, power = rate.op === "*" ? 1 : -1;
+    const [left, right] = [a, b].map((factor) =>
+      isPureNumber(factor) ? sure(PURE) : this.#measure(factor, spot)
+    );
+    if (!left && right?.certain) this.#solve(a, times(wanted, right, -power), spot);
+    if (!right && left?.certain) {
+      this.#solve(b, times(sure(PURE), times(wanted, left, -1), power), spot);
+    }
+  }
 
   #name(name: string): Measure {
     if (!this.#names.has(name)) {
@@ -119,6 +157,10 @@ export class Dimensions {
       : measures.findIndex(Boolean);
     for (const term of i < 0 ? [] : terms) {
       this.#expect(term, measures[i], spot, quote(toText(terms[i])));
+    }
+    // Km in S + Km is a concentration.
+    for (const term of measures[i]?.certain ? terms : []) {
+      if (term.op === "name" && this.#isOpen(term.name)) this.#need(term.name, measures[i]);
     }
     return measures[i];
   }
@@ -184,8 +226,7 @@ export class Dimensions {
   }
 
   #checkAll(): void {
-    const { statements, reactors, entities } = this.network;
-    const needs = new Map<string, Measure>();
+    const { statements, reactors } = this.network;
     for (const reaction of only(statements, "reaction")) {
       const { rate, substrates, products, asIs } = reaction;
       const [first] = substrates[0] ?? products[0] ?? [];
@@ -199,15 +240,7 @@ export class Dimensions {
         reaction,
         `the rate of ${quote(reactionText(reaction).replace(/^.*, /, ""))}`,
       );
-      if (
-        rate.op === "name" && !this.#name(rate.name) &&
-        entities.get(rate.name)?.kind === "parameter"
-      ) {
-        const other = needs.get(rate.name);
-        const agrees = !needs.has(rate.name) ||
-          (other && wanted && samePowers(other.powers, wanted.powers));
-        needs.set(rate.name, agrees ? wanted : undefined);
-      }
+      this.#solve(rate, wanted, reaction);
     }
     for (const equation of only(statements, "equation")) {
       const { left, right } = equation;
@@ -238,7 +271,7 @@ export class Dimensions {
         }
       }
     }
-    for (const [name, needed] of needs) {
+    for (const [name, needed] of this.#needs) {
       this.#names.set(name, needed);
       this.#inferred.add(name);
     }

@@ -8,6 +8,7 @@
  *
  * `values.ts` turns the defaults here, with a caller's overrides, into numbers.
  */
+import type { Warning } from "../../base/report.ts";
 import type { Expr } from "../../expr/tree.ts";
 
 /** A named number of the model. */
@@ -164,4 +165,6 @@ export interface System {
   combinatoric: { on: boolean; stated: boolean };
   /** Absent if the model never mentions a unit. */
   units?: BaseUnits;
+  /** What in its text was read in a way that its author may not expect. */
+  notes?: Warning[];
 }

@@ -5,7 +5,7 @@ import { optionName } from "../../base/message.ts";
 import { listOf, nearest, quote, suggest } from "../../base/text.ts";
 import { z } from "../../deps/zod.ts";
 import { evaluate } from "../../expr/evaluate.ts";
-import { parseExpression } from "../../expr/parse.ts";
+import { elementName, parseExpression } from "../../expr/parse.ts";
 import { type Quantity, quantitySchema, splitQuantity, valueIn } from "../../expr/quantity.ts";
 import { type Expr, namesIn, num } from "../../expr/tree.ts";
 import { findUnit } from "../../expr/units.ts";
@@ -25,9 +25,12 @@ const valuesSchema = z.record(z.string(), quantitySchema).optional();
 /** The schema's keys for {@link ModelValues}, to spread into a larger one. */
 export const modelValuesShape = { initial: valuesSchema, parameters: valuesSchema };
 
-/** A name as the model spells it: `nucleus.X` is `nucleus₊X`. */
+/** A name as the model spells it: `nucleus.X` is `nucleus₊X`, and `X[1]` is `X_1`. */
 export function canonicalName(name: string): string {
-  return name.replaceAll(".", "₊");
+  return name.replaceAll(".", "₊").replace(
+    /^([^[\]]+)\[(\d+(?:, ?\d+)*)\](?=$|\(0\)$)/,
+    (_, array, indices) => elementName(array, indices.split(",").map(Number)),
+  );
 }
 
 /** Whether a text is meant as a number with a unit, as `2 mM` is and `2*A0` is not. */

@@ -33,6 +33,9 @@ function merge(uses: Parameter[]): Parameter {
     start: a.start === undefined || b.start === undefined
       ? a.start ?? b.start
       : a.start + (b.start - a.start) / (i + 1),
+    likely: a.likely && b.likely
+      ? [Math.min(a.likely[0], b.likely[0]), Math.max(a.likely[1], b.likely[1])]
+      : a.likely ?? b.likely,
     range: a.range && b.range &&
       [Math.min(a.range[0], b.range[0]), Math.max(a.range[1], b.range[1])],
   }));

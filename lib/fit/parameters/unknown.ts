@@ -24,6 +24,8 @@ export interface Unknown extends Described {
   capped?: boolean;
   /** Where the global search looks for it, if anywhere. */
   range?: SearchRange;
+  /** Where the data suggest that it lies, whatever its start. */
+  likely?: readonly [number, number];
   /** A size below which it is as good as zero, for taking differences. */
   small: number;
 }
@@ -133,5 +135,15 @@ export function resolveUnknown(
   const width = range ? range.high - range.low : Math.abs(start);
   const small = (range?.log ? range.low : 1e-3 * width) || 1e-3;
   const guessed = start !== (asked.start ?? parameter.start);
-  return { start, guessed, lower, upper, limits, capped: upper === cap, range, small };
+  return {
+    start,
+    guessed,
+    lower,
+    upper,
+    limits,
+    capped: upper === cap,
+    range,
+    likely: parameter.likely,
+    small,
+  };
 }

@@ -1,10 +1,15 @@
 /** The global search: local descents from the user's start, the model's own and scattered ones. */
 import { runBatch } from "../../base/pool.ts";
 import type { LeastSquares, Minimum } from "../../numeric/optimize/least_squares.ts";
-import { distinctMinima, scatterStarts } from "../../numeric/optimize/multistart.ts";
+import {
+  distinctMinima,
+  scatterStarts,
+  type SearchRange,
+} from "../../numeric/optimize/multistart.ts";
 import { type Box, gather, holding } from "../../numeric/optimize/sum_of_squares.ts";
 import { createRandom } from "../../numeric/sampling/random.ts";
 import { plainName } from "../options.ts";
+import type { Unknown } from "../parameters/unknown.ts";
 import type { Setup } from "../setup.ts";
 
 /**
@@ -22,6 +27,21 @@ interface Outcome extends Minimum {
 /** How many blocks are fitted alone to propose values for the unknowns that all share. */
 const PROPOSERS = 6;
 
+/** The part of an unknown's likely range that its bounds allow. */
+function likelyRange({ likely, lower, upper }: Unknown): SearchRange | undefined {
+  if (!likely) return undefined;
+  const [low, high] = [Math.max(likely[0], lower), Math.min(likely[1], upper)];
+  return low < high ? { low, high, log: true } : undefined;
+}
+
+/** Whether a search of the unknown's own range would miss the middle third of its likely one. */
+function missesLikely(unknown: Unknown): boolean {
+  const { range } = unknown, likely = likelyRange(unknown);
+  if (!likely) return false;
+  const third = Math.cbrt(likely.high / likely.low);
+  return !range || range.low > likely.low * third || range.high < likely.high / third;
+}
+
 /** The starts for some unknowns. How many is a heuristic, checked by the tests on synthetic runs. */
 async function startsFor(
   setup: Setup,
@@ -35,12 +55,20 @@ async function startsFor(
     .filter((_, k) => ranges[k] && box.lower[k] < box.upper[k]);
   const free = Math.min(names.length, 2 * new Set(names).size);
   const effort = setup.problem.effort ?? 1;
-  return await scatterStarts(solver.objective, x, box, ranges, {
-    samples: Math.ceil(effort * Math.min(40 * (free + 1), 1000)),
-    count: Math.ceil(effort * Math.min(4 * free + 2, 32)),
-    random: createRandom(setup.settings.seed, part.stream),
-    pacer: setup.pacer,
-  });
+  const random = createRandom(setup.settings.seed, part.stream);
+  const scatter = (over: typeof ranges, share: number): Promise<Float64Array[]> =>
+    scatterStarts(solver.objective, x, box, over, {
+      samples: Math.ceil(share * effort * Math.min(40 * (free + 1), 1000)),
+      count: Math.ceil(share * effort * Math.min(4 * free + 2, 32)),
+      random,
+      pacer: setup.pacer,
+    });
+  const unknowns = Array.from(part.unknowns, (j) => setup.unknowns[j]);
+  const isMissed = unknowns.some((one, k) => box.lower[k] < box.upper[k] && missesLikely(one));
+  if (!isMissed) return await scatter(ranges, 1);
+  // Far from the data's time scale the objective is flat, and a descent finds no way down.
+  const likely = unknowns.map((unknown) => likelyRange(unknown) ?? unknown.range);
+  return [...await scatter(likely, 1), ...await scatter(ranges, 0.5)];
 }
 
 function sharedUnknowns({ unknowns }: Setup): number[] {

@@ -15,6 +15,7 @@ import { RTOL } from "../simulation/simulator.ts";
 import { DataUnits } from "./data_units.ts";
 import type { PosedBlocks, ReactionExperiment } from "./experiment.ts";
 import { Measurements } from "./measurements.ts";
+import { initialUnitWarnings, reviewRuns, temperatureWarnings } from "./review.ts";
 import { factorWarnings } from "./roles.ts";
 import { ownKeys, PosedRun } from "./run.ts";
 import { readMeasurements, seriesBlock } from "./series.ts";
@@ -130,11 +131,19 @@ export function reactionProblem(
     ...experiments.flatMap((one) => one instanceof Measurements ? one.table.warnings ?? [] : []),
     ...readings.flatMap((reading) => reading?.warnings ?? []),
     ...units.warnings,
+    ...readings.flatMap((reading, e) => reading ? initialUnitWarnings(runs[e], reading) : []),
+    ...temperatureWarnings(runs),
+    ...models.flatMap(({ system }) => system.notes ?? []),
     ...models.flatMap(({ system }) => factorWarnings(system, fitted)),
     ...added.flatMap(({ warnings = [] }) => warnings),
   ];
+  const own: Partial<Problem> = Object.assign({}, ...added);
   return {
-    ...Object.assign({}, ...added),
+    ...own,
+    review: async (
+      result,
+      refit,
+    ) => [...reviewRuns(runs, result), ...await own.review?.(result, refit) ?? []],
     ...added.length === 0 && residualUnits.size === 1 && { residualUnit: [...residualUnits][0] },
     title: "Reaction model",
     equations: [

@@ -5,6 +5,7 @@ import { type Expr, namesIn } from "../../../expr/tree.ts";
 import { findUnit } from "../../../expr/units.ts";
 import type { Parameter } from "../../../fit/model.ts";
 import { DEFAULT_UNITS, unitText } from "../base_units.ts";
+import { isPureNumber } from "../dimensions.ts";
 import { keysOf } from "../simulation/prepare.ts";
 import type { Reaction, State, System, SystemParameter as ModelParameter } from "../system.ts";
 import type { DataUnits } from "./data_units.ts";
@@ -20,6 +21,13 @@ function positiveIn(expr: Expr, dividing = false): string[] {
 }
 
 const isName = (expr: Expr, name: string): boolean => expr.op === "name" && expr.name === name;
+
+/** Whether a rate is a name, alone or times factors without a unit such as Arrhenius's. */
+function hasUnitOf(rate: Expr, name: string): boolean {
+  if (rate.op !== "*") return isName(rate, name);
+  const [factor, ...more] = rate.args.filter((arg) => !isPureNumber(arg));
+  return factor !== undefined && more.length === 0 && hasUnitOf(factor, name);
+}
 
 /** The unit of a mass-action constant, from the units that the data brought. */
 function constantUnit({ substrates, asIs }: Reaction, { time, concentration }: DataUnits): string {
@@ -65,7 +73,7 @@ export function describeKey(
     const range = bounds ? undefined : span, unit = known(units.time);
     return { ...open, label, unit, min, max, range, log: false, shared: false, ...declared };
   }
-  const own = system.reactions.filter(({ rate }) => isName(rate, name));
+  const own = system.reactions.filter(({ rate }) => hasUnitOf(rate, name));
   const guesses = new Set(own.map((reaction) => constantUnit(reaction, units)));
   const positive = system.reactions.some(({ rate }) => positiveIn(rate).includes(name));
   return {

@@ -7,15 +7,17 @@ import type { Expr } from "../../../expr/tree.ts";
 import type { Parameter, Predictor } from "../../../fit/model.ts";
 import type { Condition } from "../../../fit/result/result.ts";
 import { extent } from "../../../numeric/stats/statistics.ts";
-import type { Reader } from "../simulation/course.ts";
+import type { Course, Reader } from "../simulation/course.ts";
 import { initialKey } from "../simulation/equations.ts";
 import { keysOf, numbersOf, prepare } from "../simulation/prepare.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import type { State, System } from "../system.ts";
 import { canonicalName } from "../values.ts";
 import type { DataUnits } from "./data_units.ts";
+import { likelyRanges } from "./likely.ts";
 import { describeKey } from "./roles.ts";
 import type { ExperimentSetup } from "./setup.ts";
+import { doubtfulTemperature } from "./temperature.ts";
 
 /** A search visits wild values, and should not stay long at one. */
 const MAX_STEPS = 20_000;
@@ -39,6 +41,9 @@ export class PosedRun {
   readonly #values: Map<string, number>;
   /** A simulator for each set of sensitivities. */
   readonly #simulators = new Map<string, Simulator>();
+  #numbers: Map<string, number> | undefined;
+  /** The times that the run was posed over. */
+  #span: Clock["span"] | undefined;
 
   /**
    * @param keys The values that the fit's settings fit or fix in this run, in the order of `values`.
@@ -79,13 +84,35 @@ export class PosedRun {
     );
   }
 
+  /** The run's parameters and initial values before the fit, where they are known. */
+  get numbers(): ReadonlyMap<string, number> {
+    return this.#numbers ??= numbersOf(this.system, this.#values);
+  }
+
   /** The engine's parameters, one for each key. */
   parameters({ span }: Clock): Parameter[] {
-    const numbers = numbersOf(this.system, this.#values);
+    const { system, numbers } = this;
+    const likelyRangeOf = likelyRanges(system, numbers, this.#span = span);
+    // A search that made up for a wrong temperature would hide the mistake behind a good fit.
+    const isSound = doubtfulTemperature(system, numbers) === undefined;
     return this.keys.map((key) => {
       const start = Number.isFinite(numbers.get(key)) ? numbers.get(key) : undefined;
-      return describeKey(this.system, key, start, span, this.units);
+      const likely = isSound ? likelyRangeOf(key) : undefined;
+      return { ...describeKey(system, key, start, span, this.units), likely };
     });
+  }
+
+  /** The course of the run at fitted values, if it can be followed. */
+  courseAt(fitted: Record<string, { value: number }>): Course | undefined {
+    if (!this.#span) return undefined;
+    const simulator = this.#simulator([]);
+    try {
+      simulator.run(...this.#span, this.keys.map((key) => fitted[key]?.value));
+    } catch (error) {
+      if (error instanceof SolveError) return undefined;
+      throw error;
+    }
+    return simulator.course;
   }
 
   /** The experiment's own values that are not fitted. */

@@ -53,6 +53,7 @@ export function describeModel(assembly: Assembly): Report {
     ? undefined
     : reactions.find(({ factor }) => factor > 1);
   const warnings = [
+    ...system.notes ?? [],
     ...halved
       ? [{
         code: "combinatoric-factor",

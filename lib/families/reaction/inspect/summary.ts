@@ -2,27 +2,17 @@
 import type { Section } from "../../../base/report.ts";
 import type { ReactionModel } from "../reaction_model.ts";
 import { knownLaws } from "./structure.ts";
-import type { ConservationLaw, Expression, ModelContents, SymbolicMatrix } from "./types.ts";
-
-/** An entry of a matrix that is not zero. */
-type Cell = Expression & { row: string; column: string };
+import { cellsOf, type MatrixCell } from "./symbolic.ts";
+import type { ConservationLaw, Expression, ModelContents } from "./types.ts";
 
 /** The JSON of `kinefit describe`. */
 export interface ModelSummary extends ModelContents {
   expanded: string[];
   conservationLaws: ConservationLaw[];
-  jacobian?: Cell[];
-  parameterJacobian?: Cell[];
+  jacobian?: MatrixCell[];
+  parameterJacobian?: MatrixCell[];
   propensities?: (Expression & { row: string })[];
-  noise?: Cell[];
-}
-
-function cellsOf({ rows, columns, expressions }: SymbolicMatrix): Cell[] {
-  return expressions.flatMap((line, i) =>
-    line.flatMap((cell, j) =>
-      cell.text === "0" ? [] : { row: rows[i], column: columns[j], ...cell }
-    )
-  );
+  noise?: MatrixCell[];
 }
 
 /** A model's summary, with the longer parts that are asked for. */
@@ -51,7 +41,7 @@ export function summaryOf(
 
 /** Those longer parts, for a report. */
 export function matrixSections(summary: ModelSummary, format: keyof Expression): Section[] {
-  const table = (title: string, columns: string[], cells?: Partial<Cell>[]): Section[] =>
+  const table = (title: string, columns: string[], cells?: Partial<MatrixCell>[]): Section[] =>
     !cells ? [] : [{
       kind: "table",
       title,

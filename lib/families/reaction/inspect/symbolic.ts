@@ -62,6 +62,22 @@ function vectorOf(system: System, rows: string[], exprs: Expr[]): SymbolicVector
   return { rows, expressions: exprs.map(written), evaluate: (point) => [...values(point)] };
 }
 
+/** An entry of a matrix that is not zero. */
+export type MatrixCell = Expression & { row: string; column: string };
+
+const ENTRIES = new WeakMap<SymbolicMatrix, Entry[]>();
+
+/** The entries that are not zero, row by row, without ever writing out the whole matrix. */
+export function cellsOf(matrix: SymbolicMatrix): MatrixCell[] {
+  return ENTRIES.get(matrix)!.toSorted((a, b) => a.row - b.row || a.column - b.column)
+    .map(({ row, column, expr }) => ({
+      row: matrix.rows[row],
+      column: matrix.columns[column],
+      ...written(expr),
+    }))
+    .filter(({ text }) => text !== "0");
+}
+
 function matrixOf(
   system: System,
   rows: string[],
@@ -75,7 +91,7 @@ function matrixOf(
     return matrix;
   };
   let expressions: Expression[][] | undefined;
-  return {
+  const matrix: SymbolicMatrix = {
     rows,
     columns,
     get expressions(): Expression[][] {
@@ -83,6 +99,8 @@ function matrixOf(
     },
     evaluate: (point) => spread(0, values(point)),
   };
+  ENTRIES.set(matrix, entries);
+  return matrix;
 }
 
 /** Each state's derivative, and then each implicit equation's residual. */

@@ -6,12 +6,14 @@ import { type Expr, sub, substitute } from "../../../expr/tree.ts";
 import { parseUnit } from "../../../expr/units.ts";
 import { checkBaseUnit, DEFAULT_UNITS } from "../base_units.ts";
 import type { BaseUnits } from "../system.ts";
+import { readElements, readElementValues } from "./arrays.ts";
 import { asName, placed, readFlag, readName, readString, single } from "./dialect.ts";
 import { readMetadata } from "./metadata.ts";
 import type {
   Declaration,
   EquationStatement,
   Kind,
+  Name,
   NetworkDefinition,
   Pair,
   Spot,
@@ -30,21 +32,27 @@ function readBounds(parser: Parser): [number, number] {
   throw parser.error(pair.at, "expected bounds as two rising numbers, such as (0, 10) or (0, Inf)");
 }
 
-/** Reads `name = value [metadata]`. */
+/** Reads a name that is in use: a plain one, or an element of an array. */
+function readElement(parser: Parser): Name {
+  const name = readName(parser);
+  return { ...name, name: parser.element(name.name, name.at!) };
+}
+
+/** Reads `= value [metadata]` after a name. `readValue` takes the value's place in an array. */
 function readDeclaration(
   parser: Parser,
+  name: Name,
   kind: Kind,
-  more: Record<string, () => unknown> = {},
+  { more = {}, readValue }: { more?: Record<string, () => unknown>; readValue?: () => void } = {},
 ): Declaration {
   const { source } = parser;
-  const { at } = parser.peek();
-  const made: Declaration = { type: "declaration", source, at, name: readName(parser), kind };
+  const made: Declaration = { type: "declaration", source, at: name.at!, name, kind };
   if (parser.accept("::")) readName(parser);
-  if (parser.accept("=")) made.value = value(parser);
-  parser.accept(",");
-  if (parser.sees("[") && !parser.peek().spaced) {
-    throw parser.error(undefined, "expected a plain name; arrays of names are not supported");
+  if (parser.accept("=")) {
+    if (readValue) readValue();
+    else made.value = value(parser);
   }
+  parser.accept(",");
   readMetadata(parser, {
     unit() {
       const { at } = parser.peek();
@@ -60,11 +68,36 @@ function readDeclaration(
   return made;
 }
 
-const declarations = (kind: Kind): Reader => (parser, { statements }) => {
-  do statements.push(readDeclaration(parser, kind)); while (
-    parser.peek().kind === "name" && !parser.sees("end")
-  );
+/** Reads one name or array with all that is said of it. Catalyst may bracket either. */
+function readDeclared(parser: Parser, kind: Kind, into: NetworkDefinition): Declaration[] {
+  let isOpen = parser.accept("(");
+  const name = readName(parser);
+  if (isOpen && parser.accept(")")) isOpen = false;
+  const elements = readElements(parser, name, into);
+  if (isOpen && parser.accept(")")) isOpen = false;
+  let values: Expr[] = [];
+  const readValue = elements && (() => values = readElementValues(parser, elements.length));
+  const made = readDeclaration(parser, name, kind, { readValue });
+  if (isOpen) parser.expect(")");
+  return elements?.map((element, i) => ({
+    ...made,
+    name: element,
+    ...values[i] && { value: values[i] },
+  })) ?? [made];
+}
+
+const declarations = (kind: Kind): Reader => (parser, into) => {
+  do {
+    for (const made of readDeclared(parser, kind, into)) into.statements.push(made);
+  } while (parser.sees("(") || (parser.peek().kind === "name" && !parser.sees("end")));
 };
+
+/** Reads a base unit in quotes. */
+function readBaseUnit(parser: Parser, into: NetworkDefinition, key: keyof BaseUnits): void {
+  const { at } = parser.peek(), unit = readString(parser);
+  placed(parser.source, at, () => checkBaseUnit(key, unit));
+  into.units = { ...into.units, [key]: unit };
+}
 
 /** Takes the mark between the two sides of an equation. */
 export function acceptEquals(parser: Parser): boolean {
@@ -101,7 +134,7 @@ function readAssignments(parser: Parser): Pair[] {
   parser.skipBreaks();
   const seen = new Set<string>();
   const readOne = (): Pair => {
-    const name = readName(parser);
+    const name = readElement(parser);
     if (seen.has(name.name)) throw parser.error(name.at, `${quote(name.name)} is set twice`);
     seen.add(name.name);
     if (!parser.accept("=>") && !acceptEquals(parser)) throw parser.unexpected('"~"');
@@ -118,7 +151,7 @@ function readTimes(parser: Parser): { times: Expr[]; listed: boolean } {
 
 const compounds: Reader = (parser, { statements }) => {
   const bracketed = parser.accept("(");
-  statements.push(readDeclaration(parser, "species"));
+  statements.push(readDeclaration(parser, readName(parser), "species"));
   if (bracketed) parser.expect(")");
   parser.expect("~");
   parser.expression();
@@ -173,10 +206,15 @@ export const OPTIONS: Record<string, Reader> = {
   "@combinatoric_ratelaws": (parser, into) => into.combinatoric = readFlag(parser),
   "@default_noise_scaling": (parser, into) => into.noise = value(parser),
   "@require_declaration": (_, into) => into.requireDeclaration = true,
-  "@ivs": (parser) => {
+  "@ivs": (parser, into) => {
     if (parser.peek().kind !== "name") throw parser.unexpected("the name of time");
     parser.renameNext("t");
-    if (parser.peek().kind === "name") {
+    const { at } = parser.peek(), earlier = into.units?.time;
+    readMetadata(parser, { unit: () => readBaseUnit(parser, into, "time") });
+    if (earlier !== undefined && earlier !== into.units!.time) {
+      throw parser.error(at, `@units has set the unit of time to ${quote(earlier)}; keep one`);
+    }
+    if (parser.peek().kind === "name" && !parser.sees("end")) {
       throw parser.error(undefined, "expected time alone, not space");
     }
   },
@@ -184,8 +222,8 @@ export const OPTIONS: Record<string, Reader> = {
   "@reaction_func": functions,
   "@volume": (parser, { statements }, spot) => {
     let dilution = true;
-    const made = readDeclaration(parser, "variable", {
-      dilution: () => dilution = readFlag(parser),
+    const made = readDeclaration(parser, readName(parser), "variable", {
+      more: { dilution: () => dilution = readFlag(parser) },
     });
     statements.push(made, { type: "volume", ...spot, name: made.name, dilution });
   },
@@ -231,9 +269,7 @@ export const OPTIONS: Record<string, Reader> = {
         throw parser.error(at, `unknown base unit ${quote(key)}${hint}`);
       }
       parser.expect("=");
-      const unit = readString(parser);
-      placed(parser.source, at, () => checkBaseUnit(key as keyof BaseUnits, unit));
-      into.units = { ...into.units, [key]: unit };
+      readBaseUnit(parser, into, key as keyof BaseUnits);
       parser.accept(",");
     } while (parser.peek().kind === "name" && !parser.sees("end"));
   },

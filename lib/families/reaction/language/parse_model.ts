@@ -3,6 +3,7 @@ import { quote, suggest } from "../../../base/text.ts";
 import { Parser } from "../../../expr/parse.ts";
 import type { SourceText } from "../../../expr/tokens.ts";
 import { type Expr, namesIn } from "../../../expr/tree.ts";
+import { checkElements } from "./arrays.ts";
 import { asName, dialectFor, isFreeName, readName, single } from "./dialect.ts";
 import { acceptEquals, OPTIONS } from "./options.ts";
 import { ARROWS, readReactions } from "./reaction_line.ts";
@@ -124,5 +125,6 @@ export function parseModel(source: SourceText): NetworkDefinition {
   }
   if (acceptMacro(parser, WRAPPERS)) readWrapped(parser, definition);
   readLines(parser, false, () => readStatement(parser, definition));
-  return definition;
+  checkElements(parser, definition);
+  return { ...definition, notes: parser.notes };
 }

@@ -1,5 +1,6 @@
 /** What a model's text says, statement by statement, before the kinds of its names are known. */
 import type { InputError } from "../../../base/errors.ts";
+import type { Warning } from "../../../base/report.ts";
 import { errorAt, type SourceText } from "../../../expr/tokens.ts";
 import type { Expr } from "../../../expr/tree.ts";
 import type { BaseUnits } from "../system.ts";
@@ -107,6 +108,10 @@ export interface NetworkDefinition {
   noise?: Expr;
   requireDeclaration?: boolean;
   units?: Partial<BaseUnits>;
+  /** The declared arrays, and the names of all their elements. */
+  arrays?: { names: Set<string>; elements: Set<string> };
+  /** What was read in a way that its author may not expect. */
+  notes?: Warning[];
 }
 
 /** The statements of one type. */

@@ -1,5 +1,6 @@
 /** Says why a run could not go on. */
 import { SolveError } from "../../../base/errors.ts";
+import { optionName } from "../../../base/message.ts";
 import { formatNumber, quote } from "../../../base/text.ts";
 import type { Integrator } from "../../../numeric/ode/integrator.ts";
 import type { Dynamics } from "./dynamics.ts";
@@ -40,4 +41,25 @@ export function stuck(
     : `${state(worst)} changes too fast to follow, or its rate stops being a number`;
   const cure = "look for a division by zero, or a root or logarithm of a negative value";
   return stoppedAt(t, `${cause}; ${cure}`);
+}
+
+/** The error for a run that has taken all the steps that it may. */
+export function outOfSteps(
+  { size, equations: { layout } }: Dynamics,
+  { t, method }: Integrator,
+  { span, maxSteps, maxStep = Infinity }: { span: number; maxSteps: number; maxStep?: number },
+): SolveError {
+  const raise = `raise ${optionName("maxSteps")}`;
+  const needed = Math.ceil(span / maxStep);
+  if (needed >= maxSteps) {
+    const cause =
+      `${optionName("maxStep")} of ${formatNumber(maxStep)} is too small for a span of ` +
+      `${formatNumber(span, 6)}, which then needs ${
+        formatNumber(needed)
+      } steps where ${maxSteps} are allowed`;
+    return stoppedAt(t, `${cause}; make it larger, or ${raise}`);
+  }
+  const name = quote(layout.x[method.worst % size]);
+  const cause = `${name} changes so fast that ${maxSteps} steps reach no further`;
+  return stoppedAt(t, `${cause}; check its rates, or ${raise}`);
 }

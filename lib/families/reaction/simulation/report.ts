@@ -60,7 +60,7 @@ function plotsOf(
 
 /** A solution's charts, and its values as a table. */
 export function solutionReport(solution: Solution, run: SimulatedRun): Report {
-  const { times, values, sensitivities = {}, units, statistics } = solution.toJSON();
+  const { times, values, sensitivities = {}, units, statistics, warnings } = solution.toJSON();
   const heading = (label: string, name = label): string =>
     Object.hasOwn(units, name) ? `${label} (${units[name]})` : label;
   const columns = [
@@ -89,6 +89,7 @@ export function solutionReport(solution: Solution, run: SimulatedRun): Report {
         ]),
         data: true,
       },
+      ...warnings ? [{ kind: "warnings", warnings } as const] : [],
     ],
   };
 }

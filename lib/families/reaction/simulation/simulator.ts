@@ -1,4 +1,3 @@
-import { optionName } from "../../../base/message.ts";
 import { formatNumber, quote } from "../../../base/text.ts";
 import { evaluate } from "../../../expr/evaluate.ts";
 import { type Expr, ref, sub } from "../../../expr/tree.ts";
@@ -6,9 +5,10 @@ import { Integrator, type MethodChoice } from "../../../numeric/ode/integrator.t
 import type { System } from "../system.ts";
 import { Calendar, slack } from "./calendar.ts";
 import { Course } from "./course.ts";
+import { passDepletion } from "./depletion.ts";
 import { Dynamics } from "./dynamics.ts";
 import { equationsOf } from "./equations.ts";
-import { stoppedAt, stuck } from "./failure.ts";
+import { outOfSteps, stoppedAt, stuck } from "./failure.ts";
 import { Jumps } from "./jumps.ts";
 import { measureScales } from "./scale.ts";
 
@@ -175,17 +175,16 @@ export class Simulator {
     const { integrator, course } = this, jumps = this.#jumps;
     const { watches } = this.#dynamics.equations;
     do {
-      if (!integrator.step(stop)) throw stuck(this.#dynamics, integrator, this.#scales);
+      if (!integrator.step(stop)) {
+        if (passDepletion(this.#dynamics, integrator, span)) return jumps.close(integrator.t);
+        throw stuck(this.#dynamics, integrator, this.#scales);
+      }
       if (integrator.steps > this.#maxSteps) {
-        const name =
-          this.#dynamics.equations.layout.x[integrator.method.worst % this.#scales.length];
-        const cause = `${
-          quote(name)
-        } changes so fast that ${this.#maxSteps} steps reach no further`;
-        throw stoppedAt(
-          integrator.t,
-          `${cause}; check its rates, or raise ${optionName("maxSteps")}`,
-        );
+        throw outOfSteps(this.#dynamics, integrator, {
+          span,
+          maxSteps: this.#maxSteps,
+          maxStep: this.setup.maxStep,
+        });
       }
       course.addStep(integrator);
       jumps.rearm();

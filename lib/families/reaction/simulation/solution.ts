@@ -1,4 +1,5 @@
 /** What a simulation returns. */
+import type { Warning } from "../../../base/report.ts";
 import type { Quantity } from "../../../expr/quantity.ts";
 import type { System } from "../system.ts";
 import type { Simulator } from "./simulator.ts";
@@ -29,6 +30,8 @@ export interface SolutionData {
   stopped: boolean;
   /** The work that it took. */
   statistics: SolverStatistics;
+  /** What is doubtful about the model or its course, if anything is. */
+  warnings?: Warning[];
 }
 
 /** The course of a model in time. Any expression of the model's names can be read from it. */

@@ -7,6 +7,7 @@ import type { System } from "../system.ts";
 import { canonicalName } from "../values.ts";
 import { slack } from "./calendar.ts";
 import type { Reader } from "./course.ts";
+import { negativeWarnings } from "./negative.ts";
 import { numberIn } from "./options.ts";
 import { keysOf, readOutput, suggestKey } from "./prepare.ts";
 import { solutionReport } from "./report.ts";
@@ -99,6 +100,7 @@ export function solutionOf(
           names.map((name, i) => [name, rows.map((row) => row[k * names.length + i])]),
         );
       const units = [["t", system.units?.time], ...names.map((name, i) => [name, outputs[i].unit])];
+      const warnings = [...system.notes ?? [], ...negativeWarnings(system, course)];
       return {
         times,
         values: block(0),
@@ -107,6 +109,7 @@ export function solutionOf(
         units: Object.fromEntries(units.filter(([, unit]) => unit)),
         stopped,
         statistics: solution.statistics,
+        ...warnings.length > 0 && { warnings },
       };
     },
   };
