@@ -1,6 +1,9 @@
 /** Builds the single executable into `release/`: for this system, for the targets named, or for `all`. */
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { messageOf } from "../lib/base/errors.ts";
 import { compileArguments, TARGETS } from "./executable.ts";
+import { tryExecutable } from "./try_executable.ts";
 
 function fail(message: string): never {
   console.error(message);
@@ -8,6 +11,22 @@ function fail(message: string): never {
 }
 
 const cwd = fileURLToPath(new URL("..", import.meta.url));
+
+/** Reports a build. One for this system must run first, and is removed if it does not. */
+async function announce(target: string, output: string): Promise<void> {
+  if (target !== Deno.build.target) return console.log(`Wrote ${output}, which cannot be run here`);
+  try {
+    await tryExecutable([join(cwd, output)]);
+  } catch (error) {
+    await Deno.remove(join(cwd, output));
+    const hint = Deno.env.has("DENORT_BIN") ? "; DENORT_BIN must be denort, not Deno itself" : "";
+    fail(
+      `Cannot compile for ${target}: the file does not run as Kinefit (${messageOf(error)})${hint}`,
+    );
+  }
+  console.log(`Built ${output}`);
+}
+
 const targets = Deno.args.length === 0
   ? [Deno.build.target]
   : Deno.args.flatMap((name) => name === "all" ? TARGETS : [name]);
@@ -19,7 +38,7 @@ for (const target of targets) {
   const args = compileArguments(target, output);
   const { success, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd }).output();
   const log = new TextDecoder().decode(stderr);
-  if (success) console.log(`Built ${output}`);
+  if (success) await announce(target, output);
   else if (!/denort/.test(log)) fail(log);
   else {
     fail(

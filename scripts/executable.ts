@@ -8,19 +8,11 @@ export const TARGETS = [
   "x86_64-pc-windows-msvc",
 ];
 
-/** All that the executable may do. `docs/install.md` says what each is for. */
-export function permissionsFor(target: string): string[] {
-  const windows = target.includes("windows");
-  return [
-    "--no-prompt",
-    "--allow-read",
-    "--allow-write",
-    "--allow-env",
-    "--allow-net",
-    `--allow-sys=homedir${windows ? ",osRelease" : ""}`,
-    ...windows ? ["--allow-run=powershell.exe"] : [],
-  ];
-}
+/**
+ * What the executable may do. Deno grants no narrower permission for a Windows path that starts
+ * with `\\`, as a network share's does, or for `/dev/stdin`.
+ */
+export const PERMISSIONS = ["--allow-all"];
 
 /** The arguments of `deno`, in the project's root, that build the executable. */
 export function compileArguments(target: string, output: string): string[] {
@@ -28,7 +20,7 @@ export function compileArguments(target: string, output: string): string[] {
     "compile",
     "--no-check",
     "--exclude-unused-npm",
-    ...permissionsFor(target),
+    ...PERMISSIONS,
     `--target=${target}`,
     "--include=lib/study/workers/worker.ts",
     `--output=${output}`,

@@ -52,13 +52,13 @@ export async function inTempDir(test: (folder: string) => unknown): Promise<void
   }
 }
 
-/** Runs the command line as a user would. */
-export async function kinefit(
+/** Starts the command line, with all its streams piped. */
+export function start(
   args: string[],
-  { cwd, input, env }: { cwd?: string; input?: string; env?: Record<string, string> } = {},
-): Promise<{ code: number; stdout: string; stderr: string }> {
+  { cwd, env }: { cwd?: string; env?: Record<string, string> } = {},
+): Deno.ChildProcess {
   const main = new URL("../tui/main.ts", import.meta.url).href;
-  const child = new Deno.Command(Deno.execPath(), {
+  return new Deno.Command(Deno.execPath(), {
     args: ["run", "-A", "--quiet", "--no-config", main, ...args],
     cwd,
     env: { INIT_CWD: "", ...env },
@@ -66,6 +66,14 @@ export async function kinefit(
     stdout: "piped",
     stderr: "piped",
   }).spawn();
+}
+
+/** Runs the command line as a user would. */
+export async function kinefit(
+  args: string[],
+  { cwd, input, env }: { cwd?: string; input?: string; env?: Record<string, string> } = {},
+): Promise<{ code: number; stdout: string; stderr: string }> {
+  const child = start(args, { cwd, env });
   const [{ code, stdout, stderr }] = await Promise.all([
     child.output(),
     new Blob([input ?? ""]).stream().pipeTo(child.stdin).catch(() => {}),

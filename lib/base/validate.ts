@@ -1,6 +1,7 @@
 import type { z } from "../deps/zod.ts";
 import { InputError } from "./errors.ts";
 import { optionName } from "./message.ts";
+import { shownKey, withProtoHidden, withProtoShown } from "./proto_key.ts";
 import { below, definitionsOf, keysOf } from "./schema_walk.ts";
 import { listOf, quote, suggest } from "./text.ts";
 
@@ -93,20 +94,21 @@ export function validate<Schema extends z.ZodType>(
   action: string,
   origin: Origin = {},
 ): z.output<Schema> {
-  const parsed = schema.safeParse(input);
-  if (parsed.success) return parsed.data;
+  const hidden = withProtoHidden(input);
+  const parsed = schema.safeParse(hidden);
+  if (parsed.success) return hidden === input ? parsed.data : withProtoShown(parsed.data);
   const { file, spell = (key: string) => key, path: prefix = [] } = origin;
   const issue = innermost(parsed.error.issues);
   const path = [...prefix];
   let definitions = definitionsOf(schema);
   let value = input;
-  for (const key of issue.path) {
+  for (const key of issue.path.map(shownKey)) {
     path.push(keysOf(definitions).includes(key as string) ? spell(key as string) : key);
     definitions = below(definitions, key);
     value = (value as Record<PropertyKey, unknown> | undefined)?.[key];
   }
   if (issue.code === "unrecognized_keys") {
-    const key = formatPath([...path, issue.keys[0]]);
+    const key = formatPath([...path, shownKey(issue.keys[0])]);
     const hint = suggest(issue.keys[0], keysOf(definitions).map((name) => spell(name)));
     throw new InputError(`Cannot ${action}: unknown key ${quote(key)}${hint}`, { file, key });
   }

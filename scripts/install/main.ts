@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../../lib/base/errors.ts";
-import { compileArguments, permissionsFor } from "../executable.ts";
+import { compileArguments, PERMISSIONS } from "../executable.ts";
 import { inPseudoTerminal } from "../pseudo_terminal.ts";
 import {
   fitScript,
@@ -17,7 +17,6 @@ import {
 } from "./workbench.ts";
 
 const DENO = Deno.execPath();
-const PERMISSIONS = permissionsFor(Deno.build.target);
 const NPX = ["npx", "--no-install", "kinefit"];
 const bench = new Workbench();
 

@@ -30,8 +30,8 @@ async function dataOf(file: string, given: ReadOptions, study: string): Promise<
   const sheets = bytes && given.sheet === undefined ? await listSheets(bytes, file) : [];
   const readings = sheets.length > 1 ? sheets.map((sheet) => ({ sheet, ...given })) : [given];
   const read = await Promise.allSettled(readings.map(async (reading) => {
-    const { columns } = await readTableFrom(bytes ?? file, reading, { file, spell: flagOf });
-    return { path, columns, reading };
+    const { columns, rows } = await readTableFrom(bytes ?? file, reading, { file, spell: flagOf });
+    return { path, columns, rows, reading };
   }));
   const tables = read.flatMap((one) => one.status === "fulfilled" ? [one.value] : []);
   for (const one of read) {

@@ -14,35 +14,48 @@ const [MAX_ROWS, MAX_COLUMNS] = [2 ** 24, 2 ** 14];
 
 const LINK_OVER_RANGE = /<(?:\w+:)?hyperlink\s[^<>]*?\bref\s*=\s*["'][^"'<>:]*:[^<>]*>/g;
 const EMPTY_CELL = /<((?:\w+:)?table-cell)(\s[^<>]*[^<>/])>\s*<\/\1>/g;
-const SIZED_TAG =
-  /<(?:\w+:)?(table-row|table-cell|covered-table-cell|s|cell|column)(?=[\s>])[^<>]*>/gi;
+const OPEN_DOCUMENT_TAG = /<(?:\w+:)?(table-row|table-cell|covered-table-cell|s)(?=[\s>/])[^<>]*>/g;
+const EXCEL_2003_TAG = /<(?:\w+:)?(?:cell|column)\s[^<>]*>/gi;
+/** Rough equivalents in memory: a row is worth some cells, and a cell many spaces. */
+const [ROW_COST, SPACES_PER_CELL] = [4, 100];
 
 /** The types of the records that hold a link's range: in `.xlsb`, and in `.xls` with its offset. */
 const XLSB_LINK = 494;
 const XLS_LINKS = new Map([[0x01b8, 0], [0x0800, 2]]);
 
-function countIn(tag: string, attribute: RegExp): number {
-  return Math.max(0, Number(attribute.exec(tag)?.[1]) || 0);
+/** The number in a tag's attribute, or 0. */
+function countIn(tag: string, attribute: string): number {
+  if (!tag.includes(attribute)) return 0;
+  const [, value] = new RegExp(`\\b${attribute}\\s*=\\s*["']?([^"'>]+)`).exec(tag) ?? [];
+  return Math.max(0, parseFloat(value) || 0);
 }
 
-/** The cells that an OpenDocument or Excel 2003 text declares without writing them out. */
-function declaredCells(xml: string): number {
-  let [total, rows] = [0, 1];
-  for (const [tag, written] of xml.matchAll(SIZED_TAG)) {
-    const name = written.toLowerCase();
-    const columns = countIn(tag, /number-columns-repeated\s*=\s*["']?([^"'\s>]+)/) || 1;
+/** The cells of an OpenDocument text that are repeats, with the gaps that they leave in rows. */
+function repeatedCells(xml: string): number {
+  let [total, rows, gap] = [0, 1, 0];
+  for (const [tag, name] of xml.matchAll(OPEN_DOCUMENT_TAG)) {
+    const columns = countIn(tag, "number-columns-repeated") || 1;
     if (name === "table-row") {
-      rows = countIn(tag, /number-rows-repeated\s*=\s*["']?([^"'\s>]+)/) || 1;
-    } else if (name === "table-cell") total += tag.endsWith("/>") ? 0 : rows * columns - 1;
-    else if (name === "covered-table-cell") total += columns - 1;
-    // A run of spaces takes about as much memory as a cell for each hundred.
-    else if (name === "s") total += countIn(tag, /\bc\s*=\s*["']?(\d+)/) / 100;
-    else if (name === "column") total += countIn(tag, /\bSpan\s*=\s*["']?([^"'\s>]+)/);
+      [rows, gap] = [countIn(tag, "number-rows-repeated") || 1, ROW_COST];
+    } else if (name === "s") total += countIn(tag, "c") / SPACES_PER_CELL;
+    else if (name === "covered-table-cell") {
+      total += columns - 1;
+      gap += columns;
+    } else if (tag.endsWith("/>")) gap += columns;
     else {
-      const across = countIn(tag, /MergeAcross\s*=\s*["']?(\d+)/);
-      const down = countIn(tag, /MergeDown\s*=\s*["']?(\d+)/);
-      total += (across + 1) * (down + 1) - 1;
+      total += rows * columns - 1 + (rows - 1) * gap;
+      gap = 0;
     }
+  }
+  return total;
+}
+
+/** The cells of an Excel 2003 text that merged cells and spans of columns cover. */
+function mergedCells(xml: string): number {
+  let total = 0;
+  for (const [tag] of xml.matchAll(EXCEL_2003_TAG)) {
+    const [across, down] = [countIn(tag, "MergeAcross"), countIn(tag, "MergeDown")];
+    total += (across + 1) * (down + 1) - 1 + countIn(tag, "Span");
   }
   return total;
 }
@@ -59,7 +72,7 @@ function tamedXml(part: Buffer, file: string): Buffer {
     (whole, name, attributes) =>
       /value|formula/.test(attributes) ? whole : `<${name}${attributes}/>`,
   );
-  if (declaresCells) checkLimit("repeatedCells", declaredCells(tamed), file);
+  if (declaresCells) checkLimit("repeatedCells", repeatedCells(tamed) + mergedCells(tamed), file);
   return tamed === xml ? part : Buffer.from(tamed, "latin1");
 }
 

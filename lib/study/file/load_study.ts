@@ -106,6 +106,13 @@ class Loader {
 
   /** A path in the study, which is relative to the study's file or URL. */
   locate(path: string): string {
+    // In double quotes TOML reads the \r of "data\run1.csv" as a control character.
+    if (/\p{Cc}/u.test(path)) {
+      const written = JSON.stringify(path);
+      const cause = `a backslash in the path ${written} was read as an escape`;
+      const cure = "write paths with / or put them in single quotes";
+      throw new InputError(`Cannot read a file: ${cause}; ${cure}`, { file: this.file });
+    }
     const located = pathFrom(this.file, path);
     this.inputs.push(located);
     return located;

@@ -4,7 +4,7 @@ import { splitHeader } from "../../data/table.ts";
 import { isFreeName } from "../../families/reaction/language/dialect.ts";
 import { looksLikeSpectra } from "../../families/spectra/spectra.ts";
 import { tomlValue } from "./save_study.ts";
-import { sourceText, type TemplateOptions } from "./template.ts";
+import { sourceText, type TemplateData, type TemplateOptions } from "./template.ts";
 
 const SPECTRA = `# non_absorbing = ["C"]
 # known_spectra = "pure.csv"    # wavelengths, then a column for each known species
@@ -16,21 +16,41 @@ const DATA =
   `# columns = { "HPLC 1" = "A", pH = false }    # what a column measures, if not its header
 # variances = 1e-4              # of one measurement, if it is known`;
 
+/** A first measurement below this share of the largest is taken for noise around zero. */
+const NOISE = 0.02;
+
+/** Each species' earliest measurement. Without any, the first species starts at 1. */
+function initialOf(species: string[], data: TemplateData | undefined): Record<string, number> {
+  const { columns = [], rows = [] } = data ?? {};
+  const timed = rows.filter(([time]) => Number.isFinite(time)).sort((a, b) => a[0] - b[0]);
+  const firsts = species.map((name) => {
+    const j = columns.findIndex((header, j) => j > 0 && splitHeader(header).name === name);
+    return timed.find((row) => Number.isFinite(row[j]))?.[j] ?? 0;
+  });
+  const largest = Math.max(...firsts);
+  if (!(largest > 0)) return Object.fromEntries(species.map((name, j) => [name, j === 0 ? 1 : 0]));
+  const seen = firsts.map((value) => value > NOISE * largest ? value : 0);
+  // If sampling began late, the products that are there by then came from the first species.
+  const total = Number(seen.reduce((sum, value) => sum + value).toPrecision(6));
+  const values = timed[0][0] > 0 ? seen.map((_, j) => j === 0 ? total : 0) : seen;
+  return Object.fromEntries(species.map((name, j) => [name, values[j]]));
+}
+
 /** A chain of first-order steps through the measured species, to be replaced by the real ones. */
-function reactionsOf(columns: string[]): { model: string; rates: string[] } {
+function reactionsOf(data?: TemplateData): { model: string; rates: string[]; species: string[] } {
+  const columns = data?.columns ?? [];
   const named = [...new Set(columns.slice(1).map((header) => splitHeader(header).name))]
     .filter((name) => isFreeName(name) && !/^k\d+$/.test(name)).slice(0, 6);
   const species = named.length > 1 ? named : [...new Set([...named, "A", "B", "C"])].slice(0, 3);
   const rates = species.slice(1).map((_, j) => `k${j + 1}`);
-  const initial = Object.fromEntries(species.map((name, j) => [name, j === 0 ? 1 : 0]));
   const model =
     `# One reaction on each line, as in "(kf, kr), A + B <--> C". These are only a guess.
 reactions = """
 ${rates.map((rate, j) => `${rate}, ${species[j]} --> ${species[j + 1]}`).join("\n")}
 """
 # The concentrations at time 0, in the unit of the data.
-initial = ${tomlValue(initial)}`;
-  return { model, rates };
+initial = ${tomlValue(initialOf(species, data))}`;
+  return { model, rates, species };
 }
 
 /** The study, if the model or the data call for one of these kinds. */
@@ -40,15 +60,19 @@ export function measuredTemplate(
   const columns = data?.columns ?? [];
   const isSpectra = name === "spectra" || (name !== "formula" && looksLikeSpectra(columns));
   if (name === undefined ? !isSpectra : !["reactions", "spectra", "formula"].includes(name)) return;
-  const { model, rates } = name === "formula"
+  const { model, rates, species } = name === "formula"
     ? {
       model: '# x is the first column. This is only a guess.\nformula = "a * exp(-k * x)"',
       rates: ["a", "k"],
+      species: [],
     }
-    : reactionsOf(isSpectra ? [] : columns);
-  const experiments = [data, ...more].map((one) =>
-    `[[experiments]]\n${isSpectra ? "spectra" : "data"} = ${sourceText(one, "run.csv")}`
-  );
+    : reactionsOf(isSpectra ? undefined : data);
+  const experiments = [data, ...more].map((one, e) => {
+    const source = `${isSpectra ? "spectra" : "data"} = ${sourceText(one, "run.csv")}`;
+    const hasOwnStart = e > 0 && !isSpectra && species.length > 0;
+    const initial = hasOwnStart ? `\ninitial = ${tomlValue(initialOf(species, one))}` : "";
+    return `[[experiments]]\n${source}${initial}`;
+  });
   return `# A Kinefit study. Write your own model below, then run: kinefit fit THIS_FILE
 format = ${FORMAT}
 

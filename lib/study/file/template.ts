@@ -11,6 +11,8 @@ export interface TemplateData {
   path: string;
   columns: string[];
   reading: object;
+  /** Its values, from which a study of reactions takes its initial values. */
+  rows?: number[][];
 }
 
 /** What the study starts from. */

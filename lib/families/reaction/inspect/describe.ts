@@ -37,7 +37,8 @@ function valueTable(title: string, named: Named[]): Section[] {
     unit,
     description,
   ]);
-  const used = (_: unknown, j: number): boolean => rows.some((row) => row[j] !== "");
+  const filled = rows[0].map((_, j) => rows.some((row) => row[j] !== ""));
+  const used = (_: unknown, j: number): boolean => filled[j];
   const columns = ["name", "value", "unit", "description"].filter(used);
   return [{ kind: "table", title, columns, rows: rows.map((row) => row.filter(used)) }];
 }
