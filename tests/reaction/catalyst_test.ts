@@ -8,7 +8,7 @@ const end = (text: string, name: string, t: number, options = {}): number =>
 
 Deno.test("% is Julia's remainder, with the sign of its left side", async () => {
   assertClose(end("3 * (t % 6 < 1), 0 --> X; X = 0", "X", 14), 9, { rtol: 1e-7 });
-  const values = ["-7 % 3", "7 % -3", "2 * 7 % 4", "rem(5.5, 2)"];
+  const values = ["-7 % 3", "7 % (-3)", "2 * 7 % 4", "rem(5.5, 2)"];
   assert.deepEqual(values.map((text) => end("0, X --> 0; X = 1", text, 1)), [-1, 1, 2, 1.5]);
   await assertRefused(() => reactionModel("5% + k, A --> B"), "for 5 percent write 0.05");
 });
