@@ -68,7 +68,7 @@ Deno.test("__proto__ is a name like any other", async () => {
   const data = { columns: ["t", "A"], rows: [[1, 0.5], [2, 0.25], [3, 0.125]] };
   const model = reactionModel("__proto__, A --> 0; A = 1");
   const result = await fit(model, experiment({ data }), { parameters: named({ start: 1 }) });
-  assertClose(Object.values(result.parameters)[0].value, Math.LN2, { rtol: 1e-6 });
+  assertClose(Object.values(result.experiments[0].parameters)[0].value, Math.LN2, { rtol: 1e-6 });
   await assertRefused(
     () => end("__proto__, A --> 0", "A", 1, { parameters: named(true) }),
     '"parameters.__proto__"',

@@ -1,6 +1,6 @@
 /** Fits and runs that start far off, reach zero, or hold a mistake that must be named. */
 import assert from "node:assert/strict";
-import { experiment, fit, reactionModel, simulate } from "../../mod.ts";
+import { experiment, fit, formula, reactionModel, simulate } from "../../mod.ts";
 import { assertClose } from "../testing.ts";
 
 /** An experiment whose columns follow these functions of time, with a small ripple for noise. */
@@ -124,5 +124,15 @@ Deno.test("a tiny maxStep is blamed, and not the rates", () => {
   assert.throws(
     () => simulate(model, { end: 10, maxStep: 1e-3, maxSteps: 500 }),
     /"maxStep" of 0.001 is too small/,
+  );
+});
+
+Deno.test("a warning names no value beyond a parameter's bound", async () => {
+  const data = { columns: ["t", "y"], rows: [[1, 0.5], [2, 0.1], [3, 0.3], [4, -0.1]] };
+  const parameters = { a: { start: 0.2, min: 0, max: 0.4 } };
+  const result = await fit(formula("y = a + 0 * t"), experiment({ data }), { parameters });
+  assert.match(
+    messageOf(result, "not-identifiable"),
+    /upper bound, 0.4, fits about as well as 0.2/,
   );
 });

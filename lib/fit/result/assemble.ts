@@ -96,7 +96,7 @@ function statusWarnings({ budget, settings }: Setup, { status }: SearchResult): 
     "max-evaluations": `The search ended before it was complete, with a limit of ` +
       `${settings.maxEvaluations} evaluations. These are the best values so far: raise the ` +
       "limit, or give starts or narrower bounds.",
-    failed: "The model could not be evaluated at any point that was tried" +
+    failed: "The model or its derivatives could not be evaluated where the search needed them" +
       `${
         budget.failure ? ` (${budget.failure})` : ""
       }. Check the starts, the bounds and the units.`,
@@ -145,7 +145,9 @@ function describeExperiments(
   const { setup } = fitted;
   setup.problem.blocks.forEach((block, b) => {
     block.parameters.forEach(({ name, experiment = 0 }, k) => {
-      experiments[b][experiment].parameters[name] = estimates[setup.terms[b].unknowns[k]];
+      // An assignment would lose a parameter named __proto__.
+      const own = experiments[b][experiment];
+      own.parameters = { ...own.parameters, [name]: estimates[setup.terms[b].unknowns[k]] };
     });
     if (!evaluated) return;
     deriveEstimates(fitted, b, estimates).forEach((estimate, i) => {

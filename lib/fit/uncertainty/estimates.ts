@@ -218,11 +218,16 @@ async function freeEstimate(
   const half = uncertainty.halfWidth;
   const scale = !range || range.log;
   // A rate that is past mattering has a one-sided valley, which the curvature alone does not show.
-  const open = scale && value > 0 && lower >= 0 && half > 0.1 * value &&
-    await accepts(covariance, j, 10 * value);
+  const far = Math.min(10 * value, upper);
+  // A bound just above a well-known value would be accepted too, and show nothing.
+  const isDoubtful = half > (far >= 2 * value ? 0.1 : 0.5) * value;
+  const open = scale && value > 0 && lower >= 0 && isDoubtful && await accepts(covariance, j, far);
   if (!open && half <= (scale ? Math.abs(value) : (range.high - range.low) / 2)) return estimate;
-  const seen = open
+  const accepted = far < upper
     ? `ten times its value of ${withUnit(value, unit)} fits about as well`
+    : `its upper bound, ${withUnit(far, unit)}, fits about as well as ${withUnit(value, unit)}`;
+  const seen = open
+    ? accepted
     : `its value of ${withUnit(value, unit)} is uncertain by ± ${formatNumber(half, 2)}`;
   warnings.push({
     code: "not-identifiable",
@@ -233,7 +238,7 @@ async function freeEstimate(
   return {
     ...estimate,
     interval: [linear.interval[0], finiteOrNull(possible[1])],
-    note: "the data set no upper limit",
+    note: `the data set no upper limit${far < upper ? "" : " within its bounds"}`,
     state: "undetermined",
     arbitrary: true,
   };
