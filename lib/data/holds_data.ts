@@ -4,6 +4,7 @@ import { FORMATS } from "./formats/list.ts";
 import { decodeGuessing } from "./formats/text/decode_text.ts";
 import { listSheets, readTable } from "./read_table.ts";
 import { storedTable } from "./table.ts";
+import type { Row } from "./tables/cells.ts";
 
 type Rows = (number | null)[][];
 
@@ -39,16 +40,16 @@ function fingerprintOf(rows: Rows): string[] {
   return [...new Set((sample as number[]).map(digitsOfValue))].filter(({ length }) => length > 1);
 }
 
-/** What a file says: its text, or else its cells with tabs between them. */
+/** What a file says: its text, or else its sheets' names, and their cells with tabs between them. */
 async function textOf(bytes: Uint8Array, file: string): Promise<string> {
   const content = { file, bytes, text: () => decodeGuessing(bytes) };
   const format = FORMATS.find((one) => one.recognises(content));
   if (!format) return "";
   if (!format.hasSheets && !bytes.subarray(0, 1024).includes(0)) return content.text().text;
-  const rows = (await format.read(content, {})).flatMap((sheet) => sheet.rows());
-  return rows.map(({ cells }) =>
-    Array.from(cells, (cell) => typeof cell === "number" ? String(cell) : cell.text).join("\t")
-  ).join("\n");
+  const lineOf = ({ cells }: Row): string =>
+    Array.from(cells, (cell) => typeof cell === "number" ? String(cell) : cell.text).join("\t");
+  const sheets = await format.read(content, {});
+  return sheets.flatMap((sheet) => [sheet.name, ...sheet.rows().map(lineOf)]).join("\n");
 }
 
 /** Those of the wanted digits that a text holds, whether its commas part cells or decimals. */
@@ -69,7 +70,12 @@ function digitsFound(text: string, wanted: ReadonlySet<string>): Set<string> {
 /** Whether a text is an export of a fit, which repeats the data beside the calculated values. */
 function isExport(text: string): boolean {
   return /(?:[,\t]"?| {2})calculated[ ,\t\n]/.test(text) ||
-    /^<svg |^\{"format":\d|<footer>Made with Kinefit/.test(text);
+    /^<svg |^\{"|<footer>Made with Kinefit/.test(text);
+}
+
+/** Whether a text is an export of a fit to spectra, which repeats them among its own matrices. */
+function isSpectraExport(text: string): boolean {
+  return /^"?pure spectra\b/m.test(text) && /^"?residuals\b/m.test(text);
 }
 
 /** Whether a file, or a sheet of it, reads as one of these very tables. */
@@ -93,6 +99,7 @@ export async function holdsData(path: string, stored: unknown): Promise<boolean>
   // What cannot be read, or may not be, is no data file of these.
   const bytes = await readSource(path).catch(() => new Uint8Array());
   const text = await textOf(bytes, path).catch(() => "");
+  if (isSpectraExport(text)) return false;
   if (!isExport(text)) {
     const prints = tables.map(fingerprintOf).filter(({ length }) => length >= MIN_VALUES);
     const found = digitsFound(text, new Set(prints.flat()));

@@ -5,6 +5,7 @@ import type { InputError } from "../base/errors.ts";
 import type { ResultSource } from "../base/report.ts";
 import { CAUSES, fileFailure, localPath, statOf } from "./files.ts";
 import { quotePath } from "./place.ts";
+import { fileSetOf, namesIn } from "./scans/list_files.ts";
 
 /** Is told of a temporary file before it exists, and returns what to call once it is gone. */
 export type TemporaryWatcher = (path: string) => () => void;
@@ -42,17 +43,26 @@ function sameFile(path: string, source: string): boolean {
   const other = localPath(source);
   if (other === undefined) return false;
   const [first, second] = [statOf(path), statOf(other)];
-  if (!first?.isFile() || !second) return false;
+  if (!first || !second) return false;
   if (first.ino && second.ino) return first.ino === second.ino && first.dev === second.dev;
   return resolve(targetOf(path)) === resolve(targetOf(other));
 }
 
+/** The files that a source stands for: itself, or those of its folder or pattern. */
+function filesOf(source: string): string[] {
+  const set = fileSetOf(source);
+  if (!set || !statOf(set.folder)) return [source];
+  return namesIn(set.folder, set.pattern).map((name) => join(set.folder, name));
+}
+
 async function refuseInputs(path: string, inputs: readonly ResultSource[]): Promise<void> {
-  if (inputs.some((input) => typeof input === "string" && sameFile(path, input))) {
+  if (!statOf(path)?.isFile()) return;
+  const files = inputs.filter((input) => typeof input === "string").flatMap(filesOf);
+  if (files.some((file) => sameFile(path, file))) {
     throw new Error("the results come from this file; choose another name");
   }
   const stored = new Set(inputs.flatMap((input) => typeof input === "string" ? [] : [input.data]));
-  if (stored.size === 0 || !statOf(path)?.isFile()) return;
+  if (stored.size === 0) return;
   const { holdsData } = await import("./holds_data.ts");
   if (await holdsData(path, [...stored])) {
     throw new Error("the results come from the data in this file; choose another name");

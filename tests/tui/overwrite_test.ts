@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { holdsData } from "../../lib/data/holds_data.ts";
+import { writeOutput } from "../../lib/data/output.ts";
 import { exportResults, loadResult, loadStudy, runStudy, scaleUp } from "../../mod.ts";
 import { createProgram } from "../../tui/commands/program.ts";
 import { assertRefused, inTempDir, kinefit } from "../testing.ts";
@@ -81,4 +82,22 @@ Deno.test("a data file is known in any layout, and after a correction", () =>
     assert.ok(await holds("t,0,1,2,4,7\nA,40.2,32.6,26.3,16.4,8.46\n"));
     assert.ok(await holds("0 A 4.02e1\n1 A 32.60\n2 A 26.3\n4 A 16.9\n7 A 8.46\n9 A 5.1\n"));
     assert.ok(!await holds("t,A\n0,40.2\n1,31.6\n2,25.3\n4,15.4\n7,8.46\n"));
+  }));
+
+Deno.test("a fit to spectra replaces its earlier exports, which hold the spectra", () =>
+  inTempDir(async (cwd) => {
+    const result = await runStudy(await loadStudy("fixtures/spectra.toml"), { search: "local" });
+    for (const name of ["a.csv", "a.csv", "a.xlsx", "a.xlsx", "a.txt", "a.txt"]) {
+      await exportResults(join(cwd, name), result);
+    }
+  }));
+
+Deno.test("each file of a folder or a pattern that was read is kept", () =>
+  inTempDir(async (cwd) => {
+    const scan = join(cwd, "t=5.txt");
+    await Deno.writeTextFile(scan, "400 0.1\n");
+    for (const source of [cwd, join(cwd, "t=*.txt")]) {
+      await assertRefused(() => writeOutput(scan, "", [source]), "come from this file");
+    }
+    await writeOutput(scan, "", [join(cwd, "*.csv")]);
   }));
