@@ -33,9 +33,10 @@ Deno.test("sensitivities stay right after a reactant of order below one has run 
 });
 
 Deno.test("an order below one is fitted to data that go on after the reactant is gone", async () => {
-  for (const n of [0.1, 0.3]) {
+  const forms = ["k * A^n, A => 0", "k * A^(n - 1), A --> 0", "D(A) ~ -k * A^n"];
+  for (const [form, n] of forms.flatMap((form) => [[form, 0.1], [form, 0.3]] as const)) {
     const result = await fit(
-      reactionModel("k * A^n, A => B; A = 1; B = 0"),
+      reactionModel(`${form}; A = 1`),
       measured([0, 1, 2, 3, 4, 5, 8, 12], { A: runningOut(0.2, n) }),
       { parameters: { k: { start: 0.1 }, n: { start: 1, min: 0, max: 3 } } },
     );
@@ -135,4 +136,20 @@ Deno.test("a warning names no value beyond a parameter's bound", async () => {
     messageOf(result, "not-identifiable"),
     /upper bound, 0.4, fits about as well as 0.2/,
   );
+});
+
+Deno.test("a search that ends where the model stops having a solution says so", async () => {
+  // The root has no value once A falls below 0.5, which the data ask it to.
+  const model = reactionModel("k * (1 + 0.01 * sqrt(A - 0.5)), A --> 0; A = 1");
+  const fitted = (rate: number) =>
+    fit(model, measured([1, 2, 3], { A: (t) => Math.exp(-rate * t) }), {
+      parameters: { k: { start: 0.1 } },
+    });
+  assert.match(messageOf(await fitted(0.6), "edge-of-model"), /once k changes by 1%/);
+  assert.equal(messageOf(await fitted(0.15), "edge-of-model"), "");
+});
+
+Deno.test("mass action over a square root runs out as half order does", () => {
+  const solution = simulate(reactionModel("1 / sqrt(A), A --> 0; A = 1"), { times: [1, 3] });
+  assertClose(solution.values("A"), [0.25, 0], { atol: 1e-7 });
 });

@@ -11,6 +11,8 @@ import { doubtfulTemperature } from "./temperature.ts";
 
 /** A fitted curve is still if it moves by less than this share of what its measurements do. */
 const STILL = 1e-6;
+/** The relative change of a value that tests whether the model still has a solution. */
+const NEARBY = 0.01;
 
 /** A warning about the first run whose absolute temperature looks like degrees Celsius. */
 export function temperatureWarnings(runs: readonly PosedRun[]): Warning[] {
@@ -47,6 +49,27 @@ export function initialUnitWarnings(run: PosedRun, { matched }: Reading): Warnin
   });
 }
 
+/** A warning if a small change of a fitted value leaves a run without a solution. */
+function edgeWarnings(run: PosedRun, fitted: FitResult["parameters"]): Warning[] {
+  if (!run.hasFailed || !run.courseAt(fitted)) return [];
+  const key = run.keys.find((key) => {
+    const { value, state, bounds: [lower, upper] } = fitted[key];
+    return state !== "fixed" &&
+      [value * (1 - NEARBY), value * (1 + NEARBY)].some((moved) =>
+        moved >= (lower ?? -Infinity) && moved <= (upper ?? Infinity) &&
+        !run.courseAt({ ...fitted, [key]: { value: moved } })
+      );
+  });
+  if (key === undefined) return [];
+  return [{
+    code: "edge-of-model",
+    message:
+      `The model cannot be solved for ${run.title} once ${key} changes by ${100 * NEARBY}%, ` +
+      "so the search may have ended against that edge and not at the best fit. Look for a root, " +
+      "a logarithm or a division whose argument reaches zero.",
+  }];
+}
+
 /** Whether the measurements of an experiment change and their fitted values do not. */
 function isStill({ series }: FitResult["experiments"][number]): boolean {
   const width = (values: number[]): number => extent(values).reduce((low, high) => high - low);
@@ -63,6 +86,9 @@ export function reviewRuns(runs: readonly PosedRun[], result: FitResult): Warnin
     const course = run.courseAt(result.experiments[e].parameters);
     return course ? negativeWarnings(run.system, course, ` in the fit of ${run.title}`) : [];
   }).slice(0, 1);
+  warnings.push(
+    ...runs.flatMap((run, e) => edgeWarnings(run, result.experiments[e].parameters)).slice(0, 1),
+  );
   const isUndetermined = ({ code }: Warning): boolean => code === "not-identifiable";
   const still = runs.filter((_, e) => isStill(result.experiments[e]));
   const isCold = result.warnings.some(({ code }) => code === "celsius-as-kelvin");

@@ -41,6 +41,8 @@ export class PosedRun {
   readonly #values: Map<string, number>;
   /** A simulator for each set of sensitivities. */
   readonly #simulators = new Map<string, Simulator>();
+  /** Whether the search has met values at which the run cannot be solved. */
+  hasFailed = false;
   #numbers: Map<string, number> | undefined;
   /** The times that the run was posed over. */
   #span: Clock["span"] | undefined;
@@ -150,7 +152,12 @@ export class PosedRun {
       const simulator = this.#simulator(by);
       if (!readers.has(simulator)) readers.set(simulator, simulator.course.reader(exprs));
       const reader = readers.get(simulator)!;
-      simulator.run(start, end, values);
+      try {
+        simulator.run(start, end, values);
+      } catch (error) {
+        this.hasFailed = true;
+        throw error;
+      }
       let row = out;
       for (let n = 0, t = NaN; n < order.length; n++) {
         const i = order[n];

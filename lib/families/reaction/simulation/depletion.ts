@@ -9,7 +9,7 @@ import type { Dynamics } from "./dynamics.ts";
 const INSTANT = 1e-9;
 
 /**
- * Sets a species that has all but run out to zero, and returns whether there was one.
+ * Sets a species or variable that has all but run out to zero, and returns whether there was one.
  *
  * The moment τ depends on the parameters, so the sensitivities jump as they do at an event:
  * s⁺ = s⁻ + (f⁻ − f⁺)·∂τ/∂p, where ∂τ/∂p = −sᵢ/fᵢ⁻ for the species i.
@@ -18,9 +18,7 @@ export function passDepletion(dynamics: Dynamics, { t, y }: Integrator, span: nu
   const { size, blocks, equations: { system: { states } } } = dynamics;
   const [before, after] = [new Float64Array(size), new Float64Array(size)];
   dynamics.derivative(t, y, before);
-  const i = states.findIndex(({ kind }, j) =>
-    kind === "species" && y[j] > 0 && y[j] < -before[j] * INSTANT * span
-  );
+  const i = states.findIndex((_, j) => y[j] > 0 && y[j] < -before[j] * INSTANT * span);
   if (i < 0) return false;
   const left = y[i];
   y[i] = 0;

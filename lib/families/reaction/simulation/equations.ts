@@ -18,6 +18,7 @@ import type { Leveling } from "../../../numeric/ode/event_finder.ts";
 import type { Assignment, Named, System } from "../system.ts";
 import { compensated } from "./compensated.ts";
 import { Linearized } from "./linearized.ts";
+import { mergedPower } from "./merged_power.ts";
 import { clampedPower, type Switch, switcher } from "./switches.ts";
 
 /** The key of a state's initial value among a run's values. */
@@ -134,8 +135,9 @@ export class Equations {
     const clamp = rewriter((node) =>
       clampedPower(node, (base) => base.op === "name" && species.has(base.name))
     );
+    const merge = rewriter((node) => mergedPower(node, species));
     const { rewrite, switches } = switcher(new Set(["t", ...x]));
-    const smooth = (expr: Expr): Expr => rewrite(clamp(this.#resolve(expr)));
+    const smooth = (expr: Expr): Expr => rewrite(clamp(merge(this.#resolve(expr))));
     const sides = [...states.map(({ rhs }) => rhs), ...algebraics.map(({ residual }) => residual)];
     const rhs = [...sides.map(smooth), ...held.map(() => ZERO)];
     const triggers = events.map(({ trigger }) =>
