@@ -8,6 +8,7 @@ import { censoredValues, unlimitedWarnings } from "../../data/runs/censored.ts";
 import { spreadIn } from "../../data/runs/spread_names.ts";
 import type { Table } from "../../data/table.ts";
 import type { Series } from "../../fit/model.ts";
+import { runsIn } from "../../fit/noise/runs.ts";
 import { extent } from "../../numeric/stats/statistics.ts";
 import { detailsAt } from "../formula/tabular.ts";
 import { chooseColumns, type ColumnOptions, type CurveColumn, isYield } from "./columns.ts";
@@ -126,8 +127,11 @@ function largest(series: Series[]): number {
 function falls({ series, time, mass }: CurveMeasurements): Warning[] {
   const least = FALL * largest(series);
   for (const { name, x, observed } of series) {
-    const before = (i: number): number => i > 0 ? observed[i - 1] : 0;
-    const i = observed.findIndex((y, i) => y < before(i) - least && !(x[i] === x[i - 1]));
+    const earlier = new Map(
+      runsIn(x).flatMap((run) => run.map((i, k) => [i, observed[run[k - 1]] ?? 0])),
+    );
+    const before = (i: number): number => earlier.get(i)!;
+    const i = observed.findIndex((y, i) => y < before(i) - least);
     if (i < 0) continue;
     return [{
       code: "not-cumulative",

@@ -38,10 +38,13 @@ export class Likelihood {
   readonly #byModel: Float64Array[];
 
   constructor(readonly optimum: FittedProblem) {
-    const { setup, x } = optimum;
+    const { setup, x, covariance } = optimum;
     const projected = projectedShare(optimum);
-    setup.objective.cost(x);
-    this.#density = optimum.covariance.spread.density(projected);
+    setup.objective.linearize(x, covariance.box);
+    this.#density = covariance.spread.density({
+      projected,
+      matchedCovariance: () => covariance.matched(),
+    });
     this.description = this.#density.description ?? setup.noise.description;
     this.levels = this.#density.levels;
     this.#projectedPoints = projected?.points ?? 0;

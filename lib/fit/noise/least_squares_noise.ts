@@ -136,7 +136,7 @@ export class LeastSquaresNoise implements NoiseModel {
       scatter: (block, curve) => this.#scatter(block, curve, noiseVariance),
       sampler: () => this.#sampler(minimum),
       estimates: () => this.#estimates(noiseVariance, freedom),
-      density: (projected) => leastSquaresDensity(this.subject, this, projected),
+      density: ({ projected }) => leastSquaresDensity(this.subject, this, projected),
     };
   }
 

@@ -129,7 +129,7 @@ export class LikelihoodNoise implements NoiseModel {
 
   /**
    * The covariance under each of the laws' alternatives, weighed by restricted likelihood. That allows
-   * for the doubt about a correlation, and for what the fit itself takes out of the residuals.
+   * for the doubt about a correlation or a floor, and for what the fit itself takes out of the residuals.
    */
   #components(minimum: Linearization): Component[] {
     const { x, box, inverse, priorCurvature } = minimum, { groups } = this, n = x.length;
@@ -141,6 +141,9 @@ export class LikelihoodNoise implements NoiseModel {
     }];
     const choices = groups.map(({ law, views, own }) => law.alternatives?.(views, own));
     const active = Array.from(x, (_, j) => inverse[j * n + j] > 0);
+    // Priors balance what is left of the gradient of the data at the minimum.
+    this.#objective.gatherInformation(x, box);
+    const atBest = this.#objective.gradient.slice();
     const tried = (choices.find(Boolean) ?? []).map((_, k) => {
       const owns = groups.map((group, g) => group.own = choices[g]?.[k].own ?? best[g]);
       const varied = groups.flatMap(({ law, views, own }, g) => {
@@ -149,15 +152,16 @@ export class LikelihoodNoise implements NoiseModel {
         return [Math.log(choices[g][k].prior) - deviance / 2];
       });
       this.#objective.gatherInformation(x, box);
-      const information = this.#objective.hessian.toDense();
+      const { hessian, gradient } = this.#objective, information = hessian.toDense();
       priorCurvature?.forEach((curvature, j) => information[j * n + j] += curvature);
       const { inverse: covariance } = pseudoInverse(information, active, 1e-14);
+      const slopes = gradient.map((slope, j) => slope - atBest[j]);
+      const shift = slopes.map((_, i) => dot(covariance.subarray(i * n, (i + 1) * n), slopes));
+      const log = sum(varied) + (logDeterminant(covariance, n) + dot(shift, slopes)) / 2;
+      // Under other weights the best fit lies elsewhere, which adds to the error of this one.
+      covariance.forEach((_, at) => covariance[at] += shift[at % n] * shift[Math.floor(at / n)]);
       // Several groups move together, so their evidence is that of one of them on average.
-      return {
-        owns,
-        covariance,
-        log: (sum(varied) + logDeterminant(covariance, n) / 2) / varied.length,
-      };
+      return { owns, covariance, log: log / varied.length };
     }).filter(({ log }) => Number.isFinite(log));
     groups.forEach((group, g) => group.own = best[g]);
     if (tried.length === 0) return only;

@@ -55,8 +55,8 @@ export interface EstimateSpread {
   sampler(): (random: Random) => void;
   /** The estimates of the noise's own parameters. */
   estimates(): Record<string, Estimate>;
-  /** The density for a posterior. The terms were last evaluated at the minimum. */
-  density(projected?: ProjectedShare): NoiseDensity;
+  /** The density for a posterior. The terms were last linearised at the minimum. */
+  density(context: DensityContext): NoiseDensity;
   /** The likelihood at this minimum, where it takes the derivatives to find it. */
   score?: Pick<NoiseScore, "deviance" | "negLogLikelihood" | "parameters">;
 }
@@ -117,6 +117,13 @@ export interface ProjectedShare {
   signal: number;
   misfit: number;
   points: number;
+}
+
+/** What a density may need to know of the fit. */
+export interface DensityContext {
+  projected?: ProjectedShare;
+  /** The covariance under which one Student's distribution gives each unknown its 95% interval. */
+  matchedCovariance(): Float64Array;
 }
 
 /** How measurements scatter. It serves the fit, every kind of interval, bands and AICc. */

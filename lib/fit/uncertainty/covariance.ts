@@ -13,6 +13,14 @@ import type { Setup } from "../setup.ts";
 /** Residuals below this share of the data are taken for rounding. */
 const ROUNDING = 1e-9;
 
+/** A far value of one unknown that the data accept, with the others refitted. */
+export interface AcceptedPoint {
+  unknown: number;
+  x: Float64Array;
+  /** Whether it fits so nearly as well as the minimum that the minimum's own value means nothing. */
+  isLevel: boolean;
+}
+
 /** How far one number can be trusted. Both are NaN if the data do not determine it. */
 export interface Uncertainty {
   stdError: number;
@@ -31,7 +39,7 @@ export class Covariance {
   readonly degreesOfFreedom: number;
   readonly spread: EstimateSpread;
   /** Far values of single unknowns that the data turned out to accept, with the others refitted. */
-  readonly accepted: { unknown: number; x: Float64Array }[] = [];
+  readonly accepted: AcceptedPoint[] = [];
   /** The unknowns whose curvature misleads: far values of them fit as well. */
   readonly loose = new Set<number>();
   /** Half the width of a 95% interval, in standard errors, under one component of the spread. */
@@ -104,6 +112,8 @@ export class Covariance {
   }
 
   #ownThreshold(unknowns: ArrayLike<number>, gradient: ArrayLike<number>): number {
+    // A likelihood's own profile estimates the noise afresh, and so carries the doubt about it.
+    if (!this.setup.noise.additive) return NaN;
     const curved = quadraticForm(this.#inverse.inverse, this.x.length, unknowns, gradient);
     return this.halfWidthOf(unknowns, gradient) ** 2 / curved;
   }
@@ -159,6 +169,23 @@ export class Covariance {
     );
   }
 
+  /** The covariance under which one Student's distribution gives each unknown its 95% interval. */
+  matched(): Float64Array {
+    const n = this.x.length, variances = this.#variances;
+    const scales = Array.from(this.x, (_, j) => {
+      this.spread.variances([j], [1], variances);
+      return this.#halfWidth() / this.#factor;
+    });
+    return this.correlations().map((r, k) => r * scales[k % n] * scales[Math.floor(k / n)] || 0);
+  }
+
+  /** Half the width of the 95% interval, for the variances that were last written. */
+  #halfWidth(): number {
+    const variances = this.#variances;
+    return this.#mixture?.halfWidth(variances, 0.95) ??
+      this.#factor * Math.sqrt(Math.max(0, variances[0]));
+  }
+
   /** The components' shares over their sizes, so that a rare but wide one does not set the correlations. */
   #evenWeights(): number[] {
     const { shares } = this.spread, variances = this.#variances, sizes = shares.map(() => 0);
@@ -184,8 +211,7 @@ export class Covariance {
     const variances = this.#variances;
     this.spread.variances(unknowns, gradient, variances);
     addNoise?.(variances);
-    return this.#mixture?.halfWidth(variances, 0.95) ??
-      this.#factor * Math.sqrt(Math.max(0, variances[0]));
+    return this.#halfWidth();
   }
 
   /**

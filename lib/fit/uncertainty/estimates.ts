@@ -112,8 +112,10 @@ async function adapted(
 /** Whether the data would accept unknown `j` at another value. The covariance notes it if so. */
 async function accepts(covariance: Covariance, j: number, value: number): Promise<boolean> {
   const x = await adapted(covariance, j, value);
-  if (x) covariance.accepted.push({ unknown: j, x });
-  return x !== undefined;
+  if (!x) return false;
+  const isLevel = covariance.setup.objective.cost(x) - covariance.cost <= covariance.noiseVariance;
+  covariance.accepted.push({ unknown: j, x, isLevel: isLevel || covariance.isExact });
+  return true;
 }
 
 /** Whether an exact fit stays exact with unknown `j` a little to one side, and the others refitted. */
@@ -132,7 +134,7 @@ async function acceptsNearby(covariance: Covariance, j: number): Promise<boolean
  */
 function openFollowers(covariance: Covariance, estimates: ParameterEstimate[]): Warning[] {
   const { unknowns } = covariance.setup;
-  return covariance.accepted.flatMap(({ unknown: leader, x }) =>
+  return covariance.accepted.flatMap(({ unknown: leader, x, isLevel }) =>
     estimates.flatMap((estimate, j): Warning[] => {
       const { value, interval, state, unit } = estimate, side = x[j] > value ? 1 : 0;
       if (j === leader || !interval || interval[side] === null) return [];
@@ -145,7 +147,7 @@ function openFollowers(covariance: Covariance, estimates: ParameterEstimate[]): 
       }
       interval[side] = finiteOrNull(possibleValues(unknowns[j])[side]);
       covariance.loose.add(j);
-      estimate.arbitrary = true;
+      if (isLevel) estimate.arbitrary = true;
       estimate.note = `it moves with ${other}, which is not determined`;
       estimate.state = "undetermined";
       return state !== "fitted" ? [] : [{
@@ -240,7 +242,7 @@ async function freeEstimate(
     interval: [linear.interval[0], finiteOrNull(possible[1])],
     note: `the data set no upper limit${far < upper ? "" : " within its bounds"}`,
     state: "undetermined",
-    arbitrary: true,
+    ...covariance.accepted.at(-1)!.isLevel && { arbitrary: true },
   };
 }
 

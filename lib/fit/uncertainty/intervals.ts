@@ -197,7 +197,10 @@ function bootstrapDerived(optimum: FittedProblem, result: FitResult, refits: Flo
   for (const { block, quantity, estimate } of derivedIn(optimum, result)) {
     if (!estimate.interval) continue;
     const values = rows[block].map((row) => row[quantity]).filter(Number.isFinite);
-    estimate.interval = values.length >= 0.975 * refits.length ? percentiles(values) : null;
+    const open = estimate.interval.map((end) => end === null);
+    estimate.interval = values.length >= 0.975 * refits.length
+      ? percentiles(values).map((end, side) => open[side] ? null : end) as Interval
+      : null;
     if (!estimate.interval) estimate.note = "it has no value in some of the refits";
   }
 }

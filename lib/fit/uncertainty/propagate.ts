@@ -76,35 +76,31 @@ export function deriveEstimates(
   // A parameter on a bound is held, and one with no upper limit lies in a one-sided valley. The
   // slopes say nothing of either, so their effect is found by moving them.
   const doubts = [...unknowns].flatMap((j, k) => {
-    const { state } = parameters[j];
+    const { state, arbitrary } = parameters[j];
     const { key, lower, small } = setup.unknowns[j];
     const bound = state === "at-bound";
     if (!bound && !covariance?.loose.has(j)) return [];
     const moved = at.slice();
     moved[k] += (at[k] <= lower ? 1 : -1) * (bound ? 0.01 : 0.7) * Math.max(Math.abs(at[k]), small);
     const note = `depends on ${key}, ${bound ? "on its bound" : "which is not determined"}`;
-    return [{ note, bound, values: derived.compute(moved) }];
+    return [{ note, bound, arbitrary, values: derived.compute(moved) }];
   });
+  const far = (covariance?.accepted ?? []).filter(({ unknown }) => unknowns.includes(unknown))
+    .map((point) => derived.compute(gather(point.x, unknowns)));
   return derived.quantities.map(({ unit, label }, i) => {
     if (!finite[i]) return undefined;
     const value = values[i];
-    const doubt = doubts.find((moved) =>
-      !(Math.abs(moved.values[i] - value) <= 1e-4 * Math.abs(value))
-    );
-    if (covariance && !doubt) {
-      return { ...linearEstimate(value, uncertaintyOf(i), covariance), unit, label };
-    }
-    const note = covariance ? doubt!.note : "the fit did not finish";
-    const arbitrary = doubt && !doubt.bound;
-    return {
-      value,
-      stdError: null,
-      interval: null,
-      unit,
-      label,
-      note,
-      ...arbitrary && { arbitrary },
-    };
+    const moves = (other: number): boolean => !(Math.abs(other - value) <= 1e-4 * Math.abs(value));
+    const own = doubts.filter((doubt) => moves(doubt.values[i]));
+    const bare = { value, stdError: null, interval: null, unit, label };
+    if (!covariance) return { ...bare, note: "the fit did not finish" };
+    const grave = own.find(({ arbitrary }) => arbitrary) ?? own.find(({ bound }) => bound);
+    if (grave) return { ...bare, note: grave.note, ...grave.arbitrary && { arbitrary: true } };
+    const estimate = { ...linearEstimate(value, uncertaintyOf(i), covariance), unit, label };
+    if (own.length === 0 || !estimate.interval) return estimate;
+    // The interval is open on each side that a far point of a loose parameter takes the value to.
+    for (const other of far) estimate.interval[other[i] > value ? 1 : 0] = null;
+    return { ...estimate, note: own[0].note };
   });
 }
 

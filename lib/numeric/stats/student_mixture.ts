@@ -32,7 +32,7 @@ function tableFor(freedom: number): TailTable {
   }
   const total = tails[0];
   const table = { tails: tails.map((p) => p / total), slopes: slopes.map((p) => p / total) };
-  if (TABLES.size < 1000) TABLES.set(freedom, table);
+  if (Number.isInteger(freedom) && freedom < 1000) TABLES.set(freedom, table);
   return table;
 }
 

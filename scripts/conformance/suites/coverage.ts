@@ -1,110 +1,11 @@
 /** Seeded simulations in which each kind of 95% interval must hold the truth about 95% of the time. */
-import assert from "node:assert/strict";
-import { createRandom, normalSampler } from "../../../lib/numeric/sampling/random.ts";
-import {
-  type Estimate,
-  type Experiment,
-  experiment,
-  fit,
-  type FitOptions,
-  formula,
-  posterior,
-  reactionModel,
-  simulate,
-} from "../../../mod.ts";
+import { extractionCases } from "../coverage/extraction.ts";
+import { intervalKindCases } from "../coverage/interval_kinds.ts";
+import { noiseModelCases } from "../coverage/noise_models.ts";
 import type { Suite } from "../suite.ts";
 
-const RUNS = 400;
-const TRUTH = { k1: 0.7, k2: 0.2 };
-const TIMES = [0.5, 1, 2, 3, 5, 7, 10];
-const NOISE = 0.03;
-
-const chain = reactionModel("k1, A --> B; k2, B --> C", {
-  initial: { A: 1, B: 0, C: 0 },
-  parameters: TRUTH,
-});
-/** The same B in closed form, which is quick enough to sample hundreds of posteriors. */
-const closed = formula("k1 / (k2 - k1) * (exp(-k1 * t) - exp(-k2 * t))");
-const parameters = { k1: { start: 0.7, min: 0, max: 10 }, k2: { start: 0.2, min: 0, max: 10 } };
-
-/** Seven noisy values of B, so five degrees of freedom. */
-function measured(normal: () => number, column: string): Experiment {
-  const rows = simulate(chain, { times: TIMES }).values("B").map((
-    y,
-    i,
-  ) => [TIMES[i], y + NOISE * normal()]);
-  return experiment({ data: { columns: ["t", column], rows } });
-}
-
-function holds(interval: Estimate["interval"], value: number): boolean {
-  return interval !== null && (interval[0] ?? -Infinity) <= value &&
-    value <= (interval[1] ?? Infinity);
-}
-
-type Trial = (normal: () => number, seed: number) => Promise<boolean[]>;
-
-const ofParameters = (intervals: FitOptions["intervals"]): Trial => async (normal, seed) => {
-  const options = {
-    parameters,
-    intervals,
-    seed,
-    search: "local",
-    resamples: 200,
-    threads: 1,
-  } as const;
-  const result = await fit(chain, measured(normal, "B"), options);
-  return Object.entries(TRUTH).map(([name, value]) =>
-    holds(result.parameters[name].interval, value)
-  );
-};
-
-const ofBand = (kind: "band" | "predictionBand"): Trial => async (normal) => {
-  const [curve] =
-    (await fit(chain, measured(normal, "B"), { parameters, search: "local" })).experiments[0]
-      .curves;
-  const value = simulate(chain, { end: 10 }).at("B", curve.x[50]) +
-    (kind === "band" ? 0 : NOISE * normal());
-  return [holds([curve[kind]!.low[50], curve[kind]!.high[50]], value)];
-};
-
-const TRIALS: Record<string, Trial> = {
-  linear: ofParameters("linear"),
-  profile: ofParameters("profile"),
-  bootstrap: ofParameters("bootstrap"),
-  "confidence band": ofBand("band"),
-  "prediction band": ofBand("predictionBand"),
-  async posterior(normal, seed): Promise<boolean[]> {
-    const options = {
-      parameters,
-      seed,
-      search: "local",
-      chains: 1,
-      samples: 500,
-      warmup: 150,
-    } as const;
-    const found = await posterior(closed, measured(normal, "y"), options);
-    return Object.entries(TRUTH).map(([name, value]) =>
-      holds(found.parameters[name].interval, value)
-    );
-  },
-};
-
-export const cases: Suite = () =>
-  Object.entries(TRIALS).map(([name, trial]) => ({
-    name,
-    async run(): Promise<void> {
-      const held: boolean[] = [];
-      for (let seed = 0; seed < RUNS; seed++) {
-        held.push(
-          ...await trial(normalSampler(createRandom(seed, 7)), seed),
-        );
-      }
-      const share = held.filter(Boolean).length / held.length;
-      console.log(`  ${name}: ${(100 * share).toFixed(1)}% hold the truth`);
-      // Three standard errors of a share of 95% among these runs.
-      assert.ok(
-        Math.abs(share - 0.95) <= 3 * Math.sqrt(0.95 * 0.05 / RUNS),
-        `${share} hold the truth`,
-      );
-    },
-  }));
+export const cases: Suite = () => [
+  ...intervalKindCases,
+  ...extractionCases,
+  ...noiseModelCases,
+];

@@ -23,9 +23,16 @@ import {
   seriesTermsOf,
 } from "../noise_model.ts";
 import { NORMAL_CONSTANT, reportingUnit, sizeEstimate } from "../sizes.ts";
+import { equalizeCurves } from "./curve_sizes.ts";
 import { cumulativeDensity } from "./density.ts";
-import { replicateSets, ShapeRegression, type WeighedShape, weighShapes } from "./evidence.ts";
-import { equalizeCurves, type TotalsRun, totalsRuns } from "./runs.ts";
+import {
+  redundantUnknowns,
+  replicateSets,
+  ShapeRegression,
+  type WeighedShape,
+  weighShapes,
+} from "./evidence.ts";
+import { type TotalsRun, totalsRuns } from "./runs.ts";
 import { Sandwich } from "./sandwich.ts";
 import { CARRIED, type NoiseShape, shapesFor, type WhitenedRun, whitenRun } from "./shapes.ts";
 
@@ -162,16 +169,19 @@ export class CumulativeNoise extends LeastSquaresNoise {
     const independent = super.spread(minimum);
     if (!(independent.noiseVariance > 0 && minimum.cost < Infinity)) return independent;
     const runs = totalsRuns(seriesTermsOf(terms), minimum);
-    const parameters = 1 + equalizeCurves(runs);
+    const sizes = equalizeCurves(runs);
     const replicated = this.#replicated = replicateSets(runs).some(({ length }) => length > 1);
     const levels = CARRIED.map((carried) => runs.map((run) => whitenRun(run, carried, replicated)));
-    const regression = new ShapeRegression(levels, replicated), { freedom } = regression;
+    const redundant = redundantUnknowns(runs, minimum);
+    const regression = new ShapeRegression(levels, replicated, redundant);
+    const freedom = regression.freedom / (1 + regression.freedom * sizes.doubt / 2);
     const candidates = shapesFor(replicated), shapes = weighShapes(candidates, regression);
     if (shapes.length === 0) return independent;
     for (const shape of shapes) shape.variance *= this.#clippingCorrection();
     const sandwich = new Sandwich(minimum, levels, shapes);
-    const onSlopes = replicated ? new ShapeRegression(levels, false) : regression;
-    const isLikelihood = loss === "absolute";
+    const onSlopes = replicated ? new ShapeRegression(levels, false, redundant) : regression;
+    const estimates = (): Record<string, Estimate> =>
+      estimatesOf(shapes, freedom, reportingUnit(runs.map(({ view }) => view), problem));
     return {
       noiseVariance: independent.noiseVariance,
       freedom,
@@ -184,12 +194,16 @@ export class CumulativeNoise extends LeastSquaresNoise {
         return longest && scatterOf(levels, shapes, runs.indexOf(longest));
       },
       sampler: () => samplerOf(levels, shapes, freedom),
-      estimates: () =>
-        estimatesOf(shapes, freedom, reportingUnit(runs.map(({ view }) => view), problem)),
-      density: isLikelihood
-        ? () => cumulativeDensity(onSlopes, shapes, problem)
-        : independent.density,
-      score: isLikelihood ? scoreOf(onSlopes, candidates, parameters) : undefined,
+      estimates,
+      density: ({ matchedCovariance }) =>
+        loss === "absolute"
+          ? cumulativeDensity(seriesTermsOf(terms), minimum, {
+            covariance: matchedCovariance(),
+            freedom,
+            sigma: estimates().sd,
+          })
+          : independent.density({ matchedCovariance }),
+      score: loss === "absolute" ? scoreOf(onSlopes, candidates, 1 + sizes.parameters) : undefined,
     };
   }
 

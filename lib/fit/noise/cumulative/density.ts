@@ -1,93 +1,76 @@
-/** The likelihood of running totals for a posterior: a mixture over the shapes of their noise. */
-import { addScaled, dot, scaleBy } from "../../../numeric/linalg/vectors.ts";
-import { logSumExp, sum } from "../../../numeric/stats/statistics.ts";
-import type { Problem } from "../../model.ts";
-import type { NoiseDensity } from "../noise_model.ts";
-import { reportingUnit } from "../sizes.ts";
-import { ShapeRegression, type WeighedShape } from "./evidence.ts";
-import type { WhitenedRun } from "./shapes.ts";
+/**
+ * The likelihood of running totals for a posterior: that of least squares, with its curvature
+ * adjusted to the fit's own intervals (after Chandler and Bate, 2007).
+ *
+ * The mixture's own likelihood does not serve. Far from the best fit it lets a misfit that all runs
+ * share pass for a difference between them, and the chains wander off.
+ *
+ * Let u be the change of the unknowns that explains the change of the curves best, C the covariance
+ * that gives the fit's intervals, and H = JᵀJ. The rise of −2 ln L is uᵀC⁻¹u. What the sum of squares
+ * rises by beyond uᵀHu, where the model bends, is added at the mean rate of the parameters.
+ */
+import { pseudoInverse } from "../../../numeric/linalg/pseudo_inverse.ts";
+import { addScaled, dot } from "../../../numeric/linalg/vectors.ts";
+import { sum } from "../../../numeric/stats/statistics.ts";
+import { SeriesTerm } from "../../objective/series_term.ts";
+import type { Estimate } from "../../result/result.ts";
+import type { Linearization, NoiseDensity } from "../noise_model.ts";
 
-/** The present residuals of the runs under one value of φ, and their parts along each effect. */
-interface WhiteResiduals {
-  vectors: Float64Array[];
-  /** By run, effect and direction. */
-  along: number[][][];
-  /** The sum of squares of all, and then of the part along each effect. */
-  squares: number[];
-}
-
-function whiteResiduals(runs: readonly WhitenedRun[]): WhiteResiduals {
-  const vectors = runs.map(({ run: { view: { observed, predicted }, points, size }, filter }) =>
-    filter.whiten(new Float64Array(points.map((i) => (observed[i] - predicted[i]) / size)))
-  );
-  const along = runs.map(({ effects }, r) =>
-    effects.map(({ white }) => white.map((direction) => dot(direction, vectors[r])))
-  );
-  const squares = runs[0].effects.map((_, effect) =>
-    sum(
-      effect === 0
-        ? vectors.map((one) => dot(one, one))
-        : along.flatMap((own) => own[effect].map((part) => part ** 2)),
-    )
-  );
-  return { vectors, along, squares };
+/** A square matrix times a vector. */
+function times(matrix: Float64Array, vector: Float64Array): Float64Array {
+  const { length } = vector;
+  return vector.map((_, i) => dot(matrix.subarray(i * length, (i + 1) * length), vector));
 }
 
 /**
- * The one level, `sigma`, is the noise that one reading adds. Each shape's prior is set so that the
- * shape keeps the share that the fit gave it.
+ * The one level, `sigma`, is the noise that one reading adds. It scales C, which gives Student's tails.
  *
- * @param regression That of the residuals on the slopes alone.
+ * @param terms They were last linearised at the minimum.
  */
 export function cumulativeDensity(
-  regression: ShapeRegression,
-  shapes: readonly WeighedShape[],
-  problem: Problem,
+  terms: readonly SeriesTerm[],
+  { x, inverse, cost }: Linearization,
+  { covariance, freedom, sigma }: { covariance: Float64Array; freedom: number; sigma: Estimate },
 ): NoiseDensity {
-  const { levels } = regression, runs = levels[0].map(({ run }) => run);
-  const points = sum(runs.map((run) => run.points.length));
-  const { unit, scale } = reportingUnit(runs.map(({ view }) => view), problem);
-  const offsets = shapes.map((shape) => {
-    const { logEvidence, logDeterminant } = regression.under(shape);
-    return Math.log(shape.share) - logEvidence - logDeterminant / 2;
+  const n = x.length, moving = Array.from(x, (_, j) => covariance[j * n + j] > 0);
+  const ratios = [...x.keys()].filter((j) => moving[j]).map((j) =>
+    covariance[j * n + j] / inverse[j * n + j]
+  );
+  const rate = ratios.length > 0 ? ratios.length / sum(ratios) : freedom / cost;
+  const precision = pseudoInverse(covariance, moving, 1e-14).inverse;
+  const parts = terms.map((term) => {
+    const { unknowns, observed: { length }, evaluator: { jacobian, predicted } } = term;
+    const columns = [...unknowns].flatMap((j, k) =>
+      moving[j] ? [{ j, slopes: jacobian.slice(k * length, (k + 1) * length) }] : []
+    );
+    return { term, columns, best: predicted.slice() };
   });
-  const used = [...new Set(shapes.map(({ level }) => level))];
-  const discounts = shapes.map(({ between }) => between / (1 + between));
-  const signal = Math.sqrt(sum(runs.map(({ fitted }) => dot(fitted, fitted))) / points);
-  const start = Math.sqrt(sum(shapes.map(({ share, variance }) => share * variance)));
+  const observed = terms.flatMap((term) => [...term.observed]);
+  const scale = Math.sqrt(sum(observed.map((y) => y * y)) / observed.length);
+  const count = freedom + ratios.length;
   return {
-    levels: [{ name: "sigma", unit, scale: signal / scale, start: start / scale, points }],
-    deviance([sigma], byModel, byLevel): number {
-      const variance = (sigma * scale) ** 2;
-      const residuals = new Map(used.map((level) => [level, whiteResiduals(levels[level])]));
-      const squares = shapes.map(({ level, effect }, k) => {
-        const own = residuals.get(level)!.squares;
-        return (own[0] - discounts[k] * own[effect]) / variance;
-      });
-      const logs = squares.map((own, k) => offsets[k] - own / 2), total = logSumExp(logs);
-      const shares = logs.map((log) => Math.exp(log - total));
-      byLevel[0] += 2 * (points - sum(squares.map((own, k) => shares[k] * own))) / sigma;
-      for (const slopes of byModel) slopes.fill(0);
-      for (const [level, { vectors, along }] of residuals) {
-        const weights = [0, 0, 0];
-        shapes.forEach((shape, k) => {
-          if (shape.level !== level) return;
-          weights[0] += shares[k];
-          weights[shape.effect] -= shares[k] * discounts[k];
-        });
-        levels[level].forEach(({ run: { block, view, points, size }, filter, effects }, r) => {
-          scaleBy(vectors[r], weights[0]);
-          effects.forEach(({ white }, effect) =>
-            white.forEach((direction, d) =>
-              addScaled(vectors[r], weights[effect] * along[r][effect][d], direction)
-            )
-          );
-          filter.whitenTransposed(vectors[r]).forEach((slope, k) =>
-            byModel[block][view.offset + points[k]] -= 2 * slope / (variance * size)
-          );
-        });
+    levels: [{ name: "sigma", unit: sigma.unit, scale, start: sigma.value, points: count }],
+    deviance([level], byModel, byLevel): number {
+      const pull = new Float64Array(n), tightness = (sigma.value / level) ** 2;
+      let squares = 0;
+      for (
+        const { term: { observed, weights, evaluator: { predicted } }, columns, best } of parts
+      ) {
+        const moved = predicted.map((f, i) => weights[i] * (f - best[i]));
+        for (const { j, slopes } of columns) pull[j] += dot(slopes, moved);
+        squares += sum(predicted.map((f, i) => (weights[i] * (f - observed[i])) ** 2));
       }
-      return 2 * (points * Math.log(sigma) - total);
+      const shift = times(inverse, pull), weighed = times(precision, shift);
+      const rise = dot(shift, weighed) + rate * (squares - cost - dot(shift, pull));
+      const byPull = times(inverse, weighed);
+      addScaled(byPull, -rate, shift);
+      parts.forEach(({ term: { observed, weights, evaluator: { predicted } }, columns }, b) => {
+        const slopes = predicted.map((f, i) => rate * weights[i] * (f - observed[i]));
+        for (const column of columns) addScaled(slopes, byPull[column.j], column.slopes);
+        slopes.forEach((slope, i) => byModel[b][i] = 2 * tightness * weights[i] * slope);
+      });
+      byLevel[0] += 2 * (count - tightness * (freedom + rise)) / level;
+      return tightness * (freedom + rise) + 2 * count * Math.log(level);
     },
   };
 }

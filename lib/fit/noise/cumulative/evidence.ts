@@ -1,7 +1,9 @@
 /** Weighs the shapes of the noise by their restricted likelihood. */
 import { EnvelopeMatrix } from "../../../numeric/linalg/envelope_matrix.ts";
+import { pseudoInverse } from "../../../numeric/linalg/pseudo_inverse.ts";
 import { dot } from "../../../numeric/linalg/vectors.ts";
 import { logSumExp, sum } from "../../../numeric/stats/statistics.ts";
+import type { Linearization } from "../noise_model.ts";
 import { groupedBy, type TotalsRun } from "./runs.ts";
 import { logDeterminantOf, type NoiseShape, orthonormal, type WhitenedRun } from "./shapes.ts";
 
@@ -32,6 +34,22 @@ function lacksHeight(set: readonly TotalsRun[]): boolean {
   return orthonormal(all, all).white.length > orthonormal(slopes, slopes).white.length;
 }
 
+/** The unknowns that only a prior determines, since their slopes depend on those of the others. */
+export function redundantUnknowns(
+  runs: readonly TotalsRun[],
+  { x, priorCurvature }: Linearization,
+): Set<number> {
+  if (!priorCurvature) return new Set();
+  const n = x.length, products = new Float64Array(n * n);
+  for (const { unknowns, slopes } of runs) {
+    unknowns.forEach((i, a) =>
+      unknowns.forEach((j, b) => products[i * n + j] += dot(slopes[a], slopes[b]))
+    );
+  }
+  const { inverse } = pseudoInverse(products, Array.from(x, () => true), 10 * RIDGE);
+  return new Set([...x.keys()].filter((j) => inverse[j * n + j] === 0));
+}
+
 /** The regression of the residuals on the slopes, under any shape of the noise. */
 export class ShapeRegression {
   /** The points, less the columns. */
@@ -46,13 +64,20 @@ export class ShapeRegression {
    * @param levels The runs, whitened for each value of φ.
    * @param freeHeight Whether each set of replicates has a free height. A misfit that all runs share
    * would otherwise pass for a huge difference in scale between them.
+   * @param redundant The unknowns whose slopes depend on the others'.
    */
-  constructor(readonly levels: WhitenedRun[][], freeHeight: boolean) {
+  constructor(
+    readonly levels: WhitenedRun[][],
+    freeHeight: boolean,
+    redundant: ReadonlySet<number>,
+  ) {
     const runs = levels[0].map(({ run }) => run), sets = replicateSets(runs);
     const points = sum(runs.map(({ points }) => points.length));
     const users = new Map<number, number>();
     for (const [{ unknowns }] of sets) {
-      for (const j of unknowns) users.set(j, (users.get(j) ?? 0) + 1);
+      for (const j of unknowns.filter((j) => !redundant.has(j))) {
+        users.set(j, (users.get(j) ?? 0) + 1);
+      }
     }
     // A set's own columns come together and shared ones last, which keeps the matrix sparse.
     const columns = new Map<unknown, number>();

@@ -32,14 +32,4 @@ export class LevelFilter {
     }
     return out;
   }
-
-  /** Returns Wᵀv. */
-  whitenTransposed(vector: Float64Array): Float64Array {
-    const out = new Float64Array(vector.length);
-    for (let i = vector.length - 1, level = 0; i >= 0; i--) {
-      out[i] = vector[i] * this.#weights[i] + this.#gains[i] * level;
-      level -= out[i];
-    }
-    return out;
-  }
 }

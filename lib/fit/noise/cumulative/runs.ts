@@ -1,11 +1,8 @@
 /** The runs of a fit to running totals, with the vectors that their noise is judged from. */
-import { dot, scaleBy } from "../../../numeric/linalg/vectors.ts";
 import { clamp } from "../../../numeric/optimize/least_squares.ts";
-import { meanAndDeviation, sum } from "../../../numeric/stats/statistics.ts";
 import { SeriesTerm, type SeriesView } from "../../objective/series_term.ts";
 import type { Linearization } from "../noise_model.ts";
 import { isOrigin, runsIn } from "../runs.ts";
-import { LevelFilter } from "./level_filter.ts";
 
 /** One run: one replicate of one curve. Its vectors are in units of its own noise. */
 export interface TotalsRun {
@@ -106,35 +103,4 @@ export function groupedBy<Item>(items: readonly Item[], keyOf: (item: Item) => u
     groups.get(key)!.push(item);
   }
   return [...groups.values()];
-}
-
-/**
- * Rescales each curve to its own size of noise. The sizes are drawn towards their common mean as far
- * as chance alone could explain their differences.
- *
- * @returns How many parameters that amounts to.
- */
-export function equalizeCurves(runs: readonly TotalsRun[]): number {
-  const measured = groupedBy(runs, ({ curve }) => curve).flatMap((own) => {
-    // This shape lies between independent totals and independent flasks, and suits both.
-    const whitened = own.map((run) => new LevelFilter(run.flasks, 0.3).whiten(run.residuals));
-    const freedom = sum(own.map(({ points }) => points.length)) - own[0].unknowns.length;
-    const log = Math.log(sum(whitened.map((one) => dot(one, one))) / freedom);
-    return freedom >= 3 && Number.isFinite(log) ? [{ own, log, doubt: 2.5 / freedom }] : [];
-  });
-  if (measured.length < 2) return 0;
-  const [mean, deviation] = meanAndDeviation(measured.map(({ log }) => log));
-  const chance = sum(measured.map(({ doubt }) => doubt)) / measured.length;
-  const between = Math.max(0, deviation ** 2 - chance);
-  let parameters = 0;
-  for (const { own, log, doubt } of measured) {
-    const trust = between / (between + doubt), size = Math.exp(trust * (log - mean) / 2);
-    parameters += trust * (1 - 1 / measured.length);
-    for (const run of own) {
-      run.size *= size;
-      for (const vector of [...run.slopes, run.fitted, run.residuals]) scaleBy(vector, 1 / size);
-      for (const vector of run.pulls) scaleBy(vector, size);
-    }
-  }
-  return parameters;
 }

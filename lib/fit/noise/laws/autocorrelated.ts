@@ -8,7 +8,7 @@ import { median, sum } from "../../../numeric/stats/statistics.ts";
 import type { Series } from "../../model.ts";
 import type { SeriesView } from "../../objective/series_term.ts";
 import { runsIn } from "../runs.ts";
-import { type ErrorLaw, residualSize } from "./error_law.ts";
+import { ALTERNATIVES, type ErrorLaw, residualSize } from "./error_law.ts";
 
 /** One value of a series, the one before it or −1, and the usual steps between them. */
 interface Link {
@@ -18,7 +18,7 @@ interface Link {
 }
 
 /** The alternatives lie so many standard errors from the most likely correlation. */
-const OFFSETS = Array.from({ length: 13 }, (_, k) => 0.75 * (k - 4));
+const OFFSETS = Array.from({ length: ALTERNATIVES }, (_, k) => 0.75 * (k - 4));
 const MAX_CORRELATION = 0.9999;
 const MIN_CORRELATION = 1e-4;
 

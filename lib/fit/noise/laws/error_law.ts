@@ -1,6 +1,9 @@
 /** The distribution of one series about the model, with parameters of its own. */
 import type { SeriesView } from "../../objective/series_term.ts";
 
+/** How many alternatives a law gives for its parameters, if it gives any. */
+export const ALTERNATIVES = 13;
+
 /** A parameter of a law. */
 export interface LawParameter {
   name: string;
@@ -40,7 +43,7 @@ export interface ErrorLaw {
   draw(view: SeriesView, own: readonly number[], fit: Float64Array, normal: () => number): void;
   /**
    * Where the errors of the estimates depend much on a parameter that is itself uncertain: values of
-   * the parameters along its range, with their prior weights. All laws give the same number.
+   * the parameters along its range, with their prior weights. There are {@link ALTERNATIVES}.
    */
   alternatives?(
     views: readonly SeriesView[],

@@ -3,9 +3,11 @@
  * counts as the probability of lying beyond its limit.
  */
 import { clamp } from "../../../numeric/optimize/least_squares.ts";
-import { logNormalCdf } from "../../../numeric/stats/statistics.ts";
+import { extent, linspace, logNormalCdf } from "../../../numeric/stats/statistics.ts";
 import type { Series } from "../../model.ts";
+import type { SeriesView } from "../../objective/series_term.ts";
 import {
+  ALTERNATIVES,
   type ErrorLaw,
   type LawParameter,
   MIN_NOISE,
@@ -16,7 +18,8 @@ import {
 const LOG_TWO_PI = Math.log(2 * Math.PI);
 
 /** What sets one such law apart. */
-interface SizeRule extends Pick<ErrorLaw, "parameters" | "words" | "logarithmic" | "guesses"> {
+interface SizeRule
+  extends Pick<ErrorLaw, "parameters" | "words" | "logarithmic" | "guesses" | "alternatives"> {
   /**
    * The standard deviation of value `i` of a series, where the model has the value `f`.
    *
@@ -118,20 +121,32 @@ export const PROPORTIONAL_LAW: ErrorLaw = independentLaw({
 /** The values at which the two parts of combined noise are first tried to be equal, over the typical one. */
 const CROSSOVERS = [0.003, 0.03, 0.3, 3];
 
+/** The sd and the cv that suit the residuals best, if the two parts are equal at the value `crossover`. */
+function combinedAt(views: readonly SeriesView[], crossover: number): number[] {
+  const size = rootMeanSquare(
+    views,
+    (y, f, scale) => scale * (y - f) / Math.sqrt(crossover ** 2 + (scale * f) ** 2),
+  );
+  const cv = Math.max(size, MIN_NOISE);
+  return [cv * crossover, cv];
+}
+
 /** A standard deviation of √(sd² + (cv·f)²). */
 export const COMBINED_LAW: ErrorLaw = independentLaw({
   parameters: [{ ...SD, label: "standard deviation of the noise at zero" }, CV],
   words: "independent, with a floor and a part in proportion to the value",
   guesses(views) {
     const typical = rootMeanSquare(views, (y, _, scale) => scale * y) || 1;
-    return CROSSOVERS.map((share) => {
-      const floor = share * typical;
-      const cv = rootMeanSquare(
-        views,
-        (y, f, scale) => scale * (y - f) / Math.sqrt(floor ** 2 + (scale * f) ** 2),
-      );
-      return [floor, 1].map((factor) => factor * Math.max(cv, MIN_NOISE));
-    });
+    return CROSSOVERS.map((share) => combinedAt(views, share * typical));
+  },
+  alternatives(views) {
+    // The crossover is as likely in any decade, from below the smallest value to above the largest.
+    const sizes = views.flatMap(({ series: { scale = 1 }, predicted }) =>
+      [...predicted].map((f) => scale * Math.abs(f))
+    );
+    const [least, most] = extent(sizes), low = Math.max(least, 1e-4 * most) / 3;
+    return linspace(Math.log(low), Math.log(3 * most), ALTERNATIVES)
+      .map((log) => ({ own: combinedAt(views, Math.exp(log)), prior: 1 }));
   },
   size({ scale = 1 }, _i, f, own, slopes): number {
     const floor = own[0] / scale, part = own[1] * f, s = Math.sqrt(floor * floor + part * part);
