@@ -104,6 +104,7 @@ export {
   tableOf,
   wavelengthAxis,
 } from "./families/spectra/spectra.ts";
+export { readStep, writtenStep } from "./families/spectra/step_syntax.ts";
 export { type CheckedStep, stepsSchema } from "./families/spectra/steps.ts";
 export { samplerSchema } from "./fit/bayes/options.ts";
 export { chooseExperiment } from "./fit/choose_experiment.ts";

@@ -1,3 +1,4 @@
+import type { Warning } from "../base/report.ts";
 import type { Progress } from "../base/run_options.ts";
 import { validate } from "../base/validate.ts";
 import { fittedAt } from "./fitted_problem.ts";
@@ -67,6 +68,42 @@ async function conclude(
   }
 }
 
+/** A result, and the experiments as its study holds them. */
+export interface FittedExperiments {
+  result: FitResult;
+  experiments: readonly Experiment[];
+}
+
+/** The problem as a family poses it once it has seen the residuals, and its minimum. */
+export interface Revision {
+  setup: Setup;
+  found: SearchResult;
+  warnings: Warning[];
+}
+
+/** Goes on from a search that has converged. */
+type Reviser = (setup: Setup, found: SearchResult) => Promise<Revision>;
+
+async function revised(
+  setup: Setup,
+  found: SearchResult,
+  revise: Reviser | undefined,
+  signal: AbortSignal | undefined,
+): Promise<Revision> {
+  if (!revise || found.status !== "converged") return { setup, found, warnings: [] };
+  setup.budget.signal = signal;
+  try {
+    const revision = await revise(setup, found);
+    revision.setup.budget.signal = undefined;
+    return revision;
+  } catch (error) {
+    if (!(error instanceof Stop)) throw error;
+    return { setup, found: { ...found, status: error.status }, warnings: [] };
+  } finally {
+    setup.budget.signal = undefined;
+  }
+}
+
 /**
  * Fits a model of any family. A search that does not converge is a result with that status.
  *
@@ -76,23 +113,26 @@ export async function fitModel(
   model: Model,
   experiments: readonly Experiment[],
   options: FitOptions = {},
+  revise?: Reviser,
 ): Promise<FitResult> {
   const { signal, onProgress, threads, trace, ...settings } = validate(
     fitOptionsSchema,
     options,
     "fit",
   );
-  const setup = new Setup(model, experiments, settings);
+  const first = new Setup(model, experiments, settings);
   const write = tracer(trace);
   const listener = write && onProgress
     ? (progress: FitProgress): void => [write, onProgress].forEach((call) => call(progress))
     : write ?? onProgress;
-  const found = await minimize(setup, { signal, threads, onProgress: listener });
+  const searched = await minimize(first, { signal, threads, onProgress: listener });
+  const { setup, found, warnings } = await revised(first, searched, revise, signal);
   const result = await conclude(setup, found, { signal, threads, onProgress });
   if (result.status === "converged" && setup.problem.review) {
     const refit = (other: Model): Promise<FitResult> =>
       fitModel(other, experiments, { ...settings, intervals: "linear", signal, threads });
     result.warnings.push(...await setup.problem.review(result, refit));
   }
+  result.warnings.push(...warnings);
   return result;
 }

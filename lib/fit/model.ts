@@ -184,6 +184,14 @@ export interface SeriesBlock extends BlockBase, Predictor {
   curves?: Curves;
 }
 
+/** Some curves of one experiment of a projected block. The predictor writes each at all of `x`. */
+export interface ProjectedCurves {
+  experiment: number;
+  names: Curves["names"];
+  x: number[];
+  predictor: Predictor;
+}
+
 /**
  * Experiments whose residuals are too many to store, or have unknowns of their own (pure spectra)
  * that the block eliminates at every point. It does its own weighing.
@@ -212,6 +220,8 @@ export interface ProjectedBlock extends BlockBase {
     spread: number;
     experiments: Partial<ExperimentResult>[];
   };
+  /** The model's curves, which get their bands. */
+  curves?(): ProjectedCurves[];
   /** A copy whose data are the fit at `values` plus fresh noise, for the bootstrap. */
   resample(values: Float64Array, random: Random): ProjectedBlock;
 }

@@ -2,6 +2,7 @@
 import type { Chart, Layer, Plot } from "../base/chart.ts";
 import { formatNumber } from "../base/text.ts";
 import type {
+  CurveResult,
   ExperimentResult,
   FitResult,
   MatrixResult,
@@ -82,17 +83,26 @@ export function residualPlots(experiment: ExperimentResult): Plot[] {
   );
 }
 
-/** The picture of a matrix, if it asks for one. */
-export function matrixChart(matrix: MatrixResult, title: string): Chart | undefined {
+/** The picture of a matrix, if it asks for one. Concentrations get the bands of their `curves`. */
+export function matrixChart(
+  matrix: MatrixResult,
+  title: string,
+  curves: CurveResult[] = [],
+): Chart | undefined {
   const { picture, x, columns, rows, value } = matrix;
   if (Array.isArray(columns)) {
-    const layers = columns.map((name, j): Layer => ({
+    const bands = columns.flatMap((name, group): Layer[] => {
+      const curve = matrix.name === "concentrations" && curves.findLast((one) => one.name === name);
+      return curve && curve.band ? [{ kind: "band", group, x: curve.x, ...curve.band }] : [];
+    });
+    const lines = columns.map((name, j): Layer => ({
       kind: "line",
       name,
+      group: j,
       x: x.values,
       y: rows.map((row) => row[j]),
     }));
-    return picture && { kind: "plot", title, x, y: value, layers };
+    return picture && { kind: "plot", title, x, y: value, layers: [...bands, ...lines] };
   }
   if (picture === "map") return { kind: "map", title, x: columns, y: x, value, rows };
   // Most of the change in a run comes early, so the rows are taken closer together there.

@@ -120,7 +120,11 @@ function chartSections(result: FitResult): Section[] {
     ...dataPlots(experiment).map((chart): Section => ({ kind: "chart", chart, detail: e >= FEW })),
     ...residualPlots(experiment).map((chart): Section => ({ kind: "chart", chart, detail: true })),
     ...(experiment.matrices ?? []).flatMap((matrix): Section[] => {
-      const chart = matrixChart(matrix, `${experiment.name}, ${snakeCase(matrix.name, " ")}`);
+      const chart = matrixChart(
+        matrix,
+        `${experiment.name}, ${snakeCase(matrix.name, " ")}`,
+        experiment.curves,
+      );
       return chart
         ? [{ kind: "chart", chart, detail: e >= FEW || matrix.picture !== "columns" }]
         : [];
@@ -167,6 +171,9 @@ export function fitReport(given: FitResult): Report {
       lines: [...summaryOf(result), ...result.noise ? [result.noise.description] : []],
     },
     estimateTable(`Parameters${INTERVALS[settings.intervals]}`, parameters),
+    ...result.alternatives.flatMap(({ estimates }) =>
+      estimates ? [estimateTable("Parameters that fit equally well", estimates)] : []
+    ),
     { ...estimateTable(`Derived quantities${carried}`, Object.fromEntries(derived)), detail: many },
     ...correlationSections(result),
     noiseTable(result),

@@ -15,6 +15,7 @@ import { isReactionModel } from "../families/reaction/model.ts";
 import { solverOptionsShape } from "../families/reaction/simulation/options.ts";
 import { mergedValues } from "../families/reaction/values.ts";
 import type { Posterior } from "../fit/bayes/posterior.ts";
+import { isScale } from "../families/spectra/member.ts";
 import { chooseExperiment } from "../fit/choose_experiment.ts";
 import { type Experiment, experimentsOf, type Model } from "../fit/model.ts";
 import { describeProjected } from "../fit/result/assemble.ts";
@@ -87,7 +88,8 @@ export function situationOf(
   const setup = setupOf(found.study), { model, experiments, unknowns, problem: { blocks } } = setup;
   // A run of a reaction model takes no data from the experiment, only its conditions.
   if (other && !isReactionModel(model)) requireSameUnits(model, experiments, other, action);
-  const local = unknowns.find(({ key, name }) => key !== name);
+  const ofModel = unknowns.filter((unknown) => !isScale(unknown));
+  const local = ofModel.find(({ key, name }) => key !== name);
   const own = other ? ownKeys((other as Partial<ReactionExperiment>).setup ?? {}) : [];
   if (other && local && !own.includes(local.name)) {
     throw new InputError(
@@ -97,7 +99,7 @@ export function situationOf(
     );
   }
   const e = other ? 0 : chooseExperiment(experiments, given as string, action);
-  const applying = unknowns.filter(({ name, experiments }) =>
+  const applying = ofModel.filter(({ name, experiments }) =>
     other ? !own.includes(name) : experiments.includes(e)
   );
   const valueOf = (key: string): number =>

@@ -23,18 +23,27 @@ export function chainSpectra(times: number, wavelengths: number): Table {
   }).spectra;
 }
 
-/** A local fit from the table on, with its covariance and matrices. `turn` varies the start. */
-export function fitChain(spectra: Table, turn: number): Promise<FitResult> {
+/**
+ * A local fit from the table on, with its covariance and matrices. `turn` varies the start.
+ *
+ * @param noise `"common"` is the fit alone, as the peer does it, without the default's tests.
+ */
+export function fitChain(
+  spectra: Table,
+  turn: number,
+  noise: "auto" | "common" = "common",
+): Promise<FitResult> {
   const shift = 1 + 1e-3 * (turn % 6);
   return fit(model, experiment({ spectra }), {
     parameters: { k1: { start: 2 * shift, max: 5 }, k2: { start: 0.2 * shift, max: 3 } },
     search: "local",
+    noise,
   });
 }
 
 // Run by itself, this fits the largest table and prints its peak memory in MB.
 if (import.meta.main) {
-  const { status } = await fitChain(chainSpectra(1000, 2000), 0);
+  const { status } = await fitChain(chainSpectra(1000, 2000), 0, "auto");
   if (status !== "converged") throw new Error(status);
   console.log(String(peakMegabytes()));
 }

@@ -32,6 +32,8 @@ import {
   valuesOf,
 } from "./chain.ts";
 
+/** The method of release 0.1.0: spectra of at least 0, and equal weights. */
+const RELEASED = { noise: "common" } as const;
 const EXACT = { rtol: 1e-6 };
 const clean = made(), noisy = made({ noise: 0.01 });
 
@@ -134,7 +136,7 @@ Deno.test("with model noise the error is that of the objective's own curvature, 
 Deno.test("the 95% intervals hold the truth with model noise, which a bound at 0 would spoil", async () => {
   let [open, bounded] = [0, 0];
   const holds = async (options: ExperimentOptions) => {
-    const [low, high] = (await fitChain(experiment(options))).parameters.k1.interval!;
+    const [low, high] = (await fitChain(experiment(options), RELEASED)).parameters.k1.interval!;
     return Number(low! < 1.5 && 1.5 < high!);
   };
   for (let seed = 1; seed <= 40; seed++) {
@@ -146,7 +148,7 @@ Deno.test("the 95% intervals hold the truth with model noise, which a bound at 0
   assert.ok(open >= 35 && bounded < open, `${open} and ${bounded} of 40`);
 });
 
-Deno.test("the default search leaves the swapped minimum, and mentions it", async () => {
+Deno.test("with spectra of at least 0, the search leaves the swapped minimum and mentions it", async () => {
   const base = { center: 450, width: 400, height: 0.75 };
   const peaks = Object.fromEntries(
     Object.entries(PEAKS).map(([name, [p]]) => [name, [base, { ...p, height: 0.2 }]]),
@@ -155,8 +157,8 @@ Deno.test("the default search leaves the swapped minimum, and mentions it", asyn
   const parameters = { k1: { start: 0.2, max: 5 }, k2: { start: 1.5, max: 5 } };
   for (const variances of [undefined, { device: 9e-4, model: 1e-6 }]) {
     const one = experiment({ spectra, variances });
-    assert.ok((await fitChain(one, { parameters })).parameters.k1.value < 0.5);
-    const result = await fitChain(one, { parameters, search: "global" });
+    assert.ok((await fitChain(one, { ...RELEASED, parameters })).parameters.k1.value < 0.5);
+    const result = await fitChain(one, { ...RELEASED, parameters, search: "global" });
     assertClose(ratesOf(result), TRUTH, { rtol: 0.3 });
     assert.ok(result.alternatives[0].parameters.k1 < 0.5);
   }
@@ -192,9 +194,12 @@ Deno.test("bounds apply by species and range, and say when they hold the fit bac
   const { x, rows } = matrixOf(capped, "pureSpectra");
   assert.deepEqual(x.values.filter((_, l) => rows[l][0] === 0.5), [420, 424, 428, 432, 436]);
   const lowered = changed(noisy.spectra, (value) => value - 0.1);
-  assert.ok(codesOf(await fitChain(experiment({ spectra: lowered }))).includes("spectra-at-bound"));
+  const held = await fitChain(experiment({ spectra: lowered, spectraBounds: { min: 0 } }));
+  assert.ok(codesOf(held).includes("spectra-at-bound"));
+  assert.deepEqual(codesOf(await fitChain(experiment({ spectra: lowered }))), ["negative-spectra"]);
   const open = await fitChain(experiment({ spectra: lowered, spectraBounds: { min: -Infinity } }));
-  assert.deepEqual(codesOf(open), []);
+  // Without any sign to go by, the two orders of the constants are equals.
+  assert.deepEqual(codesOf(open), ["second-minimum"]);
 });
 
 Deno.test("dependent profiles still give the constant, with a warning", async () => {
@@ -219,7 +224,9 @@ Deno.test("dependent profiles still give the constant, with a warning", async ()
 Deno.test("a drift is fitted away, whether it rises or falls", async () => {
   for (const size of [(t: number) => (t / 10) ** 2, (t: number) => Math.cos(t / 7) ** 2]) {
     const spectra = changed(clean.spectra, (v, t, l) => v + 0.1 * size(t) * (l - 380) / 100);
-    assert.ok(Math.abs((await fitChain(experiment({ spectra }))).parameters.k2.value - 0.2) > 1e-3);
+    const ignored = await fitChain(experiment({ spectra, baseline: "none" }));
+    assert.ok(Math.abs(ignored.parameters.k2.value - 0.2) > 1e-3);
+    assertClose(ratesOf(await fitChain(experiment({ spectra }))), TRUTH, { rtol: 1e-5 });
     const result = await fitChain(experiment({ spectra, unwanted: "varying" }));
     assertClose(ratesOf(result), TRUTH, { rtol: 1e-5 });
     assert.deepEqual(codesOf(result), ["spectra-not-unique"]);

@@ -34,8 +34,8 @@ Deno.test("the bias from the bound at 0 is measured, and matches a fit without i
     C: [{ ...PEAKS.C[0], center: 480 }],
   };
   const { spectra } = made({ ...axes, peaks, noise: 0.002 });
-  const held = await fitChain(experiment({ spectra }));
-  const free = await fitChain(experiment({ spectra, spectraBounds: { min: -Infinity } }));
+  const held = await fitChain(experiment({ spectra }), { noise: "common" });
+  const free = await fitChain(experiment({ spectra }));
   assert.deepEqual([codesOf(held), codesOf(free)], [["bound-bias"], []]);
   const { value, stdError } = free.parameters.k1;
   const [, said, width] = /k1 = (\S+) ± ([\d.e-]*\d)/.exec(held.warnings[0].message)!.map(Number);

@@ -16,6 +16,7 @@ import {
   questionOf,
   quote,
   readOptionsSchema,
+  readStep,
   readTable,
   readTableFrom,
   requestsFor,
@@ -32,26 +33,19 @@ import {
   writeTable,
 } from "../../lib/front_end.ts";
 import { fittedFrom } from "./fitted_input.ts";
-import { flagOf, type Flags, numeric, rangeIn } from "./flags.ts";
+import { flagOf, type Flags } from "./flags.ts";
 import { checkOutputs, deliver, withProgress } from "./output.ts";
 import { flagsFor } from "./schema_flags.ts";
 import { isStudyFile } from "./study_input.ts";
 
-/** Reads `name:key=value,key=value`. An end that is left out of a range is open. */
+/** Reads a step, and the file of its reference if it names one. */
 async function stepFrom(text: string, source: object): Promise<CheckedStep> {
-  const [, step, settings] = /^([^:]*):?(.*)$/s.exec(text)!;
-  const entries: [string, unknown][] = [["step", step.trim()]];
-  for (const setting of settings.split(",").filter(Boolean)) {
-    const [, key, value = ""] = /^\s*([^=]*?)\s*(?:=(.*))?$/s.exec(setting)!;
-    if (key === "reference") withInputs(source, [value]);
-    if (key === "reference") entries.push([key, await readTable(value)]);
-    else if (step === "select") entries.push([key, value.split("/").map(numeric)]);
-    else {
-      const ends = rangeIn(value);
-      entries.push([key, ends ? [ends[0] ?? -Infinity, ends[1] ?? Infinity] : numeric(value)]);
-    }
+  const step = readStep(text);
+  if (typeof step.reference === "string") {
+    withInputs(source, [step.reference]);
+    step.reference = await readTable(step.reference);
   }
-  return validate(stepsSchema.element, Object.fromEntries(entries), `use --step ${quote(text)}`);
+  return validate(stepsSchema.element, step, `use --step ${quote(text)}`);
 }
 
 /** The position of the experiment that is asked for, or of the first with spectra. */

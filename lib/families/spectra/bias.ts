@@ -68,7 +68,6 @@ export function biasWarnings(blocks: SpectraBlock[], first: number, result: FitR
     } standard ` +
     `errors: without the bound it would be about ${
       listOf(moved.slice(0, MAX_NAMED).map(({ text }) => text()))
-    }. If that matters, fit again from these values with the min of the spectra's bounds at minus ` +
-    "infinity.";
+    }. If that matters, set no min on the spectra, and leave "noise" at "auto".`;
   return [{ code: "bound-bias", message }];
 }

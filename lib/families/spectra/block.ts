@@ -1,19 +1,47 @@
 import type { Warning } from "../../base/report.ts";
-import type { ExperimentInfo, Parameter, ProjectedBlock, SeriesBlock } from "../../fit/model.ts";
+import type {
+  ExperimentInfo,
+  Parameter,
+  ProjectedBlock,
+  ProjectedCurves,
+  SeriesBlock,
+} from "../../fit/model.ts";
 import { EvaluationBudget } from "../../fit/objective/budget.ts";
 import { SeriesTerm } from "../../fit/objective/series_term.ts";
-import type { ExperimentResult } from "../../fit/result/result.ts";
+import type { ExperimentResult, MatrixResult } from "../../fit/result/result.ts";
 import { normalSampler, type Random } from "../../numeric/sampling/random.ts";
-import { linspace, sum } from "../../numeric/stats/statistics.ts";
-import { describeRun, eliminatedBy, grouped } from "./describe.ts";
-import type { SpectraRun } from "./member.ts";
+import { sum } from "../../numeric/stats/statistics.ts";
+import { profileCurves } from "./curves.ts";
+import { describeRun, describeSpectra, eliminatedBy, grouped } from "./describe.ts";
+import { SCALE, SCALE_LABEL, type SpectraRun } from "./member.ts";
 import { resampled } from "./resample.ts";
 import { reviewSpectra } from "./review.ts";
+import { areNegative } from "./sign.ts";
 import type { SpectraSolver } from "./spectra_solver.ts";
 
-const CURVE_POINTS = 121;
+const NEGATIVE: Warning = {
+  code: "negative-spectra",
+  message: "The pure spectra are clearly negative in places, and are shown so. That is right for " +
+    "difference spectra, a blank that is too high or a sinking baseline, and does not affect the constants. Otherwise " +
+    "the model or the initial concentrations are wrong.",
+};
 
-function infoOf({ run, clock, experiment: { variances }, unit }: SpectraRun): ExperimentInfo {
+/** A factor on the readings. It has one minimum, so the search need not look far. */
+const SCALE_PARAMETER: Parameter = {
+  name: SCALE,
+  label: SCALE_LABEL,
+  unit: "",
+  min: 1e-3,
+  max: 1e3,
+  start: 1,
+  limits: [0, Infinity],
+  range: [0.9, 1.1],
+  shared: false,
+};
+
+function infoOf(
+  { run, clock, experiment: { variances, parts }, unit }: SpectraRun,
+): ExperimentInfo {
   const stated = Object.entries(variances ?? {}).map(([name, value]) => {
     const isDevice = name === "device";
     const label = isDevice || name === "model" ? `${name} variance` : `model variance of ${name}`;
@@ -27,7 +55,12 @@ function infoOf({ run, clock, experiment: { variances }, unit }: SpectraRun): Ex
     name: run.setup.name,
     x: { label: "Time", unit: clock.unit },
     quantity: "Spectral",
-    conditions: { ...run.conditions(), ...Object.fromEntries(stated) },
+    conditions: {
+      ...run.conditions(),
+      ...Object.fromEntries(stated),
+      ...typeof parts.scale === "number" &&
+        { [SCALE]: { label: SCALE_LABEL, value: parts.scale, unit: "" } },
+    },
   };
 }
 
@@ -44,23 +77,15 @@ function termOf(block: SeriesBlock): SeriesTerm {
 
 /** What a result says of the measurements beside an experiment's spectra. */
 function describeSeries(term: SeriesTerm, values: Float64Array): Partial<ExperimentResult> {
-  const { series, curves, experiment } = term.block;
+  const { series, experiment } = term.block;
   term.cost(values);
   const fitted = term.views.map(({ predicted }) => predicted);
-  const last = Math.max(...series.map(({ x }) => x.reduce((a, b) => Math.max(a, b))));
-  const x = linspace(curves!.from!, last, CURVE_POINTS);
-  const out = new Float64Array(x.length * curves!.names.length);
-  curves!.at(x).predict(values, out);
   return {
     x: experiment.x,
     quantity: experiment.quantity,
     series: series.map(({ name, unit, x, observed, curve, variance }, s) => {
       const noise = variance && { noise: Math.sqrt(variance) };
       return { name, unit, x, observed, fitted: Array.from(fitted[s]), curve, ...noise };
-    }),
-    curves: curves!.names.map((named, c) => {
-      const own = Array.from(out.subarray(c * x.length, (c + 1) * x.length));
-      return { ...named, x, fitted: own.map((y) => Number.isFinite(y) ? y : null), band: null };
     }),
   };
 }
@@ -88,8 +113,11 @@ export class SpectraBlock implements ProjectedBlock {
     this.parameters = members.flatMap(({ run, clock }, experiment) =>
       run.parameters(clock).map((parameter) => ({ ...parameter, experiment }))
     );
+    members.forEach(({ fitsScale }, experiment) => {
+      if (fitsScale) this.parameters.push({ ...SCALE_PARAMETER, experiment });
+    });
     this.#terms = series.map((block) => block && termOf(block));
-    this.points = sum(resolution.factors.panels.map(({ readings }) => readings.length)) +
+    this.points = resolution.readings +
       sum(this.#terms.map((term) => term?.observed.length ?? 0));
     this.weighted = members[0].experiment.variances !== undefined;
   }
@@ -124,13 +152,19 @@ export class SpectraBlock implements ProjectedBlock {
   describe(values: Float64Array): ReturnType<ProjectedBlock["describe"]> {
     const { resolution } = this, { factors: { panels, weights } } = resolution;
     resolution.solve(values);
-    const eliminated = eliminatedBy(resolution);
+    const eliminated = eliminatedBy(resolution), { places } = resolution.layout;
+    const variance = resolution.factors.cost / Math.max(1, resolution.readings - eliminated);
+    const isNegative = areNegative(resolution, values, variance);
+    const draw = (): MatrixResult[][] => places.map((_, e) => describeSpectra(resolution, e));
+    resolution.solve(values);
+    const drawn = isNegative ? draw() : resolution.withFloor(values, draw);
+    resolution.solve(values);
     const experiments = resolution.split(values).map((own, e) => ({
-      ...describeRun(resolution, e, own),
+      ...describeRun(resolution, e, own, drawn[e]),
       ...this.#terms[e] && describeSeries(this.#terms[e], own),
     }));
     this.described = values.slice();
-    this.warnings = reviewSpectra(resolution, eliminated);
+    this.warnings = [...reviewSpectra(resolution, eliminated), ...isNegative ? [NEGATIVE] : []];
     const spreads = resolution.totals.map((total, e) => {
       const own = panels.filter(({ run }) => run === e).map(({ readings }) => readings);
       return weights[e] * (total - sum(own.map(sum)) ** 2 / sum(own.map(({ length }) => length)));
@@ -142,6 +176,10 @@ export class SpectraBlock implements ProjectedBlock {
       }
     }
     return { eliminated, spread: sum(spreads), experiments };
+  }
+
+  curves(): ProjectedCurves[] {
+    return profileCurves(this.resolution.layout.places.map(({ member }) => member));
   }
 
   resample(values: Float64Array, random: Random): SpectraBlock {

@@ -109,7 +109,7 @@ function profilesOf(
   parameters: FitSettings["parameters"],
 ): { species: string[]; matrix: number[][] } {
   const plain = new SpectraExperiment(
-    { ...experiment.parts, variances: undefined },
+    { ...experiment.parts, variances: undefined, scale: undefined },
     experiment.setup,
   );
   const setup = new Setup(model, [plain], fitSettingsSchema.parse({ parameters }));
@@ -118,7 +118,7 @@ function profilesOf(
     clamp(value * (0.6 + 0.3 * random()), lower[j], upper[j])
   );
   const { member } = (setup.problem.blocks[0] as SpectraBlock).resolution.layout.places[0];
-  const { times } = plain.spectra, species = member.absorbing;
+  const { times } = member.spectra, species = member.absorbing;
   const course = new Float64Array(times.length * species.length);
   member.predictor.predict(gather(x, setup.terms[0].unknowns), course);
   return {

@@ -37,10 +37,12 @@ export class SpectraExperiment implements ReactionExperiment, MeasuredSpectra {
     readonly parts: SpectraParts,
     readonly setup: ExperimentSetup,
     readonly measurements?: Measurements,
+    /** An experiment with the same table and steps, which need not be read again. */
+    alike?: SpectraExperiment,
   ) {
     [this.name, this.file] = [setup.name, parts.spectra.file];
-    this.raw = spectraOf(parts.spectra);
-    this.spectra = applySteps(this.raw, parts.preprocess ?? []);
+    this.raw = alike?.raw ?? spectraOf(parts.spectra);
+    this.spectra = alike?.spectra ?? applySteps(this.raw, parts.preprocess ?? []);
   }
 
   get statedUnits(): { name: string; unit: string }[] {
@@ -58,7 +60,8 @@ export class SpectraExperiment implements ReactionExperiment, MeasuredSpectra {
 
   /** A copy with some parts replaced. */
   with(parts: Partial<SpectraParts>): SpectraExperiment {
-    return new SpectraExperiment({ ...this.parts, ...parts }, this.setup, this.measurements);
+    const alike = "spectra" in parts || "preprocess" in parts ? undefined : this;
+    return new SpectraExperiment({ ...this.parts, ...parts }, this.setup, this.measurements, alike);
   }
 
   toSpec(): Spec {
@@ -81,7 +84,7 @@ export class SpectraExperiment implements ReactionExperiment, MeasuredSpectra {
   }
 }
 
-/** Whether an experiment has spectra whose variances are still to be estimated. */
-export function asksForVariances(experiment: Experiment): boolean {
-  return experiment instanceof SpectraExperiment && experiment.request !== undefined;
+/** Whether an experiment has spectra. */
+export function hasSpectra(experiment: Experiment): experiment is SpectraExperiment {
+  return experiment instanceof SpectraExperiment;
 }

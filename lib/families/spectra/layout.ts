@@ -3,11 +3,15 @@ import { InputError } from "../../base/errors.ts";
 import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { formatNumber, quote } from "../../base/text.ts";
+import { mergeAxes, type MergedAxes } from "../../data/scans/merge_axes.ts";
 import { eachBound, refuseOption, type SpectraRun, UNWANTED } from "./member.ts";
 import { makesNegative } from "./preprocess.ts";
 import { MAX_COLUMNS } from "./solver/bounded_rows.ts";
 import { Panel } from "./solver/panel.ts";
 import { sameWavelength } from "./spectra.ts";
+
+/** The name of the columns of a baseline. No species can have it. */
+export const BASELINE = "(baseline)";
 
 /** Where one experiment lies in the common matrices. */
 export interface RunPlacement {
@@ -18,40 +22,51 @@ export interface RunPlacement {
   wavelengths: number[];
   /** The column of each name that absorbs, then that of its unwanted contribution. */
   columns: number[];
+  /** The column of each term of its baseline. */
+  baseline: number[];
 }
 
 /** The common matrices of some experiments. */
 export interface SpectraLayout {
   places: RunPlacement[];
-  /** The name of each column. Unwanted contributions come last, one for each experiment. */
+  /**
+   * The name of each column: the species, an unwanted contribution for each experiment that has one,
+   * and the terms of the baseline. Such a term is a known spectrum whose profile is free.
+   */
   names: string[];
   times: number;
   wavelengths: number[];
+  /** Whether some experiment's wavelengths were moved onto another's. */
+  isMatched: boolean;
+  /** What multiplies each wavelength. The panels, the bounds and the solver's spectra include it. */
+  weights: number[];
   panels: Panel[];
   /** The bounds of the spectra, wavelength by wavelength. Those of a known one are equal. */
   lower: Float64Array;
   upper: Float64Array;
+  /** The lower bounds with 0 wherever the sign is free only for the sake of the estimates. */
+  floor?: Float64Array;
   warnings: Warning[];
 }
 
 /** The filters that decide what a pure spectrum means. Smoothing alone changes it little. */
-function treatmentOf({ experiment: { parts } }: SpectraRun): string {
+function filtersOf({ experiment: { parts } }: SpectraRun): string {
   return (parts.preprocess ?? []).flatMap((one): unknown[] =>
     one.step === "snv" ? [one.step] : "derivative" in one && one.derivative ? [one.derivative] : []
   ).join();
 }
 
-function commonAxis(members: SpectraRun[]): number[] {
-  const [first] = members, all = members.map(({ experiment }) => experiment.spectra);
+function checkSharing(members: SpectraRun[]): void {
+  const [first] = members;
   const stated = members.find(({ experiment }) => experiment.spectra.wavelengthUnit) ?? first;
   for (const member of members.length > 1 ? members : []) {
-    const { numbered, wavelengthUnit: unit, file } = member.experiment.spectra;
+    const { numbered, wavelengthUnit: unit, file } = member.spectra;
     const other = stated.experiment.spectra.wavelengthUnit;
     const cause = numbered
       ? "its columns have no wavelengths as headers"
       : unit && unit !== other
       ? `it is in ${quote(unit)} and ${stated.run.title} in ${quote(other)}`
-      : treatmentOf(member) !== treatmentOf(first)
+      : filtersOf(member) !== filtersOf(first)
       ? `it is not preprocessed as ${first.run.title} is`
       : undefined;
     if (!cause) continue;
@@ -61,18 +76,74 @@ function commonAxis(members: SpectraRun[]): number[] {
       { file, key: "sharedSpectra" },
     );
   }
-  if (members.length === 1) return all[0].wavelengths;
-  return all.flatMap(({ wavelengths }) => wavelengths).sort((a, b) => a - b)
+}
+
+function commonAxis(members: SpectraRun[]): MergedAxes {
+  const axes = members.map(({ spectra }) => spectra.wavelengths);
+  if (axes.length === 1) return { values: axes[0], positions: [[...axes[0].keys()]] };
+  if (members[0].treatment.isAuto) return mergeAxes(axes);
+  const values = axes.flat().sort((a, b) => a - b)
     .filter((value, l, sorted) => l === 0 || !sameWavelength(value, sorted[l - 1]));
+  const positions = axes.map((axis) => {
+    let l = 0;
+    return axis.map((value) => {
+      while (values[l + 1] <= value) l++;
+      return l;
+    });
+  });
+  return { values, positions };
+}
+
+function isMoved({ member, wavelengths }: RunPlacement, axis: number[]): boolean {
+  return member.spectra.wavelengths.some((own, l) => !sameWavelength(own, axis[wavelengths[l]]));
+}
+
+/**
+ * A spectrum of one experiment at the common wavelengths beside its own, by its slope there. On the
+ * flank of a band even a twentieth of a step can be more than the noise. A central difference keeps
+ * the noise of neighbours nearly independent, as interpolation would not.
+ */
+function moved(values: number[], { member, wavelengths }: RunPlacement, axis: number[]): number[] {
+  const own = member.spectra.wavelengths;
+  const isKnown = (l: number): boolean => Number.isFinite(values[l]);
+  return values.map((value, l) => {
+    const [left, right] = [isKnown(l - 1) ? l - 1 : l, isKnown(l + 1) ? l + 1 : l];
+    const slope = left < right ? (values[right] - values[left]) / (own[right] - own[left]) : 0;
+    return value + slope * (axis[wavelengths[l]] - own[l]);
+  });
+}
+
+/** One over the size of the noise that was found at each wavelength. */
+function weightsOf(places: RunPlacement[], axis: number[]): number[] {
+  const weights = axis.map(() => 1);
+  for (const { member: { treatment: { deviations } }, wavelengths } of places) {
+    if (deviations?.length !== wavelengths.length) continue;
+    wavelengths.forEach((position, l) => weights[position] = 1 / deviations[l]);
+  }
+  return weights;
+}
+
+/** Term `degree` of a baseline at each wavelength: a Legendre polynomial, 1 at the top of the range. */
+function baselineShape(axis: number[], degree: number): number[] {
+  const [first, last] = [axis[0], axis.at(-1)!];
+  return axis.map((value) => {
+    const u = last > first ? (2 * value - first - last) / (last - first) : 0;
+    return [1, u, (3 * u * u - 1) / 2][degree];
+  });
 }
 
 /** Splits an experiment's spectra by the wavelengths that they have. */
 function panelsOf(
-  { member, first, wavelengths, columns }: RunPlacement,
+  place: RunPlacement,
   run: number,
   patterns: Map<string, Int32Array>,
+  { wavelengths: axis, weights }: Pick<SpectraLayout, "wavelengths" | "weights">,
 ): Panel[] {
-  const { rows } = member.experiment.spectra, groups = new Map<string, number[]>();
+  const { member: { spectra, treatment }, first, wavelengths, columns, baseline } = place;
+  const rows = isMoved(place, axis)
+    ? spectra.rows.map((row) => moved(row, place, axis))
+    : spectra.rows;
+  const groups = new Map<string, number[]>();
   rows.forEach((row, i) => {
     const key = row.includes(NaN)
       ? row.flatMap((value, l) => Number.isNaN(value) ? l : []).join()
@@ -88,8 +159,11 @@ function panelsOf(
       const row = rows[i];
       readings.set(own.length < row.length ? own.map((l) => row[l]) : row, n * own.length);
     });
+    if (treatment.deviations) {
+      readings.forEach((value, a) => readings[a] = value * weights[common[a % own.length]]);
+    }
     const placed = new Int32Array(times.map((i) => first + i));
-    return new Panel(run, placed, patterns.get(key)!, columns, readings);
+    return new Panel(run, placed, patterns.get(key)!, [...columns, ...baseline], readings);
   });
 }
 
@@ -99,42 +173,80 @@ export function columnOf({ member, columns }: RunPlacement, name: string): numbe
   return columns[k < 0 ? columns.length - 1 : k];
 }
 
-/** What one experiment says of a shared spectrum holds for all, and a known value beats a bound. */
-function boundSpectra({ places, names, wavelengths: axis, lower, upper }: SpectraLayout): void {
-  const steps = places[0].member.experiment.parts.preprocess ?? [], size = names.length;
-  lower.fill(makesNegative(steps) ? -Infinity : 0);
+/**
+ * Sets the bounds that the experiments state. What one says of a shared spectrum holds for all.
+ * Returns the lower bounds with the default of 0, which are in force only if `noise` is not `"auto"`.
+ */
+function boundSpectra(
+  { places, names, wavelengths: axis, lower, upper }: SpectraLayout,
+): Float64Array {
+  const { experiment: { parts }, treatment } = places[0].member, size = names.length;
+  const floor = lower.map(() => makesNegative(parts.preprocess ?? []) ? -Infinity : 0);
+  const isStated = new Uint8Array(floor.length);
   upper.fill(Infinity);
   for (const place of places) {
-    const { member, wavelengths } = place, own = member.experiment.spectra.wavelengths;
+    const { member, wavelengths } = place, own = member.spectra.wavelengths;
     eachBound(member, "spectraBounds", own, (name, l, { min, max }) => {
       const at = wavelengths[l] * size + columnOf(place, name);
-      if (min !== undefined) lower[at] = min ?? -Infinity;
+      if (min !== undefined) [floor[at], isStated[at]] = [min ?? -Infinity, 1];
       if (max !== undefined) upper[at] = max ?? Infinity;
     });
   }
-  const wrong = lower.findIndex((value, at) => value > upper[at]);
+  floor.forEach((value, at) => {
+    // A max of 0 says that a species does not absorb there.
+    const isInForce = !treatment.isAuto || isStated[at] || upper[at] === 0;
+    lower[at] = isInForce ? value : -Infinity;
+  });
+  const wrong = floor.findIndex((value, at) => value > upper[at]);
   if (wrong >= 0) {
     const where = `${quote(names[wrong % size])} at ${axis[Math.floor(wrong / size)]}`;
-    const cause = `has min (${lower[wrong]}) above max (${upper[wrong]}) for ${where}`;
+    const cause = `has min (${floor[wrong]}) above max (${upper[wrong]}) for ${where}`;
     refuseOption(places[0].member.run, "spectraBounds", cause);
   }
-  const given = new Set<number>();
+  return floor;
+}
+
+/** Holds the known spectra and the shapes of the baseline at their values, whatever the bounds. */
+function holdKnown({ places, names, wavelengths: axis, lower, upper }: SpectraLayout): void {
+  const size = names.length, givenAt = new Map<number, number>();
   for (const place of places) {
-    for (const [name, values] of place.member.known) {
-      place.member.experiment.spectra.wavelengths.forEach((wavelength, l) => {
-        const at = place.wavelengths[l] * size + columnOf(place, name);
-        const value = values.get(wavelength)!;
-        if (Number.isNaN(value)) return;
-        if (given.has(at) && Math.abs(value - lower[at]) > 1e-3 * Math.abs(value) + 1e-9) {
-          const cause = `gives ${quote(name)} ${formatNumber(value)} at ${wavelength}, and an ` +
+    const own = place.member.spectra.wavelengths;
+    for (const [name, known] of place.member.known) {
+      const given = own.map((wavelength) => known.get(wavelength)!);
+      (isMoved(place, axis) ? moved(given, place, axis) : given).forEach((value, l) => {
+        const at = place.wavelengths[l] * size + columnOf(place, name), earlier = givenAt.get(at);
+        if (Number.isNaN(value) || (earlier !== undefined && !sameWavelength(earlier, own[l]))) {
+          return;
+        }
+        if (earlier !== undefined && Math.abs(value - lower[at]) > 1e-3 * Math.abs(value) + 1e-9) {
+          const cause = `gives ${quote(name)} ${formatNumber(value)} at ${own[l]}, and an ` +
             `earlier experiment ${formatNumber(lower[at])}; give it once`;
           refuseOption(place.member.run, "knownSpectra", cause);
         }
-        given.add(at);
+        givenAt.set(at, own[l]);
         lower[at] = upper[at] = value;
       });
     }
   }
+  const first = names.indexOf(BASELINE);
+  for (let k = first; first >= 0 && k < size; k++) {
+    baselineShape(axis, k - first).forEach((value, l) =>
+      lower[l * size + k] = upper[l * size + k] = value
+    );
+  }
+}
+
+/** Fills the layout's bounds, in the units of the weighted readings. */
+function setBounds(layout: SpectraLayout): void {
+  const { lower, upper, weights, names: { length: size } } = layout, floor = boundSpectra(layout);
+  holdKnown(layout);
+  for (let at = 0; at < floor.length; at++) {
+    const weight = weights[Math.floor(at / size)];
+    floor[at] = weight * (lower[at] === upper[at] ? lower[at] : floor[at]);
+    lower[at] *= weight;
+    upper[at] *= weight;
+  }
+  if (floor.some((value, at) => value > lower[at])) layout.floor = floor;
 }
 
 /** A warning for each experiment that has few wavelengths in common with any other. */
@@ -156,37 +268,42 @@ function overlapWarnings(places: RunPlacement[]): Warning[] {
 
 /** @throws {InputError} If the experiments cannot share spectra, or their bounds contradict. */
 export function layOutSpectra(members: SpectraRun[]): SpectraLayout {
-  const wavelengths = commonAxis(members);
+  checkSharing(members);
+  const { values: wavelengths, positions } = commonAxis(members);
   const names = [...new Set(members.flatMap(({ absorbing }) => absorbing))];
   let times = 0;
-  const places = members.map((member): RunPlacement => {
-    const { spectra, parts } = member.experiment, first = times;
-    const columns = member.absorbing.map((name) => names.indexOf(name));
-    if (parts.unwanted) columns.push(names.push(UNWANTED) - 1);
-    times += spectra.times.length;
-    let l = 0;
-    const positions = spectra.wavelengths.map((value) => {
-      while (wavelengths[l + 1] <= value) l++;
-      return l;
-    });
-    return { member, first, wavelengths: positions, columns };
+  const places = members.map((member, e): RunPlacement => {
+    const first = times, columns = member.absorbing.map((name) => names.indexOf(name));
+    if (member.experiment.parts.unwanted) columns.push(names.push(UNWANTED) - 1);
+    times += member.spectra.times.length;
+    return { member, first, wavelengths: positions[e], columns, baseline: [] };
   });
+  const firstTerm = names.length;
+  for (const { member: { treatment }, baseline } of places) {
+    for (let k = firstTerm; k < firstTerm + treatment.baselineTerms; k++) {
+      names[k] = BASELINE;
+      baseline.push(k);
+    }
+  }
   if (names.length > MAX_COLUMNS) {
-    const cause = `must name at most ${MAX_COLUMNS}, unwanted contributions included; the model ` +
+    const cause =
+      `must name at most ${MAX_COLUMNS}, unwanted contributions and baselines included; the model ` +
       `has ${names.length} that may absorb`;
     refuseOption(members[0].run, "absorbing", cause);
   }
-  const patterns = new Map<string, Int32Array>();
+  const patterns = new Map<string, Int32Array>(), weights = weightsOf(places, wavelengths);
   const layout = {
     places,
     names,
     times,
     wavelengths,
-    panels: places.flatMap((place, e) => panelsOf(place, e, patterns)),
+    isMatched: places.some((place) => isMoved(place, wavelengths)),
+    weights,
+    panels: places.flatMap((place, e) => panelsOf(place, e, patterns, { wavelengths, weights })),
     lower: new Float64Array(wavelengths.length * names.length),
     upper: new Float64Array(wavelengths.length * names.length),
     warnings: overlapWarnings(places),
   };
-  boundSpectra(layout);
+  setBounds(layout);
   return layout;
 }

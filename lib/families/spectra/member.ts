@@ -6,6 +6,7 @@ import { counted, quote, suggest } from "../../base/text.ts";
 import { splitHeader } from "../../data/table.ts";
 import { ref } from "../../expr/tree.ts";
 import type { Predictor, SeriesBlock } from "../../fit/model.ts";
+import type { FitSettings } from "../../fit/options.ts";
 import { conversionBetween } from "../formula/columns.ts";
 import type { Clock, PosedRun } from "../reaction/fitting/run.ts";
 import { readMeasurements, seriesBlock } from "../reaction/fitting/series.ts";
@@ -14,14 +15,36 @@ import { canonicalName } from "../reaction/values.ts";
 import type { MatrixBounds } from "./options.ts";
 import type { MeasuredSpectra } from "./parts.ts";
 import { applyToPure, stepWarnings } from "./preprocess.ts";
-import { axisUnitIn, interpolated } from "./spectra.ts";
+import { axisUnitIn, interpolated, type Spectra } from "./spectra.ts";
+import { type Treatment, treatmentOf } from "./treatment.ts";
+import { fromStart, withoutDeadChannels } from "./usable.ts";
 
 /** The name under which bounds and results know the unwanted contribution. */
 export const UNWANTED = "unwanted";
 
+/** The name of the parameter that an experiment's fitted scale is. */
+export const SCALE = "scale";
+/** What results call it. */
+export const SCALE_LABEL = "factor on the spectra";
+
+/** Whether a fitted value is an experiment's scale, and so no name of the model. */
+export function isScale({ label }: { label: string }): boolean {
+  return label === SCALE_LABEL;
+}
+
 /** An experiment within a fit. */
 export interface SpectraRun {
   experiment: MeasuredSpectra;
+  /** Its position among all the fit's experiments. */
+  position: number;
+  /** Its spectra from the start of the run on, as results show them. */
+  shown: Spectra;
+  /** The part of those that is fitted: the same times, without any dead channels. */
+  spectra: Spectra;
+  treatment: Treatment;
+  /** What multiplies its concentrations: the given factor, or the start of one that is fitted. */
+  scale: number;
+  fitsScale: boolean;
   run: PosedRun;
   clock: Clock;
   /** The names that absorb, and the unit of their values. */
@@ -146,8 +169,24 @@ export function eachBound(
 }
 
 /** @throws {InputError} If an option names something that the model lacks, or a time is wrong. */
-export function memberOf(experiment: MeasuredSpectra, run: PosedRun): SpectraRun {
-  const { spectra, measurements, parts } = experiment, { system } = run;
+export function memberOf(
+  experiment: MeasuredSpectra,
+  run: PosedRun,
+  position: number,
+  settings: FitSettings,
+): SpectraRun {
+  const { measurements, parts } = experiment, { system } = run;
+  const treatment = treatmentOf(parts, settings), started = fromStart(experiment.spectra, run);
+  const spectra = treatment.dropsDeadChannels
+    ? withoutDeadChannels(started.spectra)
+    : started.spectra;
+  if (parts.scale === "fit" && run.keys.includes(SCALE)) {
+    refuseOption(
+      run,
+      "scale",
+      `cannot be fitted beside the model's own ${quote(SCALE)}; rename that`,
+    );
+  }
   const { times, timeUnit } = spectra, outputs = outputsOf(system);
   const declared = system.states.filter(({ kind }) => kind === "species");
   // A model of bare equations has no species.
@@ -165,6 +204,7 @@ export function memberOf(experiment: MeasuredSpectra, run: PosedRun): SpectraRun
   const reading = measurements && readMeasurements(run, measurements);
   const warnings = [
     ...spectra.warnings,
+    ...started.warnings,
     ...stepWarnings(parts.preprocess ?? []),
     ...measurements?.table.warnings ?? [],
     ...reading?.warnings ?? [],
@@ -173,6 +213,12 @@ export function memberOf(experiment: MeasuredSpectra, run: PosedRun): SpectraRun
   const silent = species.filter((name) => !absorbing.includes(name));
   return {
     experiment,
+    position,
+    spectra,
+    shown: started.spectra,
+    treatment,
+    scale: typeof parts.scale === "number" ? parts.scale : 1,
+    fitsScale: parts.scale === "fit",
     run,
     clock,
     absorbing,

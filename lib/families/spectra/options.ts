@@ -40,7 +40,7 @@ export interface SpectraOptions {
   nonAbsorbing?: string[];
   /** Wavelengths, then a column for each species whose spectrum is known, per unit concentration. */
   knownSpectra?: TableInput;
-  /** Bounds on the pure spectra. Default: at least 0, or none after a derivative or SNV. */
+  /** Bounds on the pure spectra. Default: none, or at least 0 where `noise` is `"common"`. */
   spectraBounds?: MatrixBounds | MatrixBounds[];
   /** Bounds on the concentrations that model variances let stray from the model. Default: none. */
   concentrationBounds?: MatrixBounds | MatrixBounds[];
@@ -48,6 +48,14 @@ export interface SpectraOptions {
   unwanted?: "constant" | "varying";
   /** Whether its pure spectra are those of the fit's other experiments. Default true. */
   sharedSpectra?: boolean;
+  /** What multiplies this experiment's readings, as another path length does. Default 1. */
+  scale?: number | "fit";
+  /** A baseline of its own for each spectrum. The default, `"auto"`, fits one if a test finds it. */
+  baseline?: "auto" | "none" | "offset" | "linear" | "quadratic";
+  /** Whether wavelengths and experiments are weighted where their noise differs. Default true. */
+  weighByNoise?: boolean;
+  /** Whether wavelengths whose readings never change are left out. Default true. */
+  dropDeadChannels?: boolean;
   /** In an experiment with both spectra and `data`, the variances of the latter. */
   dataVariances?: number | Record<string, number>;
 }
@@ -87,6 +95,14 @@ export const requestSchema = z.strictObject({
 /** The schema of variances of spectra that are known. */
 export const givenSchema = z.object({ device: positive }).catchall(z.number().min(0));
 
+/** What a fit found out about the spectra. A result's study holds it, and each new fit replaces it. */
+const foundSchema = z.strictObject({
+  /** The relative size of the noise at each wavelength that was fitted, and of the experiment's. */
+  deviations: z.array(positive).optional(),
+  level: positive.optional(),
+  baseline: z.enum(["linear", "quadratic"]).optional(),
+});
+
 /** The schema's keys for {@link SpectraOptions}. */
 export const spectraShape = {
   spectra: tableSchema.optional(),
@@ -97,6 +113,11 @@ export const spectraShape = {
   concentrationBounds: z.union([bounds, z.array(bounds)]).optional(),
   unwanted: z.enum(["constant", "varying"]).optional(),
   sharedSpectra: z.boolean().optional(),
+  scale: z.union([positive, z.literal("fit")]).optional(),
+  baseline: z.enum(["auto", "none", "offset", "linear", "quadratic"]).optional(),
+  weighByNoise: z.boolean().optional(),
+  dropDeadChannels: z.boolean().optional(),
+  found: foundSchema.optional(),
   dataVariances: columnVariancesSchema.optional(),
 };
 

@@ -2,12 +2,14 @@ import { InputError } from "../../base/errors.ts";
 import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { counted } from "../../base/text.ts";
+import type { FitSettings } from "../../fit/options.ts";
 import type { PosedBlocks } from "../reaction/fitting/experiment.ts";
 import type { PosedRun } from "../reaction/fitting/run.ts";
 import { biasWarnings } from "./bias.ts";
 import { SpectraBlock } from "./block.ts";
 import { layOutSpectra } from "./layout.ts";
 import { memberOf, type SpectraRun } from "./member.ts";
+import { noiseNoteOf } from "./noise_note.ts";
 import type { MeasuredSpectra } from "./parts.ts";
 import { SpectraSolver } from "./spectra_solver.ts";
 import { stepText } from "./steps.ts";
@@ -49,7 +51,7 @@ function checkWeights(members: SpectraRun[]): void {
 
 /** With no more spectra than unknown ones, any constants fit exactly. */
 function checkCount(group: SpectraRun[]): void {
-  const times = group.reduce((count, { experiment }) => count + experiment.spectra.times.length, 0);
+  const times = group.reduce((count, { spectra }) => count + spectra.times.length, 0);
   const unknown = new Set(group.flatMap(({ absorbing }) => absorbing));
   for (const { known } of group) for (const name of known.keys()) unknown.delete(name);
   if (times > unknown.size) return;
@@ -60,6 +62,13 @@ function checkCount(group: SpectraRun[]): void {
       }; measure at more times`,
     { file: group[0].experiment.file },
   );
+}
+
+/** Unknown spectra take up any common factor, so where all scales are fitted the first stays at 1. */
+function holdOneScale(group: SpectraRun[]): void {
+  if (group.every(({ fitsScale, known }) => fitsScale && known.size === 0)) {
+    group[0].fitsScale = false;
+  }
 }
 
 function weightWarnings(members: SpectraRun[], mixed: boolean): Warning[] {
@@ -75,8 +84,12 @@ function weightWarnings(members: SpectraRun[], mixed: boolean): Warning[] {
 }
 
 /** The law of Beer and Lambert for one experiment, and what was done to its readings. */
-function equationsOf({ absorbing, experiment: { parts }, run }: SpectraRun): string[] {
-  const terms = absorbing.map((name) => `${name}(t) s_${name}(λ)`);
+function equationsOf(
+  { absorbing, experiment: { parts }, run, scale, fitsScale, treatment }: SpectraRun,
+): string[] {
+  const species = absorbing.map((name) => `${name}(t) s_${name}(λ)`).join(" + ");
+  const terms = [fitsScale || scale !== 1 ? `scale (${species})` : species];
+  if (treatment.baselineTerms > 0) terms.push("baseline(t, λ)");
   if (parts.unwanted) terms.push(parts.unwanted === "constant" ? "g(λ)" : "q(t) g(λ)");
   const steps = parts.preprocess?.map(stepText) ?? [];
   return [
@@ -95,17 +108,22 @@ export function poseSpectra(
   given: { experiment: MeasuredSpectra; run: PosedRun }[],
   others: boolean,
   first: number,
+  settings: FitSettings,
 ): PosedBlocks {
-  const members = given.map(({ experiment, run }) => memberOf(experiment, run));
+  const members = given.map(({ experiment, run }, e) =>
+    memberOf(experiment, run, first + e, settings)
+  );
   checkWeights(members);
   const blocks = groupsOf(members).map((group) => {
     checkCount(group);
+    holdOneScale(group);
     return new SpectraBlock(new SpectraSolver(layOutSpectra(group)));
   });
   const resolutions = blocks.map(({ resolution }) => resolution);
   return {
     blocks,
     equations: members.flatMap(equationsOf),
+    noiseNote: noiseNoteOf(resolutions.map(({ layout }) => layout)),
     warnings: [
       ...members.flatMap(({ warnings }) => warnings),
       ...resolutions.flatMap(({ layout }) => layout.warnings),

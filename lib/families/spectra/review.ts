@@ -79,13 +79,13 @@ function scaleWarnings({ factors, layout }: SpectraSolver, variance: number): Wa
     const message =
       `The known spectrum of ${quote(name)} is too ${scale < 1 ? "strong" : "weak"} ` +
       "for the readings, which distorts the constants. Check that it is per unit of the model's " +
-      "concentration and for this cell's path length, or fit the initial concentration.";
+      'concentration and for this cell\'s path length, or set "scale" to "fit".';
     return [{ code: "known-scale", message }];
   });
 }
 
 /** Noise alone gains about one variance for each value that a bound holds. */
-function boundWarnings({ factors, layout }: SpectraSolver, variance: number): Warning[] {
+export function boundWarnings({ factors, layout }: SpectraSolver, variance: number): Warning[] {
   const { values, lower, upper } = factors.spectra;
   const held = sum(
     values.map((value, at) =>
@@ -108,20 +108,21 @@ function boundWarnings({ factors, layout }: SpectraSolver, variance: number): Wa
  * How many times more of the residuals has the shape of the pure spectra than independent noise
  * would give. That part is what moves the constants, so the ratio is that of their variances.
  */
-function excessAlongSpectra({ factors }: SpectraSolver): number {
+function excessAlongSpectra({ factors, layout }: SpectraSolver): number {
   const { size, panels, spectra: { values }, dataSlope } = factors;
   const image = new Float64Array(size);
   let [along, directions, readings] = [0, 0, 0];
-  for (const { rows, wavelengths, columns } of panels) {
+  for (const { run, rows, wavelengths, columns } of panels) {
+    const fitted = layout.places[run].baseline.length;
     const gram = new Gram(size);
     kernelsFor(size).addCross(values, values, wavelengths, gram.matrix, 1);
     const inverse = gram.inverse(sum(columns.map((k) => 2 ** k)));
     for (const i of rows) {
       addProduct(size, inverse, dataSlope, i * size, image.fill(0), 0);
-      along += dot(image, dataSlope.subarray(i * size, (i + 1) * size));
+      along += dot(image, dataSlope.subarray(i * size, (i + 1) * size)) / factors.weights[run];
     }
-    directions += rows.length * columns.filter((k) => inverse[k * size + k] > 0).length;
-    readings += rows.length * wavelengths.length;
+    directions += rows.length * (columns.filter((k) => inverse[k * size + k] > 0).length - fitted);
+    readings += rows.length * (wavelengths.length - fitted);
   }
   if (directions < 20 || readings < 2 * directions) return 1;
   return (along / directions) / ((factors.cost - along) / (readings - directions));
@@ -169,12 +170,13 @@ function noiseWarnings(resolution: SpectraSolver): Warning[] {
 
 /** Bounds cannot move a concentration that has no model variance, so they are only checked. */
 function courseWarnings(
-  { layout, factors: { size, profiles }, lower, upper }: SpectraSolver,
+  { layout, factors: { size, profiles }, lower, upper, scales }: SpectraSolver,
 ): Warning[] {
-  return layout.places.flatMap((place) => {
-    const { member, first } = place, { times } = member.experiment.spectra, found: Warning[] = [];
+  return layout.places.flatMap((place, e) => {
+    const { member, first } = place, { times } = member.spectra, found: Warning[] = [];
     eachBound(member, "concentrationBounds", times, (name, i) => {
-      const at = (first + i) * size + columnOf(place, name), value = profiles.values[at];
+      const at = (first + i) * size + columnOf(place, name),
+        value = profiles.values[at] / scales[e];
       if (found.length > 0 || !(value > upper[at] || (value < lower[at] && lower[at] !== 0))) {
         return;
       }
@@ -189,8 +191,8 @@ function courseWarnings(
 
 /** The warnings about the last solution. */
 export function reviewSpectra(resolution: SpectraSolver, eliminated: number): Warning[] {
-  const { factors: { panels, cost, squares }, totals } = resolution;
-  const freedom = sum(panels.map(({ readings }) => readings.length)) - eliminated;
+  const { factors: { cost, squares }, totals } = resolution;
+  const freedom = resolution.readings - eliminated;
   const noisy = freedom > 0 && sum(squares) > EXACT ** 2 * sum(totals);
   const scale = noisy ? scaleWarnings(resolution, cost / freedom) : [];
   return [

@@ -1,4 +1,5 @@
 /** Three ways to split the residuals of spectra between the device and the species. */
+import { addScaled, dot } from "../../numeric/linalg/vectors.ts";
 import { extent, sum } from "../../numeric/stats/statistics.ts";
 import { residualsOf } from "./describe.ts";
 import { BoundedRows, Gram } from "./solver/bounded_rows.ts";
@@ -31,14 +32,22 @@ export function meanSquare(
   return squares / sum(own.map(({ readings }) => readings.length)) || 1;
 }
 
-/** The squares of the pure spectra, wavelength by wavelength. */
+/**
+ * The squares of the pure spectra, wavelength by wavelength. What a baseline can take up of a spectrum
+ * never shows in the residuals, so that part is left out.
+ */
 function squaredSpectra(
   { resolution: { factors: { size, spectra }, layout }, e }: VarianceSubject,
 ): number[][] {
-  const { member, columns, wavelengths } = layout.places[e];
-  return wavelengths.map((l) =>
-    member.absorbing.map((_, k) => spectra.values[l * size + columns[k]] ** 2)
-  );
+  const { member, columns, baseline, wavelengths } = layout.places[e], shapes: Float64Array[] = [];
+  const remainderOf = (column: number): Float64Array => {
+    const values = Float64Array.from(wavelengths, (l) => spectra.values[l * size + column]);
+    for (const shape of shapes) addScaled(values, -dot(values, shape) / dot(shape, shape), shape);
+    return values;
+  };
+  for (const column of baseline) shapes.push(remainderOf(column));
+  const pure = member.absorbing.map((_, k) => remainderOf(columns[k]));
+  return wavelengths.map((_, l) => pure.map((values) => (member.scale * values[l]) ** 2));
 }
 
 /** For each species and time, a function of its concentration and the model's. */
@@ -46,11 +55,11 @@ function overTimes(
   { resolution: { factors: { size, profiles, model }, layout }, e }: VarianceSubject,
   of: (value: number, modelled: number) => number,
 ): number[][] {
-  const { member: { absorbing, experiment }, columns, first } = layout.places[e];
+  const { member: { absorbing, spectra, scale }, columns, first } = layout.places[e];
   return absorbing.map((_, k) =>
-    experiment.spectra.times.map((_, i) => {
+    spectra.times.map((_, i) => {
       const at = (first + i) * size + columns[k];
-      return of(profiles.values[at], model[at]);
+      return of(profiles.values[at] / scale, model[at] / scale);
     })
   );
 }
@@ -156,7 +165,7 @@ export async function directVariances(
     );
   }
   const objective = sum(subjects.map(({ resolution: { factors, layout }, e, device, floor }, s) => {
-    const { length } = layout.places[e].member.experiment.spectra.times;
+    const { length } = layout.places[e].member.spectra.times;
     return (factors.squares[e] / device + length * sum(strays[s].map((v) => Math.log(v + floor)))) /
       2;
   }));

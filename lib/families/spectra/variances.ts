@@ -1,21 +1,19 @@
 /** Estimates the variances of spectra, before the fit that uses them. */
 import { InputError, SolveError } from "../../base/errors.ts";
 import type { Warning } from "../../base/report.ts";
-import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
-import { fitModel } from "../../fit/fit.ts";
 import type { Experiment, Model } from "../../fit/model.ts";
 import { Stop } from "../../fit/objective/budget.ts";
 import { type FitOptions, fitOptionsSchema } from "../../fit/options.ts";
-import type { FitResult } from "../../fit/result/result.ts";
 import { minimize } from "../../fit/search/minimize.ts";
 import { Setup } from "../../fit/setup.ts";
 import { sum } from "../../numeric/stats/statistics.ts";
 import { SpectraBlock } from "./block.ts";
 import { SpectraExperiment } from "./experiment.ts";
 import type { VarianceMethod, VarianceRequest } from "./options.ts";
-import type { GivenVariances } from "./parts.ts";
 import { varianceSchema } from "./question_schemas.ts";
+import { chooseMinimum } from "./rule/minima.ts";
+import { SpectraTrial } from "./rule/trial.ts";
 import type { Noise } from "./spectra_solver.ts";
 import {
   alternateVariances,
@@ -68,7 +66,7 @@ export const varianceOptionsSchema = fitOptionsSchema.extend(varianceSchema.shap
 type Asked = VarianceSubject & VarianceRequest & { name: string };
 
 /** The experiments with a guess for each requested variance: noise of 1% of the readings. */
-function guessed(
+export function guessed(
   experiments: readonly Experiment[],
   requests: (VarianceRequest | undefined)[],
 ): Experiment[] {
@@ -84,10 +82,10 @@ function askedIn(setup: Setup, requests: (VarianceRequest | undefined)[]): Asked
   return setup.problem.blocks.flatMap((block) => {
     if (!(block instanceof SpectraBlock)) return [];
     const { resolution } = block;
-    return resolution.layout.places.flatMap(({ member: { experiment, absorbing } }, e): Asked[] => {
-      const position = setup.experiments.indexOf(experiment), request = requests[position];
+    return resolution.layout.places.flatMap(({ member }, e): Asked[] => {
+      const { experiment, absorbing, position, spectra } = member, request = requests[position];
       const name = experiment.name ?? `Experiment ${position + 1}`;
-      const least = absorbing.length + 2, { length } = experiment.spectra.wavelengths;
+      const least = absorbing.length + 2, { length } = spectra.wavelengths;
       if (request && length < least) {
         throw new InputError(
           `Cannot estimate the variances of ${name}: telling the device's noise from that of the ` +
@@ -160,13 +158,17 @@ export async function estimateRequested(
   const { signal, onProgress, threads, trace: _, ...settings } = options;
   const setup = new Setup(model, guessed(experiments, requests), settings);
   const asked = askedIn(setup, requests);
-  let { x, status } = await minimize(setup, { signal, threads, onProgress });
+  let { x, status, others } = await minimize(setup, { signal, threads, onProgress });
   signal?.throwIfAborted();
   if (status !== "converged") {
     const cause = setup.budget.failure ?? `its status is "${status}"`;
     throw new SolveError(`Cannot estimate variances: the first fit did not converge (${cause})`);
   }
   for (const { resolution } of asked) resolution.complete();
+  // The species' variances depend on which order of two constants is taken.
+  if (settings.noise === "auto") {
+    ({ x } = await chooseMinimum(new SpectraTrial(setup, x), others.map((other) => other.x)));
+  }
   const refit = async (): Promise<void> => {
     setup.budget.signal = signal;
     const minimum = await setup.solver.descend(x, setup.box, setup.precision.fine).catch(
@@ -218,45 +220,4 @@ export async function estimateRequested(
     ...rows.length > 0 && { scan: rows },
     warnings: [...warnings, ...entries.flatMap(varianceWarnings)],
   };
-}
-
-/**
- * Estimates the variances of the experiments that ask for it, and fits with them. The result's study
- * holds them as numbers, so that every later question sees the same weights.
- */
-export async function fitWithEstimates(
-  model: Model,
-  experiments: readonly Experiment[],
-  options: FitOptions,
-): Promise<{ result: FitResult; experiments: readonly Experiment[] }> {
-  const requests = experiments.map((one) =>
-    one instanceof SpectraExperiment ? one.request : undefined
-  );
-  const checked = validate(fitOptionsSchema, options, "fit");
-  const estimate = await estimateRequested(model, experiments, requests, checked).catch((error) => {
-    if (error instanceof SolveError || error === checked.signal?.reason) return undefined;
-    throw error;
-  });
-  // A fit that fails or is stopped is a result with that status, whichever stage it was in.
-  if (!estimate) {
-    const rough = guessed(experiments, requests), result = await fitModel(model, rough, options);
-    if (result.status !== "converged") return { result, experiments: rough };
-    throw new SolveError("Cannot estimate variances: the first fit did not converge");
-  }
-  let n = 0;
-  const entries = requests.map((request) => request && estimate.experiments[n++]);
-  const known = experiments.map((one, e) =>
-    entries[e]
-      ? (one as SpectraExperiment).with({ variances: entries[e].variances as GivenVariances })
-      : one
-  );
-  const result = await fitModel(model, known, options);
-  entries.forEach((entry, e) => {
-    for (const name of Object.keys(entry?.variances ?? {})) {
-      if (name === "device" && requests[e]!.device) continue;
-      result.experiments[e].conditions[`variance(${name})`].label += ` (${entry!.method} estimate)`;
-    }
-  });
-  result.warnings.push(...estimate.warnings);
-  return { result, experiments: known };
 }

@@ -6,6 +6,7 @@ import type { Experiment } from "../../fit/model.ts";
 import type { FitSettings } from "../../fit/options.ts";
 import type { ExperimentResult, FitResult, ParameterEstimate } from "../../fit/result/result.ts";
 import { SpectraExperiment } from "./experiment.ts";
+import { isScale } from "./member.ts";
 
 /** How closely each wavelength of one experiment follows a species. */
 export interface WavelengthCorrelations {
@@ -98,8 +99,9 @@ export function narrowed(experiments: readonly Experiment[], kept: number[][]): 
 /** The settings of a fit that goes on from a result's values, and so stays in its valley. */
 export function settingsFrom({ study: { settings }, parameters }: FitResult): FitSettings {
   const requests = { ...settings.parameters };
-  for (const [key, { state, value }] of Object.entries(parameters)) {
+  for (const [key, { state, value, label }] of Object.entries(parameters)) {
     const own = requests[key] ?? {};
+    if (isScale({ label })) continue;
     if (state !== "fixed" && typeof own === "object") requests[key] = { ...own, start: value };
   }
   return { ...settings, parameters: requests, search: "local" };

@@ -9,7 +9,8 @@ import { FORMAT, VERSION } from "../../base/version.ts";
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { diagnose } from "../../numeric/stats/mixing.ts";
 import { meanAndDeviation, quantileOfSorted } from "../../numeric/stats/statistics.ts";
-import { fitModel } from "../fit.ts";
+import type { FittedExperiments } from "../fit.ts";
+import type { FitOptions } from "../options.ts";
 import { fittedAt } from "../fitted_problem.ts";
 import { type Experiment, experimentsOf, type Model } from "../model.ts";
 import { parametersUnder } from "../parameters/priors.ts";
@@ -200,6 +201,7 @@ export async function samplePosterior(
   model: Model,
   experiments: readonly Experiment[],
   options: PosteriorOptions,
+  fit: (...given: [Model, readonly Experiment[], FitOptions]) => Promise<FittedExperiments>,
 ): Promise<Posterior> {
   const checked = validate(posteriorSchema, options, "sample the posterior");
   const { priors, noisePrior, samples, chains: count, warmup, acceptance, ...rest } = checked;
@@ -217,13 +219,13 @@ export async function samplePosterior(
       { key: "samples" },
     );
   }
-  const best = await fitModel(model, experiments, {
+  const { result: best, experiments: settled } = await fit(model, experiments, {
     ...rest,
     parameters: parametersUnder(priors, model, experiments, rest.parameters),
   });
   rest.signal?.throwIfAborted();
   if (best.objective === null) throw new SolveError(best.warnings[0].message);
-  const setup = new Setup(model, experiments, best.study.settings);
+  const setup = new Setup(model, settled, best.study.settings);
   const { unknowns } = setup,
     x = Float64Array.from(unknowns, ({ key }) => best.parameters[key].value);
   if (unknowns.every(({ lower, upper }) => lower === upper)) {

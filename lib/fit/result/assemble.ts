@@ -12,7 +12,12 @@ import type { SearchResult } from "../search/minimize.ts";
 import type { Setup } from "../setup.ts";
 import { Covariance } from "../uncertainty/covariance.ts";
 import { bareEstimate, estimateParameters, finiteOrNull } from "../uncertainty/estimates.ts";
-import { deriveEstimates, type Fitted, fittedCurves } from "../uncertainty/propagate.ts";
+import {
+  deriveEstimates,
+  type Fitted,
+  fittedCurves,
+  projectedCurves,
+} from "../uncertainty/propagate.ts";
 import { statisticsOf } from "./goodness.ts";
 import type {
   ExperimentResult,
@@ -117,13 +122,36 @@ function alternativesOf(
   ).slice(0, 3).map((other) => ({ objective: other.cost, parameters: setup.named(other.x) }));
 }
 
+/** The minima that are as good as the best, each with its own linear intervals. */
+async function equalsOf(
+  setup: Setup,
+  { equals = [] }: SearchResult,
+): Promise<FitResult["alternatives"]> {
+  const all: FitResult["alternatives"] = [];
+  for (const { x, cost } of equals) {
+    const { eliminated } = describeProjected(setup, x);
+    const { estimates } = await estimateParameters(new Covariance(setup, x, eliminated));
+    const named = Object.fromEntries(setup.order.map((j) => [setup.unknowns[j].key, estimates[j]]));
+    all.push({ objective: cost, parameters: setup.named(x), estimates: named });
+  }
+  return all;
+}
+
 function alternativeWarning(
   best: number,
-  { objective, parameters }: FitResult["alternatives"][0],
+  { objective, parameters, estimates }: FitResult["alternatives"][0],
 ): Warning {
   const values = Object.entries(parameters).map(([key, value]) =>
     `${key} = ${formatNumber(value)}`
   );
+  if (estimates) {
+    const message = `The data cannot tell this solution from another, which is just as likely: ` +
+      `${values.slice(0, 8).join(", ")}${
+        values.length > 8 ? ", ..." : ""
+      }. Of solutions that tie, ` +
+      "the one nearest to the starts comes first. To decide, give a known spectrum or bound a constant.";
+    return { code: "second-minimum", message };
+  }
   const rise = objective > best * 1.0001
     ? `with an objective ${formatNumber(100 * (objective / best - 1), 2)}% higher`
     : "with the same objective";
@@ -155,6 +183,7 @@ function describeExperiments(
       if (estimate) experiments[b][experiment].derived[name] = estimate;
     });
     if (block.kind === "series") experiments[b][0].curves = fittedCurves(fitted, b);
+    else projectedCurves(fitted, b).forEach(([e, curve]) => experiments[b][e].curves.push(curve));
   });
   const all = experiments.flat();
   return Object.fromEntries(
@@ -173,6 +202,7 @@ export async function assemble(
 ): Promise<{ result: FitResult; covariance?: Covariance }> {
   const { problem, unknowns, order } = setup;
   const { x } = found;
+  const equals = await equalsOf(setup, found);
   const evaluated = setup.objective.cost(x) < Infinity;
   const projected = evaluated ? describeProjected(setup, x) : undefined;
   const covariance = projected && found.status === "converged"
@@ -182,7 +212,7 @@ export async function assemble(
     estimates: unknowns.map((unknown, j) => bareEstimate(unknown, x[j], "the fit did not finish")),
     warnings: [],
   };
-  const alternatives = covariance ? alternativesOf(setup, found, estimates) : [];
+  const alternatives = covariance ? [...equals, ...alternativesOf(setup, found, estimates)] : [];
 
   // Everything above moved the terms; what follows reads them at the minimum.
   const cost = setup.dataObjective.cost(x);

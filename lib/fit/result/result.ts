@@ -206,8 +206,12 @@ export interface FitResult {
   covariance: { names: string[]; matrix: number[][] };
   /** Their correlations. */
   correlation: { names: string[]; matrix: number[][] };
-  /** Other minima that fit nearly as well. */
-  alternatives: { objective: number; parameters: Record<string, number> }[];
+  /** Other minima that fit nearly as well. One that is just as good has `estimates` of its own. */
+  alternatives: {
+    objective: number;
+    parameters: Record<string, number>;
+    estimates?: Record<string, ParameterEstimate>;
+  }[];
   /** With profile intervals, each fitted parameter's profile. */
   profiles?: Record<string, Profile>;
   /** What to know before trusting the result. */

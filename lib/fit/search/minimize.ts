@@ -15,6 +15,8 @@ export interface SearchResult extends Point {
   evaluations: number;
   /** Other minima that are nearly as low. */
   others: Point[];
+  /** Other minima that the family holds to be as good. */
+  equals?: Point[];
 }
 
 /** How a search is watched and stopped. */

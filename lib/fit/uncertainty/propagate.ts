@@ -1,7 +1,7 @@
 /** Carries the parameters' uncertainty through to derived quantities and curves. */
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { extent, linspace } from "../../numeric/stats/statistics.ts";
-import type { Predictor, SeriesBlock } from "../model.ts";
+import type { Predictor, ProjectedBlock, SeriesBlock } from "../model.ts";
 import type { ThinnedBlock } from "../noise/usable_points.ts";
 import { Evaluator } from "../objective/evaluator.ts";
 import type { Band, CurveResult, Estimate, ParameterEstimate } from "../result/result.ts";
@@ -138,6 +138,19 @@ function bandOf(
     band.high.push(finiteOrNull(onLog ? value * Math.exp(half / value) : value + half));
   }
   return band.low.some((value) => value !== null) ? band : null;
+}
+
+/** The curves of projected block `b` with their bands, each with the position of its experiment. */
+export function projectedCurves(fitted: Fitted, b: number): [number, CurveResult][] {
+  const block = fitted.setup.problem.blocks[b] as ProjectedBlock;
+  return (block.curves?.() ?? []).flatMap(({ experiment, names, x, predictor }) => {
+    const { values, halfWidthOf } = propagate(fitted, b, predictor, names.length * x.length);
+    return names.map((named, c): [number, CurveResult] => {
+      const first = c * x.length, own = values.subarray(first, first + x.length);
+      const curve = bandedCurve(x, { values: own, halfWidthOf: (i) => halfWidthOf(first + i) });
+      return [experiment, { ...named, ...curve }];
+    });
+  });
 }
 
 /** Values at `x`, with their 95% band. */

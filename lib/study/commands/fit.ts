@@ -1,8 +1,8 @@
 import { InputError } from "../../base/errors.ts";
 import { withInputs } from "../../base/report.ts";
 import { sovova } from "../../families/extraction/models/sovova.ts";
-import { asksForVariances } from "../../families/spectra/experiment.ts";
-import { fitModel } from "../../fit/fit.ts";
+import { hasSpectra } from "../../families/spectra/experiment.ts";
+import { fitModel, type FittedExperiments } from "../../fit/fit.ts";
 import type { Experiment, Model } from "../../fit/model.ts";
 import type { FitOptions } from "../../fit/options.ts";
 import type { FitResult } from "../../fit/result/result.ts";
@@ -31,6 +31,19 @@ export function experimentList(value: unknown, action: string): Experiment[] {
 /** The files that experiments were read from. */
 export function filesOf(experiments: readonly Experiment[]): string[] {
   return experiments.flatMap(({ file }) => file ?? []);
+}
+
+/** Fits experiments of any kind. Those with spectra have stages of their own. */
+export async function fitAnyKind(
+  model: Model,
+  experiments: readonly Experiment[],
+  options: FitOptions,
+): Promise<FittedExperiments> {
+  if (!experiments.some(hasSpectra)) {
+    return { result: await fitModel(model, experiments, options), experiments };
+  }
+  const { fitSpectra } = await import("../../families/spectra/fit_spectra.ts");
+  return await fitSpectra(model, experiments, options);
 }
 
 /**
@@ -62,13 +75,7 @@ export async function fit(first: unknown, second?: unknown, third?: unknown): Pr
     ? [first, second, third]
     : [sovova(), first, second];
   const list = experimentList(given, "fit"), chosen = (options ?? {}) as FitOptions;
-  const { result, experiments } = list.some(asksForVariances)
-    ? await (await import("../../families/spectra/variances.ts")).fitWithEstimates(
-      model,
-      list,
-      chosen,
-    )
-    : { result: await fitModel(model, list, chosen), experiments: list };
+  const { result, experiments } = await fitAnyKind(model, list, chosen);
   remember(result, { model, experiments });
   return presentable(withInputs(result, filesOf(experiments)), () => fitReport(result));
 }

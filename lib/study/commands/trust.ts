@@ -9,7 +9,7 @@ import type { Experiment, Model } from "../../fit/model.ts";
 import { estimabilityReport } from "../../report/estimability_report.ts";
 import { posteriorReport } from "../../report/posterior_report.ts";
 import { remember } from "../rebuild.ts";
-import { experimentList, filesOf, isModel } from "./fit.ts";
+import { experimentList, filesOf, fitAnyKind, isModel } from "./fit.ts";
 import { presentable } from "./present.ts";
 
 function checked(model: unknown, experiments: unknown, action: string): Experiment[] {
@@ -29,8 +29,13 @@ export async function posterior(
 ): Promise<Posterior> {
   const list = checked(model, experiments, "sample the posterior");
   const { samplePosterior } = await import("../../fit/bayes/posterior.ts");
-  const result = await samplePosterior(model, list, options);
-  remember(result, { model, experiments: list });
+  let fitted: readonly Experiment[] = list;
+  const result = await samplePosterior(model, list, options, async (...given) => {
+    const found = await fitAnyKind(...given);
+    fitted = found.experiments;
+    return found;
+  });
+  remember(result, { model, experiments: fitted });
   return presentable(withInputs(result, filesOf(list)), () => posteriorReport(result));
 }
 

@@ -8,7 +8,8 @@ import { sourceText, type TemplateData, type TemplateOptions } from "./template.
 
 const SPECTRA = `# non_absorbing = ["C"]
 # known_spectra = "pure.csv"    # wavelengths, then a column for each known species
-# unwanted = "varying"          # a drift, or "constant" for a baseline or an inert absorber
+# unwanted = "varying"          # an absorber that is no species, or "constant" for an inert one
+# scale = "fit"                 # for a further run in another cell
 # variances = "chen"            # if the concentrations stray from the model
 # preprocess = [{ step = "crop", wavelengths = [300, 500] }]`;
 

@@ -20,6 +20,17 @@ export const measure: Suite = async function* () {
     ? { name, ratio: peer.ms / time, detail: `${ms(time)} against ${ms(peer.ms)}`, atLeast: 5 }
     : { name, skipped: "scipy is not installed" };
 
+  const usual = await timeMs((turn) => fitChain(small, turn, "auto"), {
+    warmups: 100,
+    rounds: 101,
+  });
+  yield {
+    name: "the default fit of spectra, with its tests, over that fit",
+    ratio: usual / time,
+    detail: `${ms(usual)} against ${ms(time)}`,
+    atMost: 5,
+  };
+
   for (const [times, wavelengths] of [[3000, 100], [300, 1000]]) {
     const large = chainSpectra(times, wavelengths);
     const longer = await timeMs((turn) => fitChain(large, turn), { rounds: 11 });

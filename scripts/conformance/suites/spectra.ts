@@ -28,7 +28,7 @@ async function knownOf(folder: string, known: Json): Promise<ExperimentOptions["
   return { columns: ["", name], rows: rows.map((row) => [row[0], row[columns.indexOf(column)]]) };
 }
 
-/** A case as the arguments of a local fit. */
+/** A case as the arguments of a local fit by KIPET's method: with its bounds, and equal weights. */
 async function posed(
   folder: string,
   one: Json,
@@ -48,7 +48,11 @@ async function posed(
       ...more,
     }));
   }
-  const options = { parameters: caseParameters(one.parameters), search: "local" as const };
+  const options = {
+    parameters: caseParameters(one.parameters),
+    search: "local",
+    noise: "common",
+  } as const;
   return [await caseModel(folder, one.experiments[0].model), experiments, options];
 }
 
@@ -204,8 +208,8 @@ export const cases: Suite = async (folder) => {
   const searched = {
     name: "the default search leaves the manual's start, and mentions the minimum there",
     async run(): Promise<void> {
-      const [model, experiments, { parameters }] = await posed(folder, other);
-      const result = await fit(model, experiments, { parameters });
+      const [model, experiments, { parameters, noise }] = await posed(folder, other);
+      const result = await fit(model, experiments, { parameters, noise });
       assertFit(result, best.expected, best.tolerance);
       const mentioned = (name: string): number => result.alternatives[0].parameters[name];
       assertNamed(mentioned, other.expected.parameters, 0.01, "other");

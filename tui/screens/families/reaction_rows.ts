@@ -15,6 +15,7 @@ import {
 import { type Dataset, type Draft, specOf, textOf, valuesOf } from "../draft.ts";
 import { type FormRow, typedValue } from "../widgets/cells.ts";
 import { forgetSettings, isBlank } from "./family.ts";
+import { spectraRows } from "./spectra_rows.ts";
 
 /** The columns of measurements that are in use, each with its position and that of the time. */
 export function measuredColumns(
@@ -128,33 +129,12 @@ function absorbingRow(model: ReactionModel, dataset: Dataset): FormRow[] {
   }];
 }
 
-/** For spectra, the row for their sign. Bounds by species or range are left as a study has them. */
-function signRow(dataset: Dataset): FormRow[] {
-  if (dataset.kind !== "spectra") return [];
-  const spec = specOf(dataset), { min, ...rest } = (spec.spectraBounds ?? {}) as Spec;
-  const isFree = min === null || min === -Infinity;
-  if (spec.preprocess || Object.keys(rest).length > 0 || !(isFree || min === undefined)) {
-    return [];
-  }
-  return [{
-    key: "spectraBounds",
-    label: "Pure spectra are",
-    hint: "Any sign suits difference spectra, and avoids the bias of the bound at 0.",
-    cells: [{
-      kind: "choice",
-      options: ["at least 0", "of any sign"],
-      value: Number(isFree),
-      set: (free) => spec.spectraBounds = free ? { min: null } : undefined,
-    }],
-  }];
-}
-
 /** All the rows for one dataset. */
 export function reactionRows(draft: Draft, model: ReactionModel, dataset: Dataset): FormRow[] {
   return [
     ...model.system.states.map((state) => initialRow(draft, model, dataset, state)),
     ...columnRows(model, dataset),
     ...absorbingRow(model, dataset),
-    ...signRow(dataset),
+    ...spectraRows(draft, dataset),
   ];
 }

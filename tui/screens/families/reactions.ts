@@ -20,6 +20,7 @@ import {
 } from "../draft.ts";
 import { type Adjustable, allGive, type FamilyForms, isBlank, keysWhereMissing } from "./family.ts";
 import { givenValue, measuredColumns, ownInitial, reactionRows } from "./reaction_rows.ts";
+import { spectraKeys } from "./spectra_rows.ts";
 
 /**
  * A scheme's model, without the values that it was loaded with for names that have since gone.
@@ -85,6 +86,7 @@ function experimentKeys(model: ReactionModel, dataset: Dataset): Spec {
   const dark = (spec.nonAbsorbing as string[] | undefined)?.filter(known);
   return withoutBlanks({
     ...spec,
+    ...dataset.kind === "spectra" && spectraKeys(spec),
     initial: initial.length > 0 ? Object.fromEntries(initial) : undefined,
     columns: spec.columns && withoutBlanks(spec.columns),
     nonAbsorbing: dark?.length ? dark : undefined,

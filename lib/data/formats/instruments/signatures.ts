@@ -3,7 +3,7 @@ import type { FileContent } from "../format.ts";
 
 /** The line of a Cary export that heads at least two pairs of columns. */
 export const CARY_HEADER =
-  /^"?Wave(?:length|number)[^,;\t\r\n]{0,20}(?<separator>[,;\t])[^,;\t\r\n]{1,40}\k<separator>"?Wave(?:length|number)/im;
+  /^[ "]*Wave(?:length|number)[^,;\t\r\n]{0,20}(?<separator>[,;\t])[^,;\t\r\n]{1,40}\k<separator>[ "]*Wave(?:length|number)/im;
 
 const headOf = ({ text }: FileContent, size = 4096): string => text().text.slice(0, size);
 
@@ -29,7 +29,7 @@ export function isCary(content: FileContent): boolean {
 
 /** Whether the file says that it is from Pro-Data. */
 export function isProData(content: FileContent): boolean {
-  return /^\s*"?ProDataCSV/.test(headOf(content, 100));
+  return /^[\s"]*ProDataCSV/m.test(headOf(content, 100));
 }
 
 /** Whether the second byte is a version of SPC, and the header is binary but not UTF-16. */

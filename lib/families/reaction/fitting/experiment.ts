@@ -1,5 +1,6 @@
 /** What the fit of a reaction model needs of an experiment of any kind. */
 import type { Experiment, Problem } from "../../../fit/model.ts";
+import type { FitSettings } from "../../../fit/options.ts";
 import { PosedRun } from "./run.ts";
 import type { ExperimentSetup } from "./setup.ts";
 
@@ -18,6 +19,7 @@ export type Poser = (
   members: { experiment: ReactionExperiment; run: PosedRun }[],
   others: boolean,
   first: number,
+  settings: FitSettings,
 ) => PosedBlocks;
 
 /** An experiment that reaction models can be fitted to. */

@@ -69,6 +69,7 @@ function equationsOf(model: ReactionModel): string[] {
 function poseOthers(
   experiments: readonly ReactionExperiment[],
   runs: PosedRun[],
+  settings: FitSettings,
 ): Map<number, PosedBlocks> {
   const posers = new Set(experiments.flatMap(({ pose }) => pose ?? []));
   return new Map([...posers].map((pose) => {
@@ -81,7 +82,7 @@ function poseOthers(
       );
     }
     const members = places.map((e) => ({ experiment: experiments[e], run: runs[e] }));
-    return [places[0], pose(members, places.length < experiments.length, places[0])];
+    return [places[0], pose(members, places.length < experiments.length, places[0], settings)];
   }));
 }
 
@@ -110,7 +111,7 @@ export function reactionProblem(
   const readings = experiments.map((experiment, e) =>
     experiment instanceof Measurements ? readMeasurements(runs[e], experiment) : undefined
   );
-  const others = poseOthers(experiments, runs);
+  const others = poseOthers(experiments, runs, settings);
   const columns = readings.flatMap((reading) => reading?.matched ?? []);
   const stated = new Set(columns.map(({ column, model }) => column.unit || model.unit));
   const scaled = stated.size > 1;
