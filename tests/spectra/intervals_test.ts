@@ -150,7 +150,7 @@ Deno.test("another cell is suggested, and its factor can be given or fitted", as
   // The factor is the instrument's, and no part of the model that the analyses run.
   const { k1, k2 } = fitted.parameters,
     peak = Math.log(k1.value / k2.value) / (k1.value - k2.value);
-  assertClose((await extrema(fitted, "B", { experiment: 2 })).maximum.at, peak, { rtol: 1e-5 });
+  assertClose((await extrema(fitted, "B", { experiment: 2 })).maximum.time, peak, { rtol: 1e-5 });
 });
 
 Deno.test("axes that differ by a small share of their step are matched, and others are not", async () => {

@@ -2,10 +2,12 @@
 import { extractionCases } from "../coverage/extraction.ts";
 import { intervalKindCases } from "../coverage/interval_kinds.ts";
 import { noiseModelCases } from "../coverage/noise_models.ts";
+import { spectraCases } from "../coverage/spectra.ts";
 import type { Suite } from "../suite.ts";
 
 export const cases: Suite = () => [
   ...intervalKindCases,
   ...extractionCases,
   ...noiseModelCases,
+  ...spectraCases(),
 ];
