@@ -16,7 +16,16 @@ export type { Quantity } from "./lib/expr/quantity.ts";
 // Files
 export { type ReadOptions, readTable } from "./lib/data/read_table.ts";
 export type { Limit } from "./lib/data/runs/censored.ts";
-export type { CensoredCell, Table, TableInput } from "./lib/data/table.ts";
+export type { ColumnRole } from "./lib/data/runs/column.ts";
+export type { ColumnReading } from "./lib/data/runs/describe.ts";
+export type { TableOptions } from "./lib/data/runs/options.ts";
+export type {
+  CensoredCell,
+  Table,
+  TableInput,
+  TableSetting,
+  TextColumn,
+} from "./lib/data/table.ts";
 export { type WriteOptions, writeTable } from "./lib/data/write_table.ts";
 export { exportResults } from "./lib/report/export_results.ts";
 

@@ -12,6 +12,7 @@ const ORDER = [
   "expr",
   "data",
   "fit",
+  "families/runs",
   "families/formula",
   "families/extraction",
   "families/reaction",

@@ -38,6 +38,8 @@ export interface PointLayer extends LayerStyle {
   x: ArrayLike<number>;
   /** One value for each position. */
   y: ArrayLike<number | null>;
+  /** The half-length of an error bar through each marker. */
+  errors?: ArrayLike<number | null>;
 }
 
 /** The area between two curves. */

@@ -10,11 +10,24 @@ import { quotePath, refusal, type TableSource } from "./place.ts";
 import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
 import { fileSetOf } from "./scans/list_files.ts";
 import type { SpectrumScan } from "./scans/scan.ts";
-import type { Table } from "./table.ts";
-import { countValues, isBlank, type Row } from "./tables/cells.ts";
+import { RUN_LABEL } from "./runs/words.ts";
+import { sheetsOf, withSheets } from "./sheet_tables.ts";
+import { isTimeHeader, type Table } from "./table.ts";
+import {
+  type Cell,
+  countValues,
+  isBlank,
+  isKind,
+  isValue,
+  type Row,
+  textOf,
+} from "./tables/cells.ts";
 import { tableFromRows } from "./tables/table_from_rows.ts";
 
 export { type ReadOptions, readOptionsSchema };
+
+const SETTINGS_SHEET =
+  /^(?:(?:run |experimental )?condi(?:[tcçz]\p{L}*)|settings?|param\p{L}*|bedingungen|design|metadata)$/iu;
 
 function noTable(source: TableSource, rows: Row[], { range }: ReadOptions): InputError {
   const found = range ? `none in ${range}` : rows.every(isBlank) ? "nothing" : "only text";
@@ -82,22 +95,64 @@ function chooseSheet(sheets: Sheet[], wanted: string | number, source: TableSour
   throw refusal(source, `there is no sheet ${quote(String(wanted))}${hint}`);
 }
 
+/** Whether a sheet has a column that is headed as a time, and is not a list of settings by name. */
+function hasTimes(sheet: Sheet): boolean {
+  if (SETTINGS_SHEET.test(sheet.name ?? "")) return false;
+  const rows = sheet.rows().slice(0, 60);
+  return rows.some(({ cells }, i) =>
+    Array.isArray(cells) && cells.some((cell, j) => {
+      if (!isKind(cell, "text") || textOf(cell) === "T" || !isTimeHeader(textOf(cell))) {
+        return false;
+      }
+      const below = rows.slice(i + 1, i + 9).filter((row) => isValue(row.cells[j]));
+      return new Set(below.map((row) => textOf(row.cells[j]))).size > 1;
+    })
+  );
+}
+
+/** Whether a sheet lists settings: by its name, or by a word or a run's number before each line. */
+function listsSettings(sheet: Sheet): boolean {
+  if (SETTINGS_SHEET.test(sheet.name ?? "")) return true;
+  const rows = sheet.rows().filter((row) => !isBlank(row));
+  const firstOf = ({ cells }: Row): Cell => [...cells].find((cell) => !isKind(cell, "empty"))!;
+  return rows.some((row) => RUN_LABEL.test(textOf(firstOf(row)))) ||
+    rows.every((row) => isKind(firstOf(row), "text"));
+}
+
 function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions): Table {
-  const [sheet, ...others] = options.sheet === undefined
-    ? sheetsWithData(sheets)
-    : [chooseSheet(sheets, options.sheet, source)];
-  if (!sheet) throw refusal(source, "expected rows of numbers, found none on any visible sheet");
+  if (options.sheet !== undefined) {
+    const sheet = chooseSheet(sheets, options.sheet, source);
+    return { ...tableOn(sheet, source, options), sheet: sheet.name };
+  }
+  const filled = sheetsWithData(sheets);
+  if (filled.length === 0) {
+    throw refusal(source, "expected rows of numbers, found none on any visible sheet");
+  }
+  const timed = filled.map((sheet) => filled.length === 1 || hasTimes(sheet));
+  const first = filled.find((sheet, s) => timed[s] || !listsSettings(sheet));
+  const sheet = first ?? filled[0];
   const table = tableOn(sheet, source, options);
+  const others = filled.filter((other) => other !== sheet).map(({ name }) => quote(name!));
   if (others.length > 0) {
     table.warnings?.push({
       code: "other-sheets",
-      message: `Sheet ${quote(sheet.name!)} was read. There are numbers on ` +
-        `${listOf(others.map(({ name }) => quote(name!)))} too; choose with ${
-          source.spell("sheet")
-        }.`,
+      message:
+        `Sheet ${quote(sheet.name!)} was read. There are numbers on ${listOf(others)} too; ` +
+        `choose with ${source.spell("sheet")}. If each is a run, set "runs" to "sheets".`,
     });
   }
-  return options.sheet === undefined ? table : { ...table, sheet: sheet.name };
+  return withSheets(
+    table,
+    filled.map((own, s) => {
+      let read: Table | undefined;
+      const place = { file: source.file, sheet: own.name };
+      return {
+        name: own.name!,
+        hasTime: timed[s],
+        read: () => read ??= { ...tableOn(own, source, options), ...place },
+      };
+    }),
+  );
 }
 
 /** The names of a workbook's sheets that seem to hold a table. A text has none. */
@@ -187,17 +242,21 @@ export async function readTableFrom(
   const options = validate(readOptionsSchema, given, `read ${quotePath(file)}`, origin);
   const spell = origin.spell ?? ((option: string) => `the option "${option}"`);
   const table = await tableAt(input, { file, spell }, options);
-  const { columns, rows, censored, sheet, lines, warnings } = table;
+  const { columns, rows, censored, labels, settings, widenedFrom, sheet, lines, warnings } = table;
   const isNamed = origin.file !== undefined || !(input instanceof Uint8Array);
-  return {
+  const place = { ...isNamed && { file }, ...sheet && { sheet } };
+  return withSheets({
     columns,
     rows,
+    ...labels?.length && { labels },
+    ...settings?.length && { settings },
+    ...widenedFrom &&
+      { widenedFrom: { ...widenedFrom, table: { ...widenedFrom.table, ...place } } },
     ...censored?.length && { censored },
-    ...isNamed && { file },
-    ...sheet && { sheet },
+    ...place,
     ...lines && { lines },
     warnings,
-  };
+  }, sheetsOf(table));
 }
 
 /**

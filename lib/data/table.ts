@@ -1,5 +1,6 @@
 import type { Warning } from "../base/report.ts";
 import { z } from "../deps/zod.ts";
+import { sheetsOf, withSheets } from "./sheet_tables.ts";
 import { readCell } from "./tables/cells.ts";
 
 export { isTimeHeader, splitHeader } from "./tables/header.ts";
@@ -16,6 +17,24 @@ export interface CensoredCell {
   limit?: number;
 }
 
+/** A column of text, which may label the runs. */
+export interface TextColumn {
+  /** Its header. */
+  name: string;
+  /** Its cell in each row. */
+  values: string[];
+}
+
+/** A named number in a row above a table, such as a pressure. */
+export interface TableSetting {
+  /** Its name. */
+  name: string;
+  /** Its unit; empty if it has none. */
+  unit: string;
+  /** One value for the whole table, or one for each column. */
+  values: (number | null)[];
+}
+
 /** Numbers in named columns. */
 export interface Table {
   /** The columns' names, with their units where the file gave them: `"time (min)"`. */
@@ -24,6 +43,12 @@ export interface Table {
   rows: number[][];
   /** The censored cells. Each is `NaN` in `rows`. */
   censored?: CensoredCell[];
+  /** The columns of text. */
+  labels?: TextColumn[];
+  /** The numbers that stand above the columns. */
+  settings?: TableSetting[];
+  /** For a long table that was made wide: its lines, and the headers of their label and value. */
+  widenedFrom?: { table: Table; label: string; value: string };
   /** The file that the table was read from. */
   file?: string;
   /** The sheet of that file, if one was chosen. */
@@ -37,7 +62,12 @@ export interface Table {
 /** A table, or just its rows. An empty cell is `NaN` or `null`, and a censored one is text such as `"<0.4"`. */
 export type TableInput =
   | Table
-  | { columns: string[]; rows: (number | string | null)[][]; censored?: CensoredCell[] }
+  | {
+    columns: string[];
+    rows: (number | string | null)[][];
+    censored?: CensoredCell[];
+    labels?: TextColumn[];
+  }
   | (number | string | null)[][];
 
 const censoredSchema = z.array(z.strictObject({
@@ -46,6 +76,8 @@ const censoredSchema = z.array(z.strictObject({
   side: z.enum(["below", "above"]),
   limit: z.number().optional(),
 }));
+
+const labelsSchema = z.array(z.strictObject({ name: z.string(), values: z.array(z.string()) }));
 
 /** What a script's text says of a censored cell, if it is one. Its limit is a plain number. */
 function censoredIn(text: string): Pick<CensoredCell, "side" | "limit"> | undefined {
@@ -119,15 +151,30 @@ export const tableSchema: z.ZodType<Table, TableInput> = z.custom<TableInput>().
         `must have an empty cell for each censored one, found none at rows[${stray.row}][${stray.column}]`,
       );
     }
-    return { ...table, columns: [...columns], rows, ...censored.length > 0 && { censored } };
+    const labels = table.labels ? labelsSchema.safeParse(table.labels).data : [];
+    if (!labels?.every(({ values }) => values.length === rows.length)) {
+      return refuse("must have a name, and a text for each row, in each of its labels");
+    }
+    const own = { ...table, columns: [...columns], rows, ...censored.length > 0 && { censored } };
+    return withSheets(own, sheetsOf(table));
   },
 );
 
 /** A table as JSON holds it: without its origin, and with `null` for an empty cell. */
 export function storedTable(
-  { columns, rows, censored }: Table,
-): { columns: string[]; rows: (number | null)[][]; censored?: CensoredCell[] } {
-  return { columns, rows: rows.map(storedRow), ...censored?.length && { censored } };
+  { columns, rows, censored, labels }: Table,
+): {
+  columns: string[];
+  rows: (number | null)[][];
+  censored?: CensoredCell[];
+  labels?: TextColumn[];
+} {
+  return {
+    columns,
+    rows: rows.map(storedRow),
+    ...censored?.length && { censored },
+    ...labels?.length && { labels },
+  };
 }
 
 /** The cells that lie in some rows and columns, at their positions among those. Default: all. */
@@ -149,10 +196,12 @@ export function movedCells(
 
 /** Some of a table's rows, in the order given. */
 export function withRows(table: Table, kept: readonly number[]): Table {
-  const { rows, lines, censored } = table;
+  const { rows, lines, censored, labels } = table;
   return {
     ...table,
     rows: kept.map((i) => rows[i]),
+    ...labels &&
+      { labels: labels.map(({ name, values }) => ({ name, values: kept.map((i) => values[i]) })) },
     ...lines && { lines: kept.map((i) => lines[i]) },
     ...censored && { censored: movedCells(censored, kept) },
   };

@@ -1,12 +1,18 @@
 import { InputError } from "../base/errors.ts";
 import { optionName } from "../base/message.ts";
+import { isPlainObject } from "../base/schema_walk.ts";
 import { validate } from "../base/validate.ts";
-import { type Limit, limitSchema, withoutCensored } from "../data/runs/censored.ts";
+import { withoutCensored } from "../data/runs/censored.ts";
+import { ANY_MODEL } from "../data/runs/column.ts";
+import { type TableOptions, tableOptionsShape } from "../data/runs/options.ts";
+import { assignRoles, choicesOf } from "../data/runs/roles.ts";
 import { type Table, type TableInput, tableSchema } from "../data/table.ts";
-import { isTimeUnit, withUnit } from "../data/tables/header.ts";
+import { isTimeHeader, isTimeUnit, splitHeader, withUnit } from "../data/tables/header.ts";
 import { z } from "../deps/zod.ts";
 import type { Experiment } from "../fit/model.ts";
 import type { Spec } from "../fit/spec.ts";
+import { withSplitter } from "./runs/campaign.ts";
+import { measuredRuns } from "./measured_runs.ts";
 import { Measurements } from "./reaction/fitting/measurements.ts";
 import { type ExperimentSetup, setupShape } from "./reaction/fitting/setup.ts";
 import { isReactionModel, modelFromSpec, specSchema } from "./reaction/model.ts";
@@ -21,12 +27,12 @@ import {
   type VarianceRequest,
 } from "./spectra/options.ts";
 import { applyToData } from "./spectra/preprocess.ts";
-import { type PreprocessStep, stepsSchema } from "./spectra/steps.ts";
+import { type CheckedStep, type PreprocessStep, stepsSchema } from "./spectra/steps.ts";
 
 export type { ExperimentSetup };
 
 /** The options of {@link experiment}. Give `data`, `spectra` or both. */
-export interface ExperimentOptions extends ExperimentSetup, SpectraOptions {
+export interface ExperimentOptions extends ExperimentSetup, SpectraOptions, TableOptions {
   /**
    * The measurements. For a reaction model: time, then columns headed by the model's names or by
    * expressions of them. For a formula: columns named as its variables, and `y`. A header may end
@@ -42,8 +48,6 @@ export interface ExperimentOptions extends ExperimentSetup, SpectraOptions {
    * them.
    */
   variances?: number | Record<string, number> | VarianceMethod | VarianceRequest;
-  /** The limit that cells such as `<LOQ` and `n.d.` lie below: one for all, or one for each column. */
-  limit?: Limit;
   /** The unit of the times, in the place of any in their header. */
   timeUnit?: string;
   /** Steps that are applied in turn to the spectra, or without any, to `data`. */
@@ -56,7 +60,7 @@ const shape = {
   // What is allowed depends on whether there are spectra.
   variances: z.unknown().optional(),
   columns: z.record(z.string(), z.union([z.string(), z.literal(false)])).optional(),
-  limit: limitSchema,
+  ...tableOptionsShape,
   timeUnit: z.string().refine(isTimeUnit, 'must be a unit of time, such as "s" or "h"').optional(),
   preprocess: stepsSchema.optional(),
   ...spectraShape,
@@ -78,9 +82,46 @@ const ACTION = "use the experiment";
 
 const isSpectral = (key: string): boolean => Object.hasOwn(spectraShape, key);
 
-function timed(table: Table, unit: string | undefined): Table {
+/** Spectra with their times first, and in a stated unit. A column of scan numbers before them goes. */
+function timedSpectra(given: Table, unit: string | undefined): Table {
+  const at = given.columns.findIndex((header) => header !== "T" && isTimeHeader(header));
+  const isMoved = at > 0 && !isTimeHeader(given.columns[0]);
+  const first = <Item>(items: Item[]): Item[] => [items[at], ...items.toSpliced(at, 1)];
+  const table = isMoved
+    ? { ...given, columns: first(given.columns), rows: given.rows.map(first) }
+    : given;
   const [time, ...rest] = table.columns;
   return unit ? { ...table, columns: [withUnit(time || "time", unit), ...rest] } : table;
+}
+
+/** A table that was made wide, as its lines again if an option names the column of their values. */
+function tableFor(table: Table, options: unknown[]): Table {
+  const { widenedFrom: long } = table;
+  const keys = options.flatMap((option) => isPlainObject(option) ? Object.keys(option) : []);
+  return long && keys.some((key) => key === long.value || key === splitHeader(long.value).name)
+    ? long.table
+    : table;
+}
+
+/** The position of the column of times. */
+function timeColumn(table: Table, roles: TableOptions["roles"] = {}): number {
+  const chosen = choicesOf(roles).filter(({ role }) => role === "axis");
+  return assignRoles(table, ANY_MODEL, chosen).axis.index;
+}
+
+/** A table with its times in a stated unit. */
+function timed(table: Table, unit: string | undefined, roles?: TableOptions["roles"]): Table {
+  if (!unit) return table;
+  const at = timeColumn(table, roles);
+  return { ...table, columns: table.columns.with(at, withUnit(table.columns[at] || "time", unit)) };
+}
+
+function preprocessed(
+  table: Table,
+  steps: readonly CheckedStep[] = [],
+  roles?: TableOptions["roles"],
+): Table {
+  return steps.length === 0 ? table : applyToData(table, steps, timeColumn(table, roles));
 }
 
 function needs(key: string, table: string): never {
@@ -105,7 +146,18 @@ export function experiment(options: ExperimentOptions): Experiment {
       { key: condition },
     );
   }
-  const { data: table, timeUnit, variances, columns, limit, preprocess, ...rest } = validate(
+  const {
+    data: table,
+    timeUnit,
+    variances,
+    columns,
+    preprocess,
+    limit,
+    roles,
+    runs,
+    conditionsFrom,
+    ...rest
+  } = validate(
     optionsSchema,
     options,
     ACTION,
@@ -113,16 +165,33 @@ export function experiment(options: ExperimentOptions): Experiment {
   const entries = Object.entries(rest).filter(([, value]) => value !== undefined);
   const setup: ExperimentSetup = Object.fromEntries(entries.filter(([key]) => !isSpectral(key)));
   const own: CheckedOptions = Object.fromEntries(entries.filter(([key]) => isSpectral(key)));
-  const [data, spectra] = [table, own.spectra].map((one) => one && timed(one, timeUnit));
+  const data = table && tableFor(table, [columns, variances, limit, roles]);
   const { dataVariances } = own;
-  if (spectra) {
-    if (!data && (columns ?? dataVariances)) needs(columns ? "columns" : "dataVariances", "data");
+  if (own.spectra) {
+    for (const [key, value] of Object.entries({ columns, dataVariances, roles })) {
+      if (!data && value) needs(key, "data");
+    }
+    for (const [key, value] of Object.entries({ runs, conditionsFrom })) {
+      if (!value) continue;
+      throw new InputError(
+        `Cannot ${ACTION}: ${
+          optionName(key)
+        } does not apply to spectra; list an experiment for each run`,
+        { key },
+      );
+    }
     const uncensored = (table: Table): Table =>
       withoutCensored(table, "a fit of spectra cannot use them");
+    const spectra = timedSpectra(uncensored(own.spectra), timeUnit);
     return new SpectraExperiment(
-      { ...own, spectra: uncensored(spectra), preprocess, variances: readVariances(variances) },
+      { ...own, spectra, preprocess, variances: readVariances(variances) },
       setup,
-      data && new Measurements(uncensored(data), { variances: dataVariances, columns }, setup),
+      data &&
+        new Measurements(timed(uncensored(data), timeUnit), {
+          variances: dataVariances,
+          columns,
+          roles,
+        }, setup),
     );
   }
   if (!data) {
@@ -134,10 +203,19 @@ export function experiment(options: ExperimentOptions): Experiment {
   const given = validate(columnVariancesSchema.optional(), variances, ACTION, {
     path: ["variances"],
   });
-  return new Measurements(
-    applyToData(data, preprocess ?? []),
-    { variances: given, columns, limit },
-    setup,
+  const prepare = (table: Table, own = roles): Table =>
+    timed(preprocessed(table, preprocess, own), timeUnit, own);
+  const whole = new Measurements(prepare(data), {
+    variances: given,
+    columns,
+    limit,
+    roles,
+    runs,
+    conditionsFrom,
+  }, setup);
+  return withSplitter(
+    whole,
+    (model) => measuredRuns(whole, { table: data, conditionsFrom, prepare }, model),
   );
 }
 

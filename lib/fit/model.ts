@@ -2,6 +2,7 @@
 import type { Axis } from "../base/chart.ts";
 import { InputError } from "../base/errors.ts";
 import type { Warning } from "../base/report.ts";
+import type { ColumnReading } from "../data/runs/describe.ts";
 import type { Quantity } from "../expr/quantity.ts";
 import type { Box } from "../numeric/optimize/sum_of_squares.ts";
 import type { Random } from "../numeric/sampling/random.ts";
@@ -116,6 +117,8 @@ export interface ExperimentInfo {
   /** What all the series measure, without a unit: `"Extract"`. */
   quantity: string;
   conditions: Record<string, Condition>;
+  /** The role of each column of its table. */
+  columns?: ColumnReading[];
 }
 
 /** A model's outputs along its axis. */

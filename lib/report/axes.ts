@@ -4,6 +4,7 @@ import { scaleLinear, scaleLog } from "npm:d3-scale@4.0.3";
 import type { Axis, Layer, Plot } from "../base/chart.ts";
 import { formatNumber, titled } from "../base/text.ts";
 import { extent } from "../numeric/stats/statistics.ts";
+import { errorBars } from "./error_bars.ts";
 
 /** An axis, laid out. */
 export interface Scale {
@@ -51,6 +52,9 @@ export function scaleOver(
 }
 
 function valuesOn(axis: "x" | "y", layer: Layer): ArrayLike<number | null>[] {
+  if (axis === "y" && layer.kind === "points" && layer.errors) {
+    return [layer.y, errorBars(layer).flatMap(({ low, high }) => [low, high])];
+  }
   if (layer.kind === "rule") return layer.axis === axis ? [[layer.value]] : [];
   if (axis === "x") return [layer.x];
   return layer.kind === "band" ? [layer.low, layer.high] : [layer.y];

@@ -42,7 +42,7 @@ export function dataPlots(experiment: ExperimentResult): Plot[] {
       ...curves.map(({ x, fitted, group }): Layer => {
         return { kind: "line", name: single ? "fit" : undefined, group, x, y: fitted };
       }),
-      ...members.flatMap(({ name, x, observed, fitted, curve }, group): Layer[] => [
+      ...members.flatMap(({ name, x, observed, fitted, curve, deviations }, group): Layer[] => [
         ...experiment.curves[curve ?? -1] ? [] : [{
           kind: "points" as const,
           name: `${name}, fitted`,
@@ -50,7 +50,7 @@ export function dataPlots(experiment: ExperimentResult): Plot[] {
           x,
           y: fitted,
         }],
-        { kind: "points", name, group, x, y: observed },
+        { kind: "points", name, group, x, y: observed, ...deviations && { errors: deviations } },
       ]),
     ];
   });

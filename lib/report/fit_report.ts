@@ -1,8 +1,9 @@
 import { InputError } from "../base/errors.ts";
 import { type Report, reportOf, type Section, type TableSection } from "../base/report.ts";
 import { counted, formatNumber, snakeCase, titled } from "../base/text.ts";
+import { roleLines } from "../data/runs/describe.ts";
 import { estimateTable } from "../fit/result/estimate_table.ts";
-import type { FitResult } from "../fit/result/result.ts";
+import type { Estimate, FitResult } from "../fit/result/result.ts";
 import { dataPlots, matrixChart, profilePlots, residualPlots } from "./fit_charts.ts";
 import { reportText } from "./text.ts";
 
@@ -89,6 +90,33 @@ function dataLines({ experiments }: FitResult): string[] {
   });
 }
 
+/** The role of each column, if any is neither the axis nor a measurement. */
+function columnLines({ experiments }: FitResult): string[] {
+  const columns = experiments.flatMap(({ columns = [] }) => columns);
+  return columns.some(({ role }) => role !== "axis" && role !== "measurement")
+    ? roleLines(columns)
+    : [];
+}
+
+/** Estimates in which each experiment's own has that experiment's name after its key. */
+function withRunNames(
+  estimates: Record<string, Estimate>,
+  { experiments }: FitResult,
+): Record<string, Estimate> {
+  return Object.fromEntries(
+    Object.entries(estimates).map(([key, estimate]) => {
+      const position = Number(/\[(\d+)\]$/.exec(key)?.[1]);
+      const name = experiments[position - 1]?.name;
+      const isTelling = name !== undefined &&
+        ![`${position}`, `Experiment ${position}`].includes(name);
+      return [
+        isTelling ? `${key} ${name.length > 20 ? `${name.slice(0, 19)}…` : name}` : key,
+        estimate,
+      ];
+    }),
+  );
+}
+
 function noiseTable({ experiments }: FitResult): TableSection {
   const rows = experiments.flatMap(({ name, series }) =>
     series.flatMap((one) => one.noise === undefined ? [] : [[name, one.name, one.noise, one.unit]])
@@ -170,11 +198,17 @@ export function fitReport(given: FitResult): Report {
       kind: "text",
       lines: [...summaryOf(result), ...result.noise ? [result.noise.description] : []],
     },
-    estimateTable(`Parameters${INTERVALS[settings.intervals]}`, parameters),
+    estimateTable(`Parameters${INTERVALS[settings.intervals]}`, withRunNames(parameters, result)),
     ...result.alternatives.flatMap(({ estimates }) =>
       estimates ? [estimateTable("Parameters that fit equally well", estimates)] : []
     ),
-    { ...estimateTable(`Derived quantities${carried}`, Object.fromEntries(derived)), detail: many },
+    {
+      ...estimateTable(
+        `Derived quantities${carried}`,
+        withRunNames(Object.fromEntries(derived), result),
+      ),
+      detail: many,
+    },
     ...correlationSections(result),
     noiseTable(result),
     {
@@ -183,6 +217,7 @@ export function fitReport(given: FitResult): Report {
     },
     { ...conditionTable(result), detail: many },
     { kind: "text", title: "Data", lines: dataLines(result), detail: many },
+    { kind: "text", title: "Columns", lines: columnLines(result) },
     { kind: "warnings", warnings: result.warnings },
     ...chartSections(result),
     { kind: "text", title: "Model", lines: result.equations, verbatim: true, detail: true },

@@ -1,5 +1,6 @@
 import type { Layer, Plot } from "../base/chart.ts";
 import { axisTitle, plotScale, type Scale } from "./axes.ts";
+import { errorBars } from "./error_bars.ts";
 import { element, rounded } from "./markup.ts";
 import {
   bottomAxis,
@@ -102,7 +103,14 @@ export function plotPanel(plot: Plot): SvgPanel {
     Number.isNaN(across(u) + down(v)) ? undefined : `${across(u)} ${down(v)}`;
   const drawn = layers.map(({ layer, group }) => {
     if (layer.kind === "points") {
-      return markers(group, Array.from(layer.x, (u, i) => at(u, layer.y[i]) ?? "").filter(Boolean));
+      const bars = errorBars(layer).flatMap((bar) => {
+        const [low, high] = [at(bar.x, bar.low), at(bar.x, bar.high)];
+        return low && high ? [`M${low}m-3 0h6M${low}L${high}m-3 0h6`] : [];
+      });
+      const ink = { fill: "none", stroke: colourOf(group), "stroke-width": 0.9 };
+      const behind = bars.length > 0 ? element("path", { d: bars.join(""), ...ink }) : "";
+      return behind +
+        markers(group, Array.from(layer.x, (u, i) => at(u, layer.y[i]) ?? "").filter(Boolean));
     }
     if (layer.kind !== "rule") return stroke(layer, group, dashes, pathOf(layer, at));
     const d = layer.axis === "x"

@@ -5,6 +5,7 @@ import { type Painter, painter } from "./ansi.ts";
 import { axisTitle, plotScale, type Scale } from "./axes.ts";
 import { BrailleCanvas } from "./braille.ts";
 import { clip, pad, widthOf } from "./columns.ts";
+import { errorBars } from "./error_bars.ts";
 
 /** The room that a chart has, in characters, and whether it may use colour. */
 export interface TerminalSize {
@@ -39,6 +40,7 @@ function draw(canvas: BrailleCanvas, layer: Layer, group: number, x: Scale, y: S
   else if (layer.kind === "band") {
     for (const edge of [layer.low, layer.high]) trace(layer.x, edge, 1);
   } else if (layer.kind === "points") {
+    for (const bar of errorBars(layer)) trace([bar.x, bar.x], [bar.low, bar.high], 4);
     for (let i = 0; i < layer.x.length; i++) {
       canvas.mark(x.place(layer.x[i]), y.place(layer.y[i]), MARKERS[group % MARKERS.length], group);
     }

@@ -5,6 +5,7 @@ import {
   fileSetOf,
   InputError,
   listSheets,
+  looksLikeSpectra,
   measuredTemplate,
   messageOf,
   printable,
@@ -13,8 +14,12 @@ import {
   readOptionsSchema,
   readSource,
   readTableFrom,
+  type Spec,
   studyTemplate,
+  surveyTable,
+  type TableSurvey,
   type TemplateData,
+  trySurvey,
   writeOutput,
 } from "../../lib/front_end.ts";
 import { shellWord } from "../shell_word.ts";
@@ -22,17 +27,58 @@ import type { Command } from "./commander.ts";
 import { flagOf, type Flags } from "./flags.ts";
 import { addFlags, flagsFor } from "./schema_flags.ts";
 import { isStudyFile } from "./study_input.ts";
+import { addSurveyFlags, type SurveyOptions, surveyOptions } from "./survey_flags.ts";
 
-/** The tables of a file: one for each sheet that holds one, unless a sheet is chosen. */
-async function dataOf(file: string, given: ReadOptions, study: string): Promise<TemplateData[]> {
-  const path = /^https?:/i.test(file) ? file : relative(dirname(study), file).replaceAll("\\", "/");
+/** A file's path as the study writes it. */
+function pathIn(study: string, file: string): string {
+  return /^https?:/i.test(file) ? file : relative(dirname(study), file).replaceAll("\\", "/");
+}
+
+/** The keys that say how a table is split, as the study writes them. */
+function surveyKeys(
+  { roles, runs, conditionsFrom }: SurveyOptions,
+  survey: TableSurvey | undefined,
+  study: string,
+): Spec {
+  const { file, sheet } = conditionsFrom ?? survey?.listing ?? {};
+  const path = file && pathIn(study, file);
+  return {
+    roles,
+    runs: runs ?? survey?.layout,
+    conditions_from: sheet === undefined ? path : { file: path, sheet },
+  };
+}
+
+/** The tables of a file: one if it is a campaign or a sheet is chosen, and else one for each sheet. */
+async function dataOf(
+  file: string,
+  given: ReadOptions,
+  options: SurveyOptions,
+  study: string,
+): Promise<TemplateData[]> {
   const bytes = fileSetOf(file) ? undefined : await readSource(file);
+  const isAsked = Object.keys(options).length > 0;
+  const dataWith = async (reading: ReadOptions): Promise<TemplateData> => {
+    const table = await readTableFrom(bytes ?? file, reading, { file, spell: flagOf });
+    const survey = looksLikeSpectra(table.columns)
+      ? undefined
+      : isAsked
+      ? surveyTable(table, options)
+      : trySurvey(table);
+    return {
+      path: pathIn(study, file),
+      table,
+      reading,
+      survey,
+      keys: surveyKeys(options, survey, study),
+    };
+  };
   const sheets = bytes && given.sheet === undefined ? await listSheets(bytes, file) : [];
-  const readings = sheets.length > 1 ? sheets.map((sheet) => ({ sheet, ...given })) : [given];
-  const read = await Promise.allSettled(readings.map(async (reading) => {
-    const { columns, rows } = await readTableFrom(bytes ?? file, reading, { file, spell: flagOf });
-    return { path, columns, rows, reading };
-  }));
+  if (sheets.length < 2) return [await dataWith(given)];
+  // A sheet that cannot be read is reported below, and the others are kept.
+  const whole = isAsked ? await dataWith(given) : await dataWith(given).catch(() => undefined);
+  if (whole && (whole.survey?.layout === "sheets" || options.conditionsFrom)) return [whole];
+  const read = await Promise.allSettled(sheets.map((sheet) => dataWith({ sheet, ...given })));
   const tables = read.flatMap((one) => one.status === "fulfilled" ? [one.value] : []);
   for (const one of read) {
     if (one.status === "fulfilled") continue;
@@ -61,8 +107,10 @@ async function run(files: string[], flags: Flags): Promise<void> {
   }
   await checkOutputPath(out, []);
   const reading = flagsFor(readOptionsSchema, flags) as ReadOptions;
-  const [data, ...more] = (await Promise.all(sources.map((file) => dataOf(file, reading, out))))
-    .flat();
+  const survey = await surveyOptions(flags);
+  const [data, ...more] =
+    (await Promise.all(sources.map((file) => dataOf(file, reading, survey, out))))
+      .flat();
   const options = { model: flags.model, data, more }, measured = measuredTemplate(options);
   await writeOutput(out, measured ?? studyTemplate(options), sources);
   console.log(
@@ -83,5 +131,5 @@ export function addInit(program: Command): void {
       "an extraction model, reactions, spectra or formula (default: sovova, or spectra if the data are)",
     )
     .option("--out <file>", "where to write it (default: study.toml)");
-  addFlags(command, readOptionsSchema.shape).action(run);
+  addSurveyFlags(addFlags(command, readOptionsSchema.shape)).action(run);
 }

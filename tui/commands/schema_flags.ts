@@ -15,7 +15,7 @@ const BOOLEANS: Record<string, boolean> = { true: true, yes: true, false: false,
 
 /** The flag's help, with its choices and its default. */
 function helpOf({ help, words, usual, types, repeated }: OfferedOption): string {
-  const choices = words.map((word) => word === usual ? `${word} (default)` : word);
+  const choices = repeated ? [] : words.map((word) => word === usual ? `${word} (default)` : word);
   if (choices.length > 0) return `${help}: ${listOf(choices, "or")}`;
   if (repeated) return `${help}; may be repeated`;
   if (types.includes("array")) return `${help}, with commas between`;
@@ -34,6 +34,7 @@ function readerOf(
   if (types.includes("enum") && types.includes("record")) {
     return (text) => text.includes("=") ? assignments(flagOf(key), [text]) : text;
   }
+  if (key === "runs") return (text) => text === "false" ? false : text;
   if (types.includes("boolean")) return (text) => BOOLEANS[text] ?? numeric(text);
   // A sheet or an experiment may be named "02" or "2024", and its name comes before a position.
   const isName = key === "sheet" || key === "experiment";

@@ -17,6 +17,7 @@ import {
   type ReadOptions,
   readOptionsSchema,
   readTableFrom,
+  runsOf,
   type Study,
   studyOf,
   withInputs,
@@ -31,6 +32,7 @@ import {
   parameterFlags,
 } from "./flags.ts";
 import { addFlags, flagsFor } from "./schema_flags.ts";
+import { addConditionsFlag, conditionsTable } from "./survey_flags.ts";
 
 /**
  * The last of a repeated flag wins, which is wrong where each was meant for a curve of its own.
@@ -38,7 +40,9 @@ import { addFlags, flagsFor } from "./schema_flags.ts";
  */
 function watchRepeats(command: Command): void {
   const keys = [...Object.keys(curveSchema.shape), ...Object.keys(readOptionsSchema.shape)];
-  const given = new Map(keys.filter((key) => key !== "missing").map((key) => [key, new Set()]));
+  const given = new Map(
+    keys.filter((key) => key !== "missing" && key !== "roles").map((key) => [key, new Set()]),
+  );
   for (const [key, values] of given) {
     command.on(`option:${flagOf(key).slice(2)}`, (value) => values.add(value));
   }
@@ -80,6 +84,7 @@ export function addStudyFlags(
     CONDITION_NAMES,
   );
   addFlags(command.optionsGroup("Data:"), { ...readOptionsSchema.shape, ...curveSchema.shape });
+  addConditionsFlag(command);
   watchRepeats(command);
   command.optionsGroup("Fitting:")
     .option("--parameter <setting>", PARAMETER_HELP, collect)
@@ -125,7 +130,8 @@ export async function studyFrom(
 ): Promise<{ study: Study; options: Omit<FitOptions, "onProgress"> }> {
   const { model: name, nh, nt } = flags;
   const model = { ...flagsFor(namedModelSchema, { nh, nt }), ...name !== undefined && { name } };
-  const conditions = flagsFor(curveSchema, flags);
+  const conditionsFrom = await conditionsTable(flags.conditionsFrom);
+  const conditions = flagsFor(curveSchema, { ...flags, conditionsFrom });
   const reading = flagsFor(readOptionsSchema, flags);
   const options = flagsFor(fitOptionsSchema, flags) as FitOptions;
   let study: Study;
@@ -156,8 +162,10 @@ export async function studyFrom(
       reading,
       conditions,
     );
-    study = withInputs({ model: namedModel(model), experiments }, files);
+    const named = namedModel(model);
+    study = withInputs({ model: named, experiments: runsOf(named, experiments) }, files);
   }
+  if (conditionsFrom?.file) withInputs(study, [conditionsFrom.file]);
   return {
     study,
     options: { ...options, parameters: parameterFlags(flags, study.options?.parameters) },

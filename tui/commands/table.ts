@@ -3,15 +3,22 @@ import {
   chooseColumns,
   counted,
   type CurveColumn,
+  curveVocabulary,
   InputError,
-  listOf,
+  isTextWarning,
+  looksLikeSpectra,
+  messageOf,
   printable,
   quotePath,
   readOptionsSchema,
   readTableFrom,
   type Report,
+  roleLines,
+  runsTable,
   type Section,
+  shortList,
   storedTable,
+  surveyTable,
   type Table,
   writeTable,
 } from "../../lib/front_end.ts";
@@ -20,29 +27,52 @@ import { flagOf } from "./flags.ts";
 import { terminalText } from "./output.ts";
 import { addFlags, flagsFor } from "./schema_flags.ts";
 import { isStudyFile } from "./study_input.ts";
+import { addSurveyFlags, type SurveyOptions, surveyOptions } from "./survey_flags.ts";
 
-/** A wider table than this is spectra, not the replicates of a curve. */
-const MAX_REPLICATES = 12;
+/** What a fit would make of the table: each column's role, its runs, and an extraction curve's units. */
+function surveySections(table: Table, options: SurveyOptions): Section[] {
+  if (table.columns.length < 2 || looksLikeSpectra(table.columns)) return [];
+  const curve = curveLines(table, options);
+  try {
+    const { columns, runs } = surveyTable(
+      table,
+      options,
+      curve.length > 0 ? curveVocabulary() : undefined,
+    );
+    return [
+      { kind: "text", title: "Roles", lines: roleLines(columns) },
+      ...runs.length > 0 ? [runsTable(runs)] : [],
+      ...curve.length > 0
+        ? [{ kind: "text" as const, title: "If fitted as an extraction curve", lines: curve }]
+        : [],
+    ];
+  } catch (error) {
+    if (
+      !(error instanceof InputError) || Object.values(options).some((value) => value !== undefined)
+    ) throw error;
+    return [{ kind: "text", title: "Roles", lines: [messageOf(error)] }];
+  }
+}
 
 /** Which columns a fit of an extraction curve would take, if it could use the table. */
-function curveSections(table: Table): Section[] {
-  if (table.columns.length > MAX_REPLICATES + 1) return [];
+function curveLines(table: Table, { roles }: SurveyOptions): string[] {
   try {
-    const { time, replicates } = chooseColumns(table, {}, (cause) => {
-      throw new InputError(cause);
-    });
-    const shown = ({ name, index, unitText }: CurveColumn): string =>
-      `${name || `column ${index + 1}`} in ${unitText}`;
-    const lines = [`Time: ${shown(time)}`, `Replicates: ${listOf(replicates.map(shown))}`];
-    return [{ kind: "text", title: "If fitted as an extraction curve", lines }];
+    const { time, replicates } = chooseColumns(table, { roles });
+    const shown = ({ name, column, unitText }: CurveColumn): string =>
+      `${name || `column ${column.index + 1}`} in ${unitText}`;
+    return [`Time: ${shown(time)}`, `Replicates: ${shortList(replicates.map(shown))}`];
   } catch (error) {
     if (error instanceof InputError) return [];
     throw error;
   }
 }
 
-function tableReport(table: Table): Report {
+function tableReport(table: Table, options: SurveyOptions): Report {
   const { columns, rows } = storedTable(table);
+  const shown: (number | string | null)[][] = rows;
+  for (const { row, column, side, limit = "limit" } of table.censored ?? []) {
+    shown[row][column] = `${side === "below" ? "<" : ">"}${limit}`;
+  }
   const gaps = rows.reduce((sum, row) => sum + row.filter((cell) => cell === null).length, 0);
   const sizes = [counted(rows.length, "row"), counted(columns.length, "column")];
   return {
@@ -52,12 +82,13 @@ function tableReport(table: Table): Report {
         kind: "table",
         title: "",
         columns: columns.map((name, j) => name || `column ${j + 1}`),
-        rows,
+        rows: shown,
         digits: columns.map(() => 10),
         data: rows.length > 60 || columns.length > 8,
       },
-      ...curveSections(table),
-      { kind: "warnings", warnings: table.warnings ?? [] },
+      ...surveySections(table, options),
+      // The roles say what becomes of each column of text.
+      { kind: "warnings", warnings: table.warnings?.filter((one) => !isTextWarning(one)) ?? [] },
     ],
   };
 }
@@ -66,7 +97,7 @@ function tableReport(table: Table): Report {
 export function addTable(program: Command): void {
   const command = program.command("table").description("show how a data file is read")
     .argument("<file>", 'a data file, a URL or a folder of spectra ("-" is standard input)');
-  addFlags(command, readOptionsSchema.shape)
+  addSurveyFlags(addFlags(command, readOptionsSchema.shape))
     .option("--json", "print { columns, rows } as JSON, with null for an empty cell")
     .option("--out <file>", "also save the table as clean text; .csv has commas, others tabs")
     .option("--long", "save it as KIPET's lines of time, label and value")
@@ -82,9 +113,10 @@ export function addTable(program: Command): void {
       const table = await readTableFrom(file, flagsFor(readOptionsSchema, flags), {
         spell: flagOf,
       });
+      const options = await surveyOptions(flags);
       const text = json
-        ? JSON.stringify(storedTable(table))
-        : await terminalText(tableReport(table));
+        ? JSON.stringify(storedTable({ ...table, labels: undefined }))
+        : await terminalText(tableReport(table, options));
       console.log("%s", text);
       for (const { message } of json ? table.warnings ?? [] : []) {
         console.error("%s", `Warning: ${message}`);

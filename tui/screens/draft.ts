@@ -39,6 +39,8 @@ export interface Dataset {
   specs: Partial<Record<DataKind, Spec>>;
   /** Absent if it came with a study. */
   source?: DataFile;
+  /** Whether it is one of the runs that a data file was split into. */
+  isRun?: boolean;
 }
 
 /** What the user wants of one parameter. If it is fixed, `start` is its value. */
@@ -144,7 +146,9 @@ export function tableKey(kind: DataKind): string {
 function readerWarnings(experiment: Experiment): Warning[] | undefined {
   if (experiment instanceof SpectraExperiment) return experiment.parts.spectra.warnings;
   if (experiment instanceof Measurements) return experiment.table.warnings;
-  const again = extractionCurve(experiment.toSpec() as never).warnings.map(({ code }) => code);
+  const again = extractionCurve({ ...experiment.toSpec(), runs: false } as never).warnings.map((
+    { code },
+  ) => code);
   return (experiment as ExtractionCurve).warnings.filter(({ code }) => !again.includes(code));
 }
 

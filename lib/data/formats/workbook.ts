@@ -32,16 +32,28 @@ function shownPercentage(value: number, shown: string): Cell {
   return percentage(miss <= 0.51 / 10 ** decimals.length ? 100 * value : value);
 }
 
+/** A number whose format writes a unit after it, as `0.00" h"` does. A comma there scales it. */
+function withFormatUnit(value: number, format: string): Cell {
+  const [, literal = ""] =
+    /(?:[0#?]|General)((?:"[^"]*"|\\.| )+)(?:_.)*$/.exec(format.split(";")[0]) ?? [];
+  const unit = literal.replace(/["\\]/g, "").trim();
+  const shown = unit === "" ? EMPTY : readCell(`1 ${unit}`);
+  if (typeof shown === "number" || !shown.unit) return value;
+  return { kind: "digits", text: `${value} ${unit}`, value, unit: shown.unit };
+}
+
 /** A number as its format shows it: times and dates are stored in days, percentages as fractions. */
 function formatted(value: number, format: string): Cell {
   const codes = format.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]/gi, "");
   if (codes.includes("%")) return percentage(value * 100);
-  if (!SSF.is_date(format)) return value;
+  if (!SSF.is_date(format)) return withFormatUnit(value, format);
   // A day's fraction is not exact in binary; no clock in a lab resolves less than 0.1 ms.
   const minutes = Math.round(value * 864e6) / 6e5;
   const isDate = /[dy]/i.test(codes) || !/[hs]|\[m/i.test(codes) || value > 10_000;
   const text = SSF.format(isDate ? "yyyy-mm-dd hh:mm:ss" : "[h]:mm:ss", Math.abs(value));
-  return { kind: isDate ? "date" : "clock", text: text.replace(" 00:00:00", ""), value: minutes };
+  if (isDate) return { kind: "date", text: text.replace(" 00:00:00", ""), value: minutes };
+  const shows = !/h/i.test(codes) ? "m:ss" : /s/i.test(codes) ? "h:mm:ss" : "h:mm";
+  return { kind: "clock", text, value: minutes, shows };
 }
 
 function cellOf(cell: CellObject | undefined): Cell {

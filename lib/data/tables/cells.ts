@@ -1,5 +1,6 @@
 /** What a single cell holds, as far as it can tell without its neighbours. */
 import { findUnit } from "../../expr/units.ts";
+import { withNumberedMonth } from "./month_names.ts";
 
 /** A cell that is not a plain number, or whose value depends on the rest of its column. */
 export interface CellToken {
@@ -14,6 +15,8 @@ export interface CellToken {
   uncertain?: boolean;
   /** Known for a workbook's cell; for a clock or a date, in minutes. */
   value?: number;
+  /** For a workbook's clock: the parts that its format shows. */
+  shows?: "h:mm" | "h:mm:ss" | "m:ss";
   /** For `"missing"`: the side of a limit that the value is known to lie on. */
   side?: "below" | "above";
   /** That limit, if the cell states it. */
@@ -90,6 +93,8 @@ export function readCell(raw: string): Cell {
   if (text.length > 64) return { kind: "text", text };
   if (/^-?(?:0|[1-9]\d*)$/.test(text)) return Number(text) + 0;
   const ascii = asAscii(text);
+  const dated = withNumberedMonth(ascii);
+  if (dated && DATE.test(dated)) return { kind: "date", text: dated };
   const number = NUMBER.exec(ascii);
   if (!number) return readCensored(text) ?? { kind: MISSING.test(text) ? "missing" : "text", text };
   const rest = ascii.slice(number[0].length).trim();

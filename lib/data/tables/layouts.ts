@@ -1,14 +1,19 @@
-/** The long and the transposed layout: recognising them, and making them wide. */
-import type { Warning } from "../../base/report.ts";
+/** Tables with time along a row, and spectra whose header is not plain: recognising and turning them. */
 import { quote } from "../../base/text.ts";
-import { findUnit } from "../../expr/units.ts";
 import { checkLimit } from "../limits.ts";
-import { lineName, refusal, type TableSource } from "../place.ts";
-import type { Table } from "../table.ts";
-import { type Cell, countValues, EMPTY, isKind, isValue, type Row, textOf } from "./cells.ts";
+import { refusal, type TableSource } from "../place.ts";
+import {
+  type Cell,
+  countValues,
+  EMPTY,
+  isKind,
+  isValue,
+  readCell,
+  type Row,
+  textOf,
+} from "./cells.ts";
 import { type CellBlock, densestRun } from "./find_block.ts";
-import { isTimeHeader, splitHeader } from "./header.ts";
-import type { Numbers, ParsedColumn } from "./read_block.ts";
+import { isTimeHeader, isTimeUnit } from "./header.ts";
 
 /** A corner cell that names the wavelengths of spectra. */
 export const WAVELENGTHS = /wave|λ|^nm$|cm-1/i;
@@ -66,95 +71,54 @@ export function transpose(all: readonly Row[], file: string): Row[] {
   });
 }
 
-const LABEL_NAME = /wave|lambda|λ|^nm$|^wl$|shift|channel|label|species|compo|^(?:run|rep\w*)$/i;
+/** A header's cell that is a time with words around it: `t=5 min`, `Abs_10s`. */
+const LABELLED_TIME = /^(?:t(?:ime)?\s*[=:_]?\s*|.*[\s_=@(])(\d+(?:[.,]\d+)?)[\s_]?(\p{L}*)\)?$/iu;
 
-/** The time, label and value columns, if the table is long or is declared to be. */
-function longColumns(
-  { columns, rows }: Numbers,
-  block: CellBlock,
-  forced: boolean,
-): ParsedColumn[] | false {
-  const used = columns.filter(({ kind }) => kind !== "aside");
-  if (used.length !== 3 || used[2].kind !== "numbers") return false;
-  const swap = used[0].kind === "text" ||
-    (isTimeHeader(used[1].name) && LABEL_NAME.test(used[0].name));
-  const [time, label, value] = swap ? [used[1], used[0], used[2]] : used;
-  if (time.kind !== "numbers") return false;
-  if (forced) return [time, label, value];
-  const isText = label.kind === "text";
-  if (isText && label.plain + label.tokens.length < rows.length) return false;
-  if (!isText && label.name !== "" && !LABEL_NAME.test(label.name)) return false;
-  const labelAt = (i: number): string | number =>
-    isText ? textOf(block.data[i].cells[label.index]) : rows[i][label.index];
-  const seen = new Map<number, Set<string | number>>();
-  const labels = new Set<string | number>();
-  for (const [i, row] of rows.entries()) {
-    labels.add(labelAt(i));
-    seen.set(row[time.index], (seen.get(row[time.index]) ?? new Set()).add(labelAt(i)));
+/**
+ * Turns the labels in a row that heads spectra into times, where each is one.
+ *
+ * @param forced Whether the table is declared to have time along that row.
+ * @throws {InputError} If it is, and the labels are no times.
+ */
+export function withLabelledTimes(rows: Row[], source: TableSource, forced: boolean): Row[] {
+  const at = rows.indexOf(densestRun(rows)[0]) - 1;
+  const header = rows[at];
+  if (!header || !Array.isArray(header.cells) || countValues(header) > 0) return rows;
+  const corner = header.cells.findIndex((cell) => !isKind(cell, "empty"));
+  const labels = header.cells.slice(corner + 1);
+  if (!WAVELENGTHS.test(textOf(header.cells[corner])) || labels.length < 2) return rows;
+  const times = labels.map((cell) => {
+    const [, digits, unit] = LABELLED_TIME.exec(textOf(cell)) ?? [];
+    const isTime = digits && (unit ? isTimeUnit(unit) : /^t(?:ime)?\s*[=:]/i.test(textOf(cell)));
+    return isTime ? readCell(`${digits} ${unit}`) : isKind(cell, "empty") ? cell : undefined;
+  });
+  const odd = times.indexOf(undefined);
+  if (odd < 0) {
+    return rows.with(at, {
+      ...header,
+      cells: [...header.cells.slice(0, corner + 1), ...times as Cell[]],
+    });
   }
-  const pairs = [...seen.values()].reduce((sum, set) => sum + set.size, 0);
-  const repeats = labels.size > 1 && labels.size < rows.length && seen.size < pairs;
-  // Replicates that repeat a time and, by chance, a value fill little of the grid.
-  const isLong = isText
-    ? repeats && pairs >= rows.length / 2
-    : repeats && pairs >= 0.9 * rows.length && pairs >= 1.5 * Math.max(seen.size, labels.size) &&
-      pairs >= 0.5 * seen.size * labels.size && !labels.has(NaN);
-  return isLong && [time, label, value];
+  if (!forced) return rows;
+  const cause = `the headers cannot be read as times: found ${
+    quote(textOf(labels[odd]))
+  }; head each spectrum by its time`;
+  throw refusal(source, cause, { line: header.line, index: corner + 1 + odd });
 }
 
-/** The wide form of a table of `time label value` lines, or nothing if it is not one. */
-export function widen(
-  numbers: Numbers,
-  block: CellBlock,
-  source: TableSource,
-  forced: boolean,
-): (Table & { warnings: Warning[] }) | undefined {
-  const found = longColumns(numbers, block, forced);
-  if (!found && !forced) return undefined;
-  if (!found) {
-    const count = numbers.columns.length;
-    throw refusal(
-      source,
-      `expected a time, a label and a value on each line, found ${count} columns`,
-    );
-  }
-  const [time, label, value] = found;
-  const entries = numbers.rows.map((row, i) => {
-    const { cells, line } = block.data[i];
-    const name = label.kind === "text" ? textOf(cells[label.index]) : row[label.index];
-    if (Number.isNaN(row[time.index]) || name === "" || Number.isNaN(name)) {
-      throw refusal(source, "expected a time and a label before the value", { line });
-    }
-    return { at: row[time.index], name, value: row[value.index], line };
-  });
-  const times = [...new Set(entries.map(({ at }) => at))].sort((a, b) => a - b);
-  const labels = [...new Set(entries.map(({ name }) => name))];
-  if (label.kind !== "text") labels.sort((a, b) => Number(a) - Number(b));
-  checkLimit("cells", times.length * labels.length, source.file);
-  const rowOf = new Map(times.map((at, i) => [at, i]));
-  const columnOf = new Map(labels.map((name, j) => [name, j + 1]));
-  const rows = times.map((at) => [at, ...labels.map(() => NaN)]);
-  const lines = times.map(() => 0);
-  const clashes: typeof entries = [];
-  for (const entry of entries) {
-    const [i, j] = [rowOf.get(entry.at)!, columnOf.get(entry.name)!];
-    lines[i] ||= entry.line;
-    if (Number.isNaN(entry.value)) continue;
-    if (!Number.isNaN(rows[i][j]) && rows[i][j] !== entry.value) clashes.push(entry);
-    rows[i][j] = entry.value;
-  }
-  const warnings = clashes.slice(0, 1).map(({ at, name, line }) => ({
-    code: "duplicate",
-    message: `${quote(String(name))} has a second value at time ${at}, on ` +
-      `${lineName(source, line)} (${clashes.length} such in all). The last one is used; give ` +
-      "replicates labels of their own.",
-  }));
-  const { unit } = splitHeader(value.name);
-  const suffix = unit && findUnit(unit) ? ` (${unit})` : "";
-  const columns = [time.name || "time", ...labels.map((name) => `${name}${suffix}`)];
-  const censored = numbers.censored.filter(({ column }) => column === value.index).map((cell) => {
-    const { at, name } = entries[cell.row];
-    return { ...cell, row: rowOf.get(at)!, column: columnOf.get(name)! };
-  });
-  return { columns, rows, censored, lines, warnings };
+/** Whether the first of some rows of numbers holds wavelengths, far above the readings below it. */
+export function startsWithWavelengths({ data, key }: CellBlock): boolean {
+  const numbersOf = ({ cells }: Row): number[] =>
+    Array.from(cells.slice(key + 1), (cell) => parseFloat(textOf(cell).replace(",", ".")));
+  const first = numbersOf(data[0]);
+  if (first.length < 5 || data.length < 3 || !first.every((value) => value >= 100)) return false;
+  const rising = first[1] > first[0];
+  if (
+    !first.every((value, j) =>
+      j === 0 || (value !== first[j - 1] && value > first[j - 1] === rising)
+    )
+  ) return false;
+  return data.slice(1, 20).every((row) =>
+    numbersOf(row).every((value, j) => !(Math.abs(value) > first[j] / 20))
+  );
 }

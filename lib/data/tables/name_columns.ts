@@ -14,7 +14,10 @@ function unitIn(text: string): string {
 /** Whether a row gives units, as opposed to names that happen to spell some: `t`, `m`, `C`. */
 function isUnitRow(texts: string[], isUnderNames: boolean): boolean {
   const filled = texts.filter((text) => text !== "" && text !== "-");
-  if (filled.length === 0) return false;
+  // "m (g)" is a name with its unit, and not metres times grams.
+  if (filled.length === 0 || filled.some((text) => /^\p{L}[^/*·]*[([].*[)\]]$/u.test(text))) {
+    return false;
+  }
   const first = unitIn(texts[0]);
   const isTime = isTimeUnit(first) || CLOCK_UNIT.test(first);
   const isKnown = (text: string): boolean => text !== "t" && findUnit(unitIn(text)) !== undefined;
@@ -86,6 +89,11 @@ export function nameColumns(
     const units = names.map(unitIn);
     if (isUnder) header = next;
     names = isUnder ? textsOf(header) : units.map((_, j) => j === key ? "time" : "");
+    // A unit that is merged across the replicates is written under the first alone.
+    const stem = (j: number): string => (names[j] ?? "").replace(/[\d\s_.#-]+|\b[a-z]$/gi, "");
+    for (const j of columns.slice(2)) {
+      if (units[j] === "" && isUnder && stem(j) === stem(j - 1)) units[j] = units[j - 1];
+    }
     for (const [j, unit] of units.entries()) {
       if (unit === "" || unit === "-" || splitHeader(names[j] ?? "").unit === unit) continue;
       names[j] = `${names[j] ?? ""} (${unit})`.trim();

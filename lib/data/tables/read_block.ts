@@ -6,25 +6,13 @@ import { checkLimit } from "../limits.ts";
 import { columnLetters, lineName, refusal, type TableSource } from "../place.ts";
 import type { ReadOptions } from "../read_options.ts";
 import type { CensoredCell } from "../table.ts";
-import { type CellToken, EMPTY, resemblesNumber, textOf } from "./cells.ts";
+import { EMPTY, resemblesNumber, textOf } from "./cells.ts";
 import { type CellBlock, isSettingsColumn } from "./find_block.ts";
 import { isTimeHeader, splitHeader } from "./header.ts";
+import { joinDates } from "./join_dates.ts";
 import type { Mark } from "./marks.ts";
+import type { ParsedColumn } from "./parsed_column.ts";
 import { certainMarks, readColumn } from "./read_column.ts";
-
-/** A column of the file that holds something. */
-export interface ParsedColumn {
-  /** Its place in the file, from 0. */
-  index: number;
-  name: string;
-  /** Whether it holds numbers, words, or something else that is no part of the table. */
-  kind: "numbers" | "text" | "aside";
-  /** How many of its cells are plain numbers. */
-  plain: number;
-  /** Its other cells that hold something, and the row of each. */
-  tokens: CellToken[];
-  places: number[];
-}
 
 /** A block's numbers. `rows` has a value for every column of the file, used or not. */
 export interface Numbers {
@@ -51,7 +39,12 @@ function kindOf({ name, plain, tokens }: ParsedColumn): ParsedColumn["kind"] {
 }
 
 /** Marks the columns that stand beside the table: settings, dates, scraps of arithmetic. */
-function setAside(columns: ParsedColumn[], block: CellBlock, isNamed: boolean): void {
+function setAside(
+  columns: ParsedColumn[],
+  block: CellBlock,
+  isNamed: boolean,
+  isDated: boolean,
+): void {
   const top = block.above.slice(0, 3);
   const isWhen = ({ tokens }: ParsedColumn): boolean =>
     tokens.length > 0 && tokens.filter(({ kind }) => kind === "date").length > tokens.length / 2;
@@ -66,7 +59,7 @@ function setAside(columns: ParsedColumn[], block: CellBlock, isNamed: boolean): 
     const isLabelled = before?.kind === "text" && before.tokens.length === plain + tokens.length;
     const isScrap = index !== block.key && isSparse && isApart &&
       (name === "" && (isNamed || isLabelled) || /^[\d.,]+$/.test(name) && isLabelled);
-    const isStamp = isWhen(column) &&
+    const isStamp = isWhen(column) && !isDated &&
       (hasElapsed || column !== numeric[0] || numeric.some(isClock) ||
         new Set(tokens.map(({ text }) => text)).size === 1 ||
         (numeric.length > 2 && !isNamed && tokens.every(({ text }) => !text.includes(":"))));
@@ -102,16 +95,33 @@ function describeColumn({ name, index }: ParsedColumn, source: TableSource): str
   return `column ${source.sheet === undefined ? index + 1 : columnLetters(index)}`;
 }
 
-/** The warning that names the columns which are not numbers of the table, if there are any. */
+function leftOutAs(why: string, names: readonly string[]): Warning[] {
+  const shown = names.length > 8 ? [...names.slice(0, 7), `${names.length - 7} more`] : names;
+  return names.length === 0
+    ? []
+    : [{ code: "columns-left-out", message: `Left out as ${why}: ${listOf(shown)}.` }];
+}
+
+/** The warning that names some columns of text, if there are any. */
+export function textWarning(names: readonly string[]): Warning[] {
+  return leftOutAs("text", names);
+}
+
+/** Whether a warning is a {@link textWarning}. */
+export function isTextWarning({ message }: Warning): boolean {
+  return message.startsWith("Left out as text:");
+}
+
+/** The warnings that name the columns which are not numbers of the table. */
 export function leftOutWarnings(columns: readonly ParsedColumn[], source: TableSource): Warning[] {
-  return (["text", "aside"] as const).flatMap((kind) => {
-    const names = columns.filter((column) => column.kind === kind)
-      .map((column) => describeColumn(column, source));
-    const shown = names.length > 8 ? [...names.slice(0, 7), `${names.length - 7} more`] : names;
-    const why = kind === "text" ? "text" : "no part of the measurements";
-    const message = `Left out as ${why}: ${listOf(shown)}.`;
-    return names.length === 0 ? [] : [{ code: "columns-left-out", message }];
-  });
+  const namesOf = (kind: ParsedColumn["kind"]): string[] =>
+    columns.filter((column) => column.kind === kind).map((column) =>
+      describeColumn(column, source)
+    );
+  return [
+    ...textWarning(namesOf("text")),
+    ...leftOutAs("no part of the measurements", namesOf("aside")),
+  ];
 }
 
 /**
@@ -171,7 +181,9 @@ export function readBlock(
     plain + tokens.length > 0 || (declared[index] && name !== "" && !REMARKS.test(name))
   );
   for (const column of columns) column.kind = kindOf(column);
-  setAside(columns, block, names !== undefined);
+  const dates = joinDates(columns, options);
+  if (dates) columns.splice(columns.indexOf(dates), 1);
+  setAside(columns, block, names !== undefined, dates !== undefined);
 
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => {

@@ -40,6 +40,14 @@ function settle(token: CellToken, mark: Mark, tokens: CellToken[], context: Colu
       );
       return other;
     }
+    if (marks.size === 0 && mark === "." && separator === ";" && !hasHundreds) {
+      context.warn(
+        "decimal-point",
+        `${quote(token.text)} is read as ${
+          readings[0]
+        }. Between semicolons the point may group thousands; if it does, set ${decimal} to ",".`,
+      );
+    }
     if (marks.size === 0 && mark === "." && (separator === "," || !hasHundreds)) return mark;
     if (marks.size === 0 && mark === "," && separator === ";" && !hasHundreds) {
       context.warn(

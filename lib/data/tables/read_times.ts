@@ -3,10 +3,11 @@ import { quote } from "../../base/text.ts";
 import { type CellToken, CLOCK, DATE } from "./cells.ts";
 import type { ColumnContext } from "./column_context.ts";
 
-const DAY = 1440;
+/** The minutes of a day. */
+export const DAY = 1440;
 
 /** The minutes of a clock's text. With two parts, `short` says which they are. */
-function clockMinutes(text: string, short: "h:mm" | "m:ss"): number {
+export function clockMinutes(text: string, short: "h:mm" | "m:ss"): number {
   const [, first, second, third, fraction = "", half] = CLOCK.exec(text) ?? [];
   const parts = [first, second, third].filter((part) => part !== undefined).map(Number);
   parts[parts.length - 1] += Number(`0${fraction.replace(",", ".")}`);
@@ -18,6 +19,38 @@ function clockMinutes(text: string, short: "h:mm" | "m:ss"): number {
 function sinceFirst(minutes: number[], first: CellToken, context: ColumnContext): number[] {
   context.warn("time-origin", `Time counts in minutes from ${quote(first.text)}.`);
   return minutes.map((value) => Math.round((value - minutes[0]) * 6e5) / 6e5);
+}
+
+/**
+ * Whether a workbook's times are minutes and seconds that it stored as hours and minutes, as it does
+ * with a typed 15:00.
+ */
+function storedAsHours(tokens: CellToken[], context: ColumnContext): boolean {
+  const timed = tokens.filter(({ value }) => value);
+  if (
+    timed.length === 0 ||
+    timed.some(({ shows, value }) => shows === "m:ss" || !Number.isInteger(value))
+  ) return false;
+  const [first] = timed, clock = context.spell("clock");
+  if (
+    timed.some(({ shows }) => shows === "h:mm") ||
+    context.options.clock === "m:ss" && first.value! >= 60
+  ) {
+    context.warn(
+      "clock",
+      `The times are read as minutes and seconds, although the workbook stores ${
+        quote(first.text)
+      } as hours. If they are hours, set ${clock} to "h:mm".`,
+    );
+    return true;
+  }
+  if (first.value! < 60) return false;
+  throw context.refuse(
+    first,
+    `the header says minutes and seconds, but the cell's format says hours in ${
+      quote(first.text)
+    }; set ${clock} to "m:ss" or "h:mm"`,
+  );
 }
 
 /** Reads clock times as minutes. Times of day count from the first. */
@@ -42,7 +75,10 @@ export function readClocks(tokens: CellToken[], context: ColumnContext): number[
         `${spell("clock")} to "h:mm", "m:ss" or "time-of-day"`,
     );
   }
-  const minutes = tokens.map(({ text, value }) => value ?? clockMinutes(text, short ?? "h:mm"));
+  const scale = (given ?? stated) === "m:ss" && storedAsHours(tokens, context) ? 60 : 1;
+  const minutes = tokens.map(({ text, value }) =>
+    value === undefined ? clockMinutes(text, short ?? "h:mm") : value / scale
+  );
   const hasHalves = tokens.some(({ text }) => /m\.?$/i.test(text));
   if (options.clock === "time-of-day" || hasHalves) {
     for (let i = 1; i < minutes.length; i++) {

@@ -1,12 +1,16 @@
+import { InputError, markedMessage, setMessage } from "../../base/errors.ts";
 import { offered } from "../../base/offer.ts";
 import type { Warning } from "../../base/report.ts";
+import { quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
-import { limitSchema } from "../../data/runs/censored.ts";
+import { tableOptionsShape } from "../../data/runs/options.ts";
 import { storedTable, type TableInput, tableSchema } from "../../data/table.ts";
 import { z } from "../../deps/zod.ts";
 import type { Quantity } from "../../expr/quantity.ts";
 import type { Experiment, Series } from "../../fit/model.ts";
 import type { Condition } from "../../fit/result/result.ts";
+import type { Spec } from "../../fit/spec.ts";
+import { asSiblings, withSplitter } from "../runs/campaign.ts";
 import { completeBed, echoConditions } from "./bed.ts";
 import type { ColumnOptions } from "./columns.ts";
 import {
@@ -21,6 +25,7 @@ import {
 } from "./conditions.ts";
 import { FITTABLE } from "./definition.ts";
 import { capacityWarnings, type CurveMeasurements, readCurve } from "./measurements.ts";
+import { curveRuns, type CurveSource, dependsOn } from "./runs.ts";
 
 /** The data of an extraction curve, and as many of its conditions as are known. */
 export interface ExtractionCurveOptions extends Partial<ExtractionConditions>, ColumnOptions {
@@ -67,7 +72,7 @@ export const curveSchema = z.strictObject({
   perFlask: offered(z.boolean().optional(), {
     help: "each value is one flask's mass, not a running total",
   }),
-  limit: limitSchema,
+  ...tableOptionsShape,
   ...Object.fromEntries(
     CONDITION_NAMES.map((name) => [name, conditionSchema(name).optional()]),
   ) as Record<ConditionName, z.ZodOptional<z.ZodType<number, Quantity>>>,
@@ -75,7 +80,7 @@ export const curveSchema = z.strictObject({
 
 /** The curve as a formula sees it: always in minutes, grams and the conditions' lab units. */
 function tableView(
-  { series, time, mass }: ExtractionRun,
+  { series, time, mass, columns }: ExtractionRun,
   { name, conditions }: ExtractionCurve,
 ): unknown {
   const t = series.flatMap(({ x }) => x.map((value) => value * time.seconds / 60));
@@ -96,7 +101,14 @@ function tableView(
     constants: Object.fromEntries(
       Object.entries(conditions).map(([key, { value }]) => [key, value]),
     ),
-    info: { name, x: { label: "time", unit: "min" }, quantity: "Extract", conditions },
+    info: { name, x: { label: "time", unit: "min" }, quantity: "Extract", conditions, columns },
+    warnings: mass.isYield
+      ? [{
+        code: "units-assumed",
+        message:
+          `The yields in ${mass.unit} were turned into grams, since a formula for an extraction curve is in grams and minutes. To fit the yields themselves, give no conditions.`,
+      }]
+      : [],
     residualUnit: "kg",
     cumulative: true,
   };
@@ -127,26 +139,40 @@ export function runOf(experiment: Experiment): ExtractionRun | undefined {
   return RUNS.get(experiment);
 }
 
-/**
- * Makes an extraction curve. Numbers are in lab units (min, g, cm, °C, bar); a string carries its
- * own, as in `"0.6 kg/h"`.
- *
- * @throws {InputError} If a value is impossible, or the table is not a curve.
- */
-export function extractionCurve(options: ExtractionCurveOptions): ExtractionCurve {
-  const { data, ...given } = validate(curveSchema, options, "use the curve");
+/** A curve's options as JSON can hold them. */
+function specOf(
+  options: ExtractionCurveOptions,
+  { data, conditionsFrom }: Pick<CurveSource, "data" | "conditionsFrom">,
+  name?: string,
+): Spec {
+  const typed = Object.entries({
+    name,
+    ...options,
+    data: undefined,
+    conditionsFrom: conditionsFrom && storedTable(conditionsFrom),
+    ...name && { name },
+  });
+  return {
+    ...Object.fromEntries(typed.filter(([, value]) => value !== undefined)),
+    data: storedTable(data),
+  };
+}
+
+/** The whole table as one curve. */
+function singleCurve(
+  options: ExtractionCurveOptions,
+  { data, ...given }: z.output<typeof curveSchema>,
+): ExtractionCurve {
   const { bed, warnings } = completeBed(given, volumeFlow(options.flowRate) !== undefined);
   const measurements = readCurve(data, given, bed);
   const run = { ...measurements, bed, warnings: [...measurements.warnings, ...warnings] };
   const name = given.name ?? data.sheet ?? data.file?.replace(/^.*[\\/]/, "").replace(/\.\w+$/, "");
-  const typed = Object.entries({ name, ...options, data: undefined, ...name && { name } })
-    .filter(([, value]) => value !== undefined);
   const curve: ExtractionCurve = {
     name,
     file: data.file,
     conditions: echoConditions(bed),
     warnings: [...run.warnings, ...capacityWarnings(run, bed)],
-    toSpec: () => ({ ...Object.fromEntries(typed), data: storedTable(data) }),
+    toSpec: () => specOf(options, { ...given, data }, name),
   };
   RUNS.set(curve, run);
   const under = (values: Record<string, Quantity>): ExtractionCurve => {
@@ -159,4 +185,51 @@ export function extractionCurve(options: ExtractionCurveOptions): ExtractionCurv
     changeable: { get: () => changeableIn(bed) },
     under: { value: under },
   });
+}
+
+/** One run's curve. An error says which run it is about. */
+function runCurve(source: CurveSource): ExtractionCurve {
+  try {
+    return singleCurve(source, validate(curveSchema, source, "use the curve"));
+  } catch (error) {
+    if (error instanceof InputError && source.name) {
+      setMessage(error, `${markedMessage(error)} (in the run ${quote(source.name)})`);
+    }
+    throw error;
+  }
+}
+
+/**
+ * Makes an extraction curve. Numbers are in lab units (min, g, cm, °C, bar); a string carries its
+ * own, as in `"0.6 kg/h"`. If the table holds several runs, a fit makes a curve of each.
+ *
+ * @throws {InputError} If a value is impossible, or the table is not a curve.
+ */
+export function extractionCurve(options: ExtractionCurveOptions): ExtractionCurve {
+  const checked = validate(curveSchema, options, "use the curve");
+  const { data, conditionsFrom } = checked;
+  const found = curveRuns({ ...options, data, conditionsFrom });
+  if (!found) return singleCurve(options, checked);
+  const { campaign } = found;
+  const curves = asSiblings(
+    found.curves.map(runCurve),
+    campaign,
+    (model, name) => dependsOn(model, campaign, name),
+  );
+  if (curves.length === 1) return curves[0];
+  let whole: ExtractionCurve;
+  try {
+    whole = singleCurve(options, checked);
+  } catch (error) {
+    // The runs may need conditions, such as the solid's mass for yields, that only they have.
+    if (!(error instanceof InputError)) throw error;
+    whole = {
+      name: options.name,
+      file: data.file,
+      conditions: {},
+      warnings: campaign.warnings,
+      toSpec: () => specOf(options, checked),
+    };
+  }
+  return withSplitter(whole, () => curves);
 }

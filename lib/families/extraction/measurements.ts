@@ -5,13 +5,23 @@ import type { Warning } from "../../base/report.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { quotePath } from "../../data/place.ts";
 import { censoredValues, unlimitedWarnings } from "../../data/runs/censored.ts";
-import { spreadIn } from "../../data/runs/spread_names.ts";
+import { withRole } from "../../data/runs/column.ts";
+import { type ColumnReading, readingsOf } from "../../data/runs/describe.ts";
+import { cellTexts, groupedBy, restartsOf } from "../../data/runs/groups.ts";
+import { refusalFor, type RoledTable } from "../../data/runs/roles.ts";
+import { conditionsKey } from "../../data/runs/run.ts";
 import type { Table } from "../../data/table.ts";
 import type { Series } from "../../fit/model.ts";
 import { runsIn } from "../../fit/noise/runs.ts";
 import { extent } from "../../numeric/stats/statistics.ts";
 import { detailsAt } from "../formula/tabular.ts";
-import { chooseColumns, type ColumnOptions, type CurveColumn, isYield } from "./columns.ts";
+import {
+  chooseColumns,
+  type ColumnOptions,
+  type CurveColumn,
+  type CurveColumns,
+  isYield,
+} from "./columns.ts";
 import type { Bed } from "./conditions.ts";
 
 /** The replicates of a curve, in order of time and in the units of the data. */
@@ -20,17 +30,54 @@ export interface CurveMeasurements {
   /** The unit of all the replicates, and how many kilograms one of it is. */
   mass: { unit: string; kilograms: number; isYield: boolean };
   series: Series[];
+  columns: ColumnReading[];
 }
 
 /** A fall of less than this share of the total is the balance's noise. */
 const FALL = 1e-3;
+/** A value at time zero of more than this share of the total is not noise. */
+const START = 0.1;
 /** A rise may pass what the solvent can carry by this share of the total. */
 const EXCESS = 0.01;
 
 /** Replicates that lie this share of their size apart, over the whole curve, are other runs. */
 const APART = 0.2;
-/** A header that states a run's temperature, pressure or flow. */
-const SETTING = /(\d+(?:[.,]\d+)?)\s*(?:[°º]\s*C|K|bar|MPa|psi|(?:k?g|m?L)\/(?:min|h))(?!\p{L})/gu;
+/** One replicate: a column, and the rows that belong to one run of it. */
+interface Replicate {
+  name: string;
+  column: CurveColumn;
+  rows: number[];
+}
+
+/** The sets of rows that are runs of their own, by their labels or because the times start again. */
+function repeatsOf({ columns, axis }: RoledTable): { label: string; rows: number[] }[] {
+  const labels = withRole(columns, "replicate", "run");
+  const cells = labels.map(cellTexts);
+  const labelled = groupedBy(labels, axis.values.length);
+  if (labelled.length > 1) {
+    return labelled.map((rows) => ({
+      label: labels.map(({ name }, k) => `${name} ${cells[k][rows[0]]}`.trim()).join(", "),
+      rows,
+    }));
+  }
+  return restartsOf(axis)?.map((rows, k) => ({ label: `run ${k + 1}`, rows })) ??
+    [{ label: "", rows: labelled[0] }];
+}
+
+/** The replicates of a table, with names that tell them apart. */
+function replicatesOf({ roled, replicates }: CurveColumns): Replicate[] {
+  const repeats = repeatsOf(roled);
+  const names = replicates.map(({ name }, r) => name || `replicate ${r + 1}`);
+  return replicates.flatMap((column, r) => {
+    const isShared = names.indexOf(names[r]) !== names.lastIndexOf(names[r]);
+    const own = isShared ? `${names[r]} ${r + 1}` : names[r];
+    return repeats.map(({ label, rows }) => ({
+      name: label ? `${own}, ${label}` : own,
+      column,
+      rows,
+    }));
+  });
+}
 
 /** @throws {InputError} If the table is not an extraction curve. */
 export function readCurve(
@@ -38,73 +85,90 @@ export function readCurve(
   options: ColumnOptions,
   bed: Bed,
 ): CurveMeasurements & { warnings: Warning[] } {
-  const { file, rows, lines } = table;
-  const source = file === undefined ? "the data" : quotePath(file);
-  const refuse = (cause: string, key?: string): never => {
-    throw new InputError(`Cannot use ${source}: ${cause}`, { file, key });
-  };
-  const refuseCell = (i: number, { index }: CurveColumn, cause: string): never => {
+  const { file, lines } = table;
+  const refuse = refusalFor(table);
+  const refuseCell = (
+    i: number,
+    { column: { header, index } }: CurveColumn,
+    cause: string,
+  ): never => {
     const row = lines?.[i] ?? i + 1;
-    const column = table.columns[index] || index + 1;
+    const column = header || index + 1;
+    const source = file === undefined ? "the data" : quotePath(file);
     const place = `${lines ? "line" : "row"} ${row}, column ${JSON.stringify(column)}`;
     throw new InputError(`Cannot use ${source}, ${place}: ${cause}`, { file, row, column });
   };
-  const { time, replicates, warnings } = chooseColumns(table, options, refuse);
+  const chosen = chooseColumns(table, options);
+  const { roled, time, replicates, warnings } = chosen;
   const kilograms = ({ unit, unitText }: CurveColumn): number => {
     if (!isYield(unit)) return unit.factor;
     return bed.solidMass * unit.factor ||
       refuse(`a yield in ${quote(unitText)} needs ${optionName("solidMass")}`, "solidMass");
   };
-  const { limit } = options;
-  const readings = replicates.map(({ index, name }) => {
-    const own = typeof limit === "object" ? limit[table.columns[index]] ?? limit[name] : limit;
-    return { name, ...censoredValues(table, index, own) };
-  });
-  warnings.push(...unlimitedWarnings(readings));
-  const order = [...rows.keys()].filter((i) =>
-    readings.some(({ values }) => !Number.isNaN(values[i]))
+  const { limit = {}, perFlask } = options;
+  const stray = Object.keys(limit).find((key) =>
+    !roled.columns.some(({ header, name }) => key === header || key === name)
   );
-  for (const i of order) {
-    const t = rows[i][time.index];
+  if (stray !== undefined) {
+    refuse(`${optionName("limit")} names no column: found ${quote(stray)}`, "limit");
+  }
+  const readings = new Map(replicates.map((own) => {
+    const { header, name, index } = own.column;
+    const stated = typeof limit === "object" ? limit[header] ?? limit[name] : limit;
+    return [own, { name: own.name, ...censoredValues(table, index, stated) }];
+  }));
+  const times = time.column.values;
+  const isMeasured = times.map((_, i) =>
+    [...readings.values()].some(({ values }) => !Number.isNaN(values[i]))
+  );
+  times.forEach((t, i) => {
+    if (!isMeasured[i]) return;
     if (Number.isNaN(t)) refuseCell(i, time, "the row has a mass but no time");
     if (t < 0) refuseCell(i, time, `expected a time of 0 or more, found the negative time ${t}`);
-  }
-  order.sort((a, b) => rows[a][time.index] - rows[b][time.index]);
+  });
   const scale = kilograms(replicates[0]);
-  const series = replicates.map((column, r): Series => {
+  const series = replicatesOf(chosen).map(({ name, column, rows }): Series => {
     const factor = kilograms(column) / scale;
-    const [x, observed, used]: number[][] = [[], [], []];
-    const { values, censored } = readings[r];
-    let gap: number | undefined;
-    for (const i of order) {
-      const [t, value] = [rows[i][time.index], values[i]];
-      if (Number.isNaN(value)) {
-        if (t > 0) gap ??= i;
-        continue;
-      }
-      if (options.perFlask && gap !== undefined) {
+    const { values, censored } = readings.get(column)!;
+    const order = rows.filter((i) => isMeasured[i]).sort((a, b) => times[a] - times[b]);
+    const used = order.filter((i) => !Number.isNaN(values[i]));
+    const observed = used.map((i) => values[i] * factor);
+    let deviations = column.column.deviations?.map((deviation) => deviation * factor);
+    if (perFlask) {
+      const unknown = used.find((i) => censored?.[i]);
+      if (unknown !== undefined) {
         refuseCell(
-          gap,
-          column,
-          "a flask's mass is missing, so the later totals are unknown; write 0 if it was collected with the next",
-        );
-      }
-      if (options.perFlask && censored?.[i]) {
-        refuseCell(
-          i,
+          unknown,
           column,
           "a flask's mass is censored, so the later totals are unknown; write an estimate",
         );
       }
-      used.push(i);
-      x.push(t + 0);
-      observed.push(value * factor + (options.perFlask ? observed.at(-1) ?? 0 : 0));
+      const gap = order.find((i) =>
+        Number.isNaN(values[i]) && times[i] > 0 && times[i] < times[used.at(-1)!]
+      );
+      if (gap !== undefined) {
+        refuseCell(
+          gap,
+          column,
+          "a flask's mass is missing, so the later totals are unknown; if it was weighed with the next, " +
+            `write the running totals instead, leave this cell empty, and leave out ${
+              optionName("perFlask")
+            }`,
+        );
+      }
+      for (let k = 1; k < observed.length; k++) observed[k] += observed[k - 1];
+      deviations &&= runningDeviations(deviations, used);
     }
-    const name = column.name || `replicate ${r + 1}`;
-    const spread = table.columns.findIndex((header, j) => j > column.index && spreadIn(header));
-    const deviations = spread < 0 ? undefined : rows.map((row) => row[spread] * factor);
-    const details = detailsAt({ deviations, censored }, used);
-    return { name, unit: replicates[0].unitText, x, observed, ...details, scale, curve: 0 };
+    const x = used.map((i) => times[i] + 0);
+    return {
+      name,
+      unit: replicates[0].unitText,
+      x,
+      observed,
+      ...detailsAt({ deviations, censored }, used),
+      scale,
+      curve: 0,
+    };
   }).filter(({ x }) => x.length > 0);
   if (!series.some(({ x, observed }) => x.some((t, i) => t > 0 && observed[i] > 0))) {
     refuse("no mass above zero was measured after time zero");
@@ -113,11 +177,37 @@ export function readCurve(
     time: { name: time.name, unit: time.unitText, seconds: time.unit.factor },
     mass: { unit: replicates[0].unitText, kilograms: scale, isYield: isYield(replicates[0].unit) },
     series,
+    columns: readingsOf(roled),
   };
-  return {
-    ...measurements,
-    warnings: [...table.warnings ?? [], ...warnings, ...falls(measurements), ...apart(series)],
-  };
+  warnings.push(
+    ...unlimitedWarnings([...readings.values()]),
+    ...falls(measurements),
+    ...startsAboveZero(measurements),
+    ...apart(series, roled),
+  );
+  return { ...measurements, warnings };
+}
+
+/** The standard deviations of running totals, from those of the flasks in the rows `used`. */
+function runningDeviations(deviations: number[], used: number[]): number[] {
+  const totals = [...deviations];
+  used.forEach((i, k) => totals[i] = Math.hypot(deviations[i], k > 0 ? totals[used[k - 1]] : 0));
+  return totals;
+}
+
+/** A warning if much of the extract is there at time zero, where every model has none. */
+function startsAboveZero({ series, mass }: CurveMeasurements): Warning[] {
+  const least = START * largest(series);
+  const early = series.find(({ x, observed }) => x[0] === 0 && observed[0] > least);
+  if (!early) return [];
+  return [{
+    code: "starts-above-zero",
+    message:
+      `${quote(early.name)} is already ${
+        formatNumber(early.observed[0])
+      } ${mass.unit} at time zero, where an ` +
+      "extraction curve starts from nothing. Subtract a tare, or count the time from the start of the extraction.",
+  }];
 }
 
 function largest(series: Series[]): number {
@@ -133,21 +223,24 @@ function falls({ series, time, mass }: CurveMeasurements): Warning[] {
     const before = (i: number): number => earlier.get(i)!;
     const i = observed.findIndex((y, i) => y < before(i) - least);
     if (i < 0) continue;
+    const filled = observed.filter((y) => y !== 0);
+    const cure = observed[i] === 0 && filled.every((y, k) => k === 0 || y >= filled[k - 1] - least)
+      ? 'If a zero stands for a sample that was not taken, list it as missing: --missing 0, or missing = "0".'
+      : "Look for a typo; if each value is one flask's own mass, declare the data as per flask.";
     return [{
       code: "not-cumulative",
       message: `The mass in ${quote(name)} falls from ${formatNumber(before(i))} to ` +
         `${formatNumber(observed[i])} ${mass.unit} at ${
           formatNumber(x[i])
         } ${time.unit}, which a ` +
-        "running total cannot do. Look for a typo; if each value is one flask's own mass, declare " +
-        "the data as per flask.",
+        `running total cannot do. ${cure}`,
     }];
   }
   return [];
 }
 
 /** A warning if what was taken for replicates looks like runs under different conditions. */
-function apart(series: Series[]): Warning[] {
+function apart(series: Series[], { columns }: RoledTable): Warning[] {
   const byTime = new Map<number, number[]>();
   for (const { x, observed } of series) {
     x.forEach((t, i) => (byTime.get(t) ?? byTime.set(t, []).get(t)!).push(observed[i]));
@@ -160,7 +253,9 @@ function apart(series: Series[]): Warning[] {
     spread += 2 * values.reduce((sum, y) => sum + Math.abs(y - mean), 0) / values.length;
     size += mean;
   }
-  const settings = series.map(({ name }) => [...name.matchAll(SETTING)].map(([, n]) => n).join());
+  const settings = withRole(columns, "measurement").map(({ conditions }) =>
+    conditionsKey(conditions)
+  );
   const seen = new Set(settings.filter(Boolean)).size > 1
     ? "The columns are headed by different conditions"
     : repeated.length >= 3 && spread > APART * size
@@ -169,7 +264,7 @@ function apart(series: Series[]): Warning[] {
   return seen === undefined ? [] : [{
     code: "replicates-differ",
     message: `${seen}, but they are fitted as replicates of one curve. If they are different ` +
-      "runs, make each a curve of its own, with its own columns or range of rows.",
+      'runs, set "runs" to "columns", to "restarts", or to the column that labels them.',
   }];
 }
 

@@ -16,6 +16,9 @@ import {
 import { capacityWarnings } from "./measurements.ts";
 import { bedFor, predictionsOf, predictorAt, requireConditions, requireRun } from "./run.ts";
 
+/** The warnings about a whole table, which its first run only carries. */
+const ABOUT_ALL_RUNS = ["runs", "conditions-read"];
+
 type Fittable = typeof FITTABLE[number];
 
 function pointsOf({ bed, series, time, mass }: ExtractionRun): Points {
@@ -98,6 +101,7 @@ function blockOf(
       name,
       x: { label: time.name || "time", unit: time.unit },
       quantity,
+      columns: run.columns,
       conditions: echoConditions(withoutFitted(run.bed, fitted)),
     },
     curves,
@@ -135,7 +139,7 @@ export function extractionProblem(
     [...run.warnings, ...capacityWarnings(run, withoutFitted(run.bed, fitted[i]))]
       .map(({ code, message }): Warning => ({
         code,
-        message: runs.length > 1
+        message: runs.length > 1 && !ABOUT_ALL_RUNS.includes(code)
           ? `${experiments[i].name ?? `Curve ${i + 1}`}: ${message}`
           : message,
       }))

@@ -132,6 +132,7 @@ function plannedRun({ values, action }: RunRequest): ExtractionRun {
     time: { name: "time", unit: "min", seconds: 60 },
     mass: { unit: "g", kilograms: 1e-3, isYield: false },
     series: [],
+    columns: [],
   };
 }
 

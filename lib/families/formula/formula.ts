@@ -8,6 +8,7 @@ import { namesIn, ref } from "../../expr/tree.ts";
 import type { Model } from "../../fit/model.ts";
 import { formulaProblem } from "./problem.ts";
 import { type FormulaEquation, formulaRun } from "./run.ts";
+import { withEquation } from "./vocabulary.ts";
 
 /** The options of {@link formula}. */
 export interface FormulaOptions {
@@ -58,10 +59,10 @@ export function formula(text: string, options: FormulaOptions = {}): Model {
     const cause = `it has no parameter ${quote(name)}${suggest(name, names)}`;
     throw new InputError(`Cannot use the formula: ${cause}`, { key: `parameters.${name}` });
   }
-  return {
+  return withEquation({
     name: "formula",
     toSpec: () => copyOf(spec),
     problem: (experiments, settings) => formulaProblem(equation, experiments, settings),
     run: (request) => formulaRun(equation, request),
-  };
+  }, equation);
 }

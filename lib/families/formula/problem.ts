@@ -22,6 +22,7 @@ import {
   formulaPredictor,
 } from "./run.ts";
 import { type DataColumn, detailsAt, isTabular, type TableView } from "./tabular.ts";
+import { vocabularyOfEquation } from "./vocabulary.ts";
 
 /** What the experiments of one fit have in common. */
 interface Context {
@@ -185,7 +186,9 @@ export function formulaProblem(
     throw new InputError(`Cannot fit the formula to ${title}: ${cause}`, { file });
   };
   const views = experiments.map((experiment, e) =>
-    isTabular(experiment) ? experiment.asTable() : refusal(e)("it is not a table of measurements")
+    isTabular(experiment)
+      ? experiment.asTable(vocabularyOfEquation(equation))
+      : refusal(e)("it is not a table of measurements")
   );
   const constants = views.map(constantsOf);
   const names = namesIn(equation.right), [response] = namesIn(equation.left);
@@ -199,6 +202,7 @@ export function formulaProblem(
   });
   const context = { equation, settings, response, constants, units: new Map(), kernels: new Map() };
   const blocks = views.map((view, e) => blockOf(context, view, roles[e], e, refusal(e)));
+  const warnings = [...views, ...roles].flatMap(({ warnings = [] }) => warnings);
   const stated = [...context.units].map(([name, unit]) => `${name} in ${unit}`);
   return {
     title: "Formula",
@@ -213,8 +217,7 @@ export function formulaProblem(
     optional: [...names].filter((name) => roles[0].variables.every((one) => one.name !== name)),
     warnings: [
       ...unfittedWarnings(settings),
-      ...views.flatMap(({ warnings = [] }) => warnings),
-      ...roles.flatMap(({ warnings }) => warnings),
+      ...new Map(warnings.map((warning) => [warning.message, warning])).values(),
     ],
   };
 }

@@ -12,6 +12,7 @@ import { titleOf } from "../../fit/parameters/settings.ts";
 import { extent } from "../../numeric/stats/statistics.ts";
 import { assignRoles, type Conversion } from "./columns.ts";
 import { type DataColumn, isTabular, type TableView, type Tabular } from "./tabular.ts";
+import { vocabularyOfEquation } from "./vocabulary.ts";
 
 /** A formula, parsed. */
 export interface FormulaEquation {
@@ -105,7 +106,7 @@ export function formulaRun(equation: FormulaEquation, request: RunRequest): RunM
   if (experiment && !isTabular(experiment)) refuse("the experiment is not a table of measurements");
   const table = (experiment as Tabular | undefined)?.under?.(values) ??
     experiment as Tabular | undefined;
-  const view = table?.asTable(), conditions = table?.changeable ?? {};
+  const view = table?.asTable(vocabularyOfEquation(equation)), conditions = table?.changeable ?? {};
   const constants = new Map([
     ...Object.entries(equation.defaults),
     ...view ? constantsOf(view) : [],

@@ -3,6 +3,7 @@ import type { Warning } from "../../base/report.ts";
 import type { Quantity } from "../../expr/quantity.ts";
 import type { Experiment, ExperimentInfo } from "../../fit/model.ts";
 import type { Condition } from "../../fit/result/result.ts";
+import type { FormulaVocabulary } from "./vocabulary.ts";
 
 /** One column of an experiment. A gap is NaN. */
 export interface DataColumn {
@@ -46,7 +47,7 @@ export interface TableView {
 
 /** An experiment that formulas can be fitted to. */
 export interface Tabular extends Experiment {
-  asTable(): TableView;
+  asTable(vocabulary: FormulaVocabulary): TableView;
   /** The conditions that {@link under} can change. */
   readonly changeable?: Record<string, Condition>;
   /** A copy with those of `values` that are conditions in the place of its own. */

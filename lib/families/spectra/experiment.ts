@@ -66,7 +66,7 @@ export class SpectraExperiment implements ReactionExperiment, MeasuredSpectra {
 
   toSpec(): Spec {
     const { spectra, knownSpectra, preprocess, ...rest } = this.parts;
-    const { data, columns } = this.measurements?.toSpec() ?? {};
+    const { data, columns, roles } = this.measurements?.toSpec() ?? {};
     const steps = preprocess?.map((step) =>
       step.step === "msc" && step.reference
         ? { ...step, reference: storedTable(step.reference) }
@@ -77,6 +77,7 @@ export class SpectraExperiment implements ReactionExperiment, MeasuredSpectra {
       preprocess: steps,
       knownSpectra: knownSpectra && storedTable(knownSpectra),
       columns,
+      roles,
       data,
       spectra: storedTable(spectra),
     }).filter(([, value]) => value !== undefined);

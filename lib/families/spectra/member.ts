@@ -206,7 +206,6 @@ export function memberOf(
     ...spectra.warnings,
     ...started.warnings,
     ...stepWarnings(parts.preprocess ?? []),
-    ...measurements?.table.warnings ?? [],
     ...reading?.warnings ?? [],
   ];
   const unit = outputs.get(absorbing[0])!.unit ?? run.units.concentration ?? "";

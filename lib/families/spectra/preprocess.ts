@@ -167,17 +167,17 @@ export function applyToPure(
  *
  * @throws {InputError} If a step is for spectra only.
  */
-export function applyToData(table: Table, steps: readonly CheckedStep[]): Table {
+export function applyToData(table: Table, steps: readonly CheckedStep[], time: number): Table {
   return steps.reduce((before, step, n) => {
     const refuse = refusal(step, n, table.file), { rows } = before;
     if (step.step === "clip") {
-      const bare = { rows: rows.map((row) => row.slice(1)) } as Spectra;
+      const bare = { rows: rows.map((row) => row.toSpliced(time, 1)) } as Spectra;
       const clipped = applyStep(bare, step, refuse).rows;
-      return { ...before, rows: rows.map(([time], i) => [time, ...clipped[i]]) };
+      return { ...before, rows: rows.map((row, i) => clipped[i].toSpliced(time, 0, row[time])) };
     }
     if (!("times" in step) || step.wavelengths) refuse('it applies only to "spectra"');
-    const order = [...rows.keys()].sort((a, b) => rows[a][0] - rows[b][0]);
-    const left = kept(order.map((i) => rows[i][0]), step, "times", refuse).map((m) => order[m]);
+    const order = [...rows.keys()].sort((a, b) => rows[a][time] - rows[b][time]);
+    const left = kept(order.map((i) => rows[i][time]), step, "times", refuse).map((m) => order[m]);
     return withRows(before, left);
   }, table);
 }

@@ -1,6 +1,7 @@
 /** What a fit returns. It is plain data, and the format of saved results: only ever add to it. */
 import type { Axis } from "../../base/chart.ts";
 import type { Warning } from "../../base/report.ts";
+import type { ColumnReading } from "../../data/runs/describe.ts";
 import type { FitSettings } from "../options.ts";
 import type { Spec } from "../spec.ts";
 
@@ -112,6 +113,8 @@ export interface ExperimentResult {
   quantity: string;
   /** The conditions that were given or worked out. */
   conditions: Record<string, Condition>;
+  /** The role that each column of its table was given. */
+  columns?: ColumnReading[];
   /** All the parameters that apply to this experiment, by plain name. */
   parameters: Record<string, ParameterEstimate>;
   /** Its derived quantities, by plain name. */

@@ -1,5 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { withInputs } from "../../base/report.ts";
+import { runsOf } from "../../families/runs/campaign.ts";
 import { FITTABLE } from "../../families/extraction/definition.ts";
 import { extractionModels } from "../../families/extraction/models.ts";
 import {
@@ -32,7 +33,8 @@ export async function compare(
   if (!candidates || !candidates.every((candidate) => isModel(candidate?.model))) {
     throw new InputError("Cannot compare: expected a list of models, as in [sovova(), pkm()]");
   }
-  const list = experimentList(experiments, "compare");
+  const given = experimentList(experiments, "compare");
+  const list = candidates.length > 0 ? runsOf(candidates[0].model, given) : given;
   const comparison = await compareModels(
     candidates,
     list,

@@ -1,5 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { withInputs } from "../../base/report.ts";
+import { runsOf, sharingWarnings } from "../../families/runs/campaign.ts";
 import { sovova } from "../../families/extraction/models/sovova.ts";
 import { hasSpectra } from "../../families/spectra/experiment.ts";
 import { fitModel, type FittedExperiments } from "../../fit/fit.ts";
@@ -74,8 +75,9 @@ export async function fit(first: unknown, second?: unknown, third?: unknown): Pr
   const [model, given, options] = isModel(first)
     ? [first, second, third]
     : [sovova(), first, second];
-  const list = experimentList(given, "fit"), chosen = (options ?? {}) as FitOptions;
+  const list = runsOf(model, experimentList(given, "fit")), chosen = (options ?? {}) as FitOptions;
   const { result, experiments } = await fitAnyKind(model, list, chosen);
+  result.warnings.push(...sharingWarnings(model, list, result));
   remember(result, { model, experiments });
   return presentable(withInputs(result, filesOf(experiments)), () => fitReport(result));
 }

@@ -1,6 +1,7 @@
 /** The public ways to ask how far a model's parameters can be known. */
 import { InputError } from "../../base/errors.ts";
 import { withInputs } from "../../base/report.ts";
+import { runsOf } from "../../families/runs/campaign.ts";
 import type { PosteriorOptions } from "../../fit/bayes/options.ts";
 import type { Posterior } from "../../fit/bayes/posterior.ts";
 import type { Estimability } from "../../fit/estimability/estimability.ts";
@@ -13,7 +14,7 @@ import { experimentList, filesOf, fitAnyKind, isModel } from "./fit.ts";
 import { presentable } from "./present.ts";
 
 function checked(model: unknown, experiments: unknown, action: string): Experiment[] {
-  if (isModel(model)) return experimentList(experiments, action);
+  if (isModel(model)) return runsOf(model, experimentList(experiments, action));
   throw new InputError(`Cannot ${action}: expected a model and its experiments, as "fit" takes`);
 }
 

@@ -16,6 +16,7 @@ import {
 import { type Table, tableSchema } from "../../data/table.ts";
 import { parse, TomlError } from "../../deps/toml.ts";
 import { z } from "../../deps/zod.ts";
+import { runsOf } from "../../families/runs/campaign.ts";
 import { experimentKindOf, modelFamilyOf } from "../../families/list.ts";
 import type { Experiment, Model } from "../../fit/model.ts";
 import { type FitSettings, fitSettingsSchema } from "../../fit/options.ts";
@@ -201,7 +202,7 @@ class Loader {
       ];
     });
     const spec = { ...shared, ...single, ...overrides };
-    for (const key of ["initial", "parameters", "variances"]) {
+    for (const key of ["initial", "parameters", "variances", "conditions", "roles"]) {
       if (isPlainObject(shared[key]) && isPlainObject(single[key])) {
         spec[key] = { ...shared[key], ...single[key] };
       }
@@ -257,9 +258,9 @@ export async function loadStudyWith(source: string | URL, overrides: Overrides):
   const { model, spec } = await loader.model({ ...replaced ? {} : own, ...overrides.model });
   const experiments = [];
   for (const [index, one] of specs.entries()) {
-    experiments.push(
-      await loader.experiment(one, conditions, overrides.conditions ?? {}, spec, index),
-    );
+    const whole = await loader.experiment(one, conditions, overrides.conditions ?? {}, spec, index);
+    const place = { file, part: `experiment ${index + 1}` };
+    experiments.push(...await inStudyFile(place, () => runsOf(model, [whole])));
   }
   const options: Partial<FitSettings> = { ...written.options as Spec, parameters };
   const questions = Object.fromEntries(

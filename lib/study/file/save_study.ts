@@ -4,6 +4,7 @@ import { isPlainObject, respell } from "../../base/schema_walk.ts";
 import { validate } from "../../base/validate.ts";
 import { FORMAT } from "../../base/version.ts";
 import { writeOutput } from "../../data/output.ts";
+import { runsOf } from "../../families/runs/campaign.ts";
 import { experimentKindOf, modelFamilyOf } from "../../families/list.ts";
 import { fitSettingsSchema } from "../../fit/options.ts";
 import type { Spec } from "../../fit/spec.ts";
@@ -76,7 +77,7 @@ function studyText({ model, experiments, options = {}, questions = {} }: Study):
     ...section("[parameters]", parameters),
     ...section("[options]", spelt(fitSettingsSchema, stated)),
     ...Object.entries(questions).flatMap(([name, table]) => section(`[${tomlKey(name)}]`, table)),
-    ...experiments.map((experiment) => experiment.toSpec()).flatMap((own) =>
+    ...runsOf(model, experiments).map((experiment) => experiment.toSpec()).flatMap((own) =>
       section("[[experiments]]", spelt(experimentKindOf(own, spec).schema, own))
     ),
   ].join("\n\n") + "\n";

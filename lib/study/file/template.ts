@@ -1,18 +1,25 @@
 /** The commented study that `kinefit init` writes. */
 import { FORMAT } from "../../base/version.ts";
+import { listOf, printable } from "../../base/text.ts";
+import { shortList } from "../../data/runs/describe.ts";
+import type { Table } from "../../data/table.ts";
+import { conditionNamed } from "../../families/extraction/vocabulary.ts";
+import type { Spec } from "../../fit/spec.ts";
 import { CONDITION_NAMES, CONDITIONS } from "../../families/extraction/conditions.ts";
 import { extractionModels, namedModel } from "../../families/extraction/models.ts";
 import { wrap } from "../../report/text.ts";
 import { tomlValue } from "./save_study.ts";
 import { studyKey } from "./spelling.ts";
+import type { TableSurvey } from "./survey.ts";
 
-/** A data file's path from the study, its columns, and the options that it is read with. */
+/** A data file's path from the study, its table, and the options that it is read with. */
 export interface TemplateData {
   path: string;
-  columns: string[];
+  table: Table;
   reading: object;
-  /** Its values, from which a study of reactions takes its initial values. */
-  rows?: number[][];
+  /** What the table holds, and the keys of the study that say so. */
+  survey?: TableSurvey;
+  keys: Spec;
 }
 
 /** What the study starts from. */
@@ -31,9 +38,32 @@ export function sourceText(data: TemplateData | undefined, absent: string): stri
 
 const comment = (text: string): string => wrap(text, 90).map((line) => `# ${line}`).join("\n");
 
+/** The lines that split a table into runs, with a comment that lists them. */
+export function campaignText(data: TemplateData | undefined): string {
+  const keys = Object.entries(data?.keys ?? {}).filter(([, value]) => value !== undefined);
+  const lines = keys.map(([key, value]) => `${key} = ${tomlValue(value)}`);
+  const runs = data?.survey?.runs ?? [];
+  const conditions = [
+    ...new Set(runs.flatMap(({ conditions }) => conditions.map(({ name }) => name))),
+  ];
+  const stated = conditions.length > 0 ? ` The file gives each its ${listOf(conditions)}.` : "";
+  if (runs.length > 0) {
+    lines.push(
+      comment(
+        printable(
+          `Its ${runs.length} runs are ${shortList(runs.map(({ name }) => name!))}.${stated}`,
+        ),
+      ),
+    );
+  }
+  return lines.map((line) => `${line}\n`).join("");
+}
+
 function experimentText(data: TemplateData | undefined): string {
-  const columns = data?.columns.map((column, i) => `${i + 1}${column && ` ${column}`}`).join(", ");
-  return `[[experiments]]\ndata = ${sourceText(data, "curve.csv")}\n` +
+  const columns = data?.table.columns.map((column, i) => `${i + 1}${column && ` ${column}`}`).join(
+    ", ",
+  );
+  return `[[experiments]]\ndata = ${sourceText(data, "curve.csv")}\n${campaignText(data)}` +
     (columns ? `${comment(`Its columns are ${columns}.`)}\n` : "");
 }
 
@@ -42,11 +72,13 @@ export function studyTemplate(
   { model: name = "sovova", data, more = [] }: TemplateOptions,
 ): string {
   const model = namedModel({ name });
+  const inFile = (data?.survey?.runs[0]?.conditions ?? []).map((one) => conditionNamed(one, true));
   const conditions = (needed: boolean): string =>
-    CONDITION_NAMES.filter((key) => model.needs.includes(key) === needed).map((key) => {
-      const { unit, hint } = CONDITIONS[key];
-      return `${`# ${studyKey(key)} =`.padEnd(32)}# ${unit && `${unit}: `}${hint}\n`;
-    }).join("");
+    CONDITION_NAMES.filter((key) => model.needs.includes(key) === needed && !inFile.includes(key))
+      .map((key) => {
+        const { unit, hint } = CONDITIONS[key];
+        return `${`# ${studyKey(key)} =`.padEnd(32)}# ${unit && `${unit}: `}${hint}\n`;
+      }).join("");
   const [first] = model.parameters;
   return `# A Kinefit study. Fill in the conditions below, then run: kinefit fit THIS_FILE
 format = ${FORMAT}

@@ -5,6 +5,7 @@ import {
   type ColumnOptions,
   completeBed,
   InputError,
+  isTextWarning,
   type Layer,
   matrixChart,
   parseUnit,
@@ -17,6 +18,7 @@ import {
 import { type DataKind, type Dataset, specOf, textOf, valuesOf, withoutBlanks } from "../draft.ts";
 import { choice, type FormRow, type TextCell, type ToggleCell } from "../widgets/cells.ts";
 import { measuredColumns } from "./reaction_rows.ts";
+import { MAX_COLUMNS, surveyOf } from "./table_rows.ts";
 
 /** How the preview treats one kind of data. */
 export interface DataView {
@@ -30,9 +32,6 @@ export interface DataView {
   picture(dataset: Dataset): { chart: Chart; warnings: Warning[] };
 }
 
-/** A form has room for this many columns. A wider table is spectra. */
-const MAX_COLUMNS = 200;
-
 function refuse(cause: string): never {
   throw new InputError(`Cannot use the data: ${cause}`);
 }
@@ -44,13 +43,13 @@ export function columnTitles({ table }: Dataset): string[] {
 
 /** The columns that a curve has now, even while a unit that is being typed is not yet one. */
 function curveColumns(dataset: Dataset): { time: number; replicates: number[]; units: string[] } {
-  const { time, replicates } = specOf(dataset) as ColumnOptions;
+  const { time, replicates, roles, perFlask } = specOf(dataset) as ColumnOptions;
   for (const forced of [{}, { timeUnit: "min", massUnit: "g" }]) {
     try {
-      const chosen = chooseColumns(dataset.table, { time, replicates, ...forced }, refuse);
+      const chosen = chooseColumns(dataset.table, { time, replicates, roles, perFlask, ...forced });
       return {
-        time: chosen.time.index,
-        replicates: chosen.replicates.map(({ index }) => index),
+        time: chosen.time.column.index,
+        replicates: chosen.replicates.map(({ column }) => column.index),
         units: [chosen.time.unitText, chosen.replicates[0].unitText],
       };
     } catch (error) {
@@ -128,10 +127,22 @@ const CURVE: DataView = {
       title: "Data",
       x: { label: "time", unit: time.unit },
       y: { label: mass.isYield ? "yield" : "extract", unit: mass.unit },
-      layers: series.map(({ name, x, observed: y }) => ({ kind: "points", name, x, y })),
+      layers: series.map(({ name, x, observed: y, deviations: errors }) => ({
+        kind: "points",
+        name,
+        x,
+        y,
+        errors,
+      })),
     };
     // The marks in the form already show which columns are left out.
-    return { chart, warnings: warnings.filter(({ code }) => code !== "columns-left-out") };
+    return {
+      chart,
+      warnings: warnings.filter(({ code }) =>
+        code !== "columns-left-out" &&
+        !(code === "replicates-differ" && surveyOf(dataset).runs.length > 0)
+      ),
+    };
   },
 };
 
@@ -145,7 +156,7 @@ const CONCENTRATIONS: DataView = {
       const set = (on: boolean): void => void (valuesOf(spec, "columns")[key] = on ? "" : false);
       return { kind: "toggle", label, value: meanings[key] !== false, set };
     });
-    const hint = "The first marked column (●) is the time, and the others are fitted.";
+    const hint = "Unmark (○) a column to leave it out.";
     return [{ key: "columns", label: "Columns", hint, cells }];
   },
   picture(dataset) {
@@ -157,7 +168,10 @@ const CONCENTRATIONS: DataView = {
       return { kind: "points", name, x, y: rows.map((row) => row[j]) };
     });
     const axes = { x: { label: time.name, unit: time.unit }, y: { label: "measured values" } };
-    return { chart: { kind: "plot", title: "Data", ...axes, layers }, warnings };
+    return {
+      chart: { kind: "plot", title: "Data", ...axes, layers },
+      warnings: warnings.filter((one) => !isTextWarning(one)),
+    };
   },
 };
 

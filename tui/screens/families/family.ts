@@ -1,5 +1,11 @@
 /** What the steps need to know of a family of models. They hold nothing else about any. */
-import { type Model, plainName, type Spec, type Speller } from "../../../lib/front_end.ts";
+import {
+  type Model,
+  nameAmong,
+  plainName,
+  type Spec,
+  type Speller,
+} from "../../../lib/front_end.ts";
 import { type Dataset, type Draft, settingsOf, specOf } from "../draft.ts";
 import type { FormRow } from "../widgets/cells.ts";
 
@@ -51,7 +57,13 @@ export function forgetSettings(draft: Draft, name: string): void {
 
 /** Whether every experiment has its own value of a parameter. */
 export function allGive({ datasets }: Draft, name: string): boolean {
-  return datasets.every((dataset) => Object.hasOwn(specOf(dataset).parameters ?? {}, name));
+  return datasets.every((dataset) => {
+    const { parameters = {}, conditions = {} } = specOf(dataset) as Record<string, Spec>;
+    return Object.hasOwn(parameters, name) || Object.entries(conditions).some(([own, value]) => {
+      const unit = /^[-+\d.,e]*\s*(.*)$/.exec(String(value))![1];
+      return nameAmong(new Set([name]), { name: own, unit }) !== undefined;
+    });
+  });
 }
 
 /** Whether a spec's value is missing. */

@@ -9,6 +9,7 @@ import {
 import { type Draft, hasCurves, modelSpec, specOf, withoutBlanks } from "../draft.ts";
 import { copyConditions, curveRows, curveSpec, formWords } from "./extraction.ts";
 import { allGive, type FamilyForms } from "./family.ts";
+import { conditionRows } from "./reaction_rows.ts";
 
 /** A formula, for curves or for any table. */
 export function formulaFamily(draft: Draft): FamilyForms {
@@ -36,7 +37,9 @@ export function formulaFamily(draft: Draft): FamilyForms {
     conditions(dataset, refused) {
       const needed = Object.fromEntries(conditions.map((name) => [name, undefined]));
       const mass = refused && { solidMass: "optional" };
-      return curves ? curveRows(draft, dataset, { ...mass, ...needed }, refused) : [];
+      return curves
+        ? curveRows(draft, dataset, { ...mass, ...needed }, refused)
+        : conditionRows(dataset);
     },
     spec(dataset): Spec {
       const { initial: _, columns, ...spec } = withoutBlanks(specOf(dataset));

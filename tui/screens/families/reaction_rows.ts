@@ -16,6 +16,7 @@ import { type Dataset, type Draft, specOf, textOf, valuesOf } from "../draft.ts"
 import { type FormRow, typedValue } from "../widgets/cells.ts";
 import { forgetSettings, isBlank } from "./family.ts";
 import { spectraRows } from "./spectra_rows.ts";
+import { rolesOf } from "./table_rows.ts";
 
 /** The columns of measurements that are in use, each with its position and that of the time. */
 export function measuredColumns(
@@ -23,12 +24,15 @@ export function measuredColumns(
 ): { header: string; name: string; j: number; time: number }[] {
   if (dataset.kind !== "concentrations") return [];
   const meanings = new Map(Object.entries(specOf(dataset).columns ?? {}));
-  const [time, ...rest] = dataset.table.columns.flatMap((header, j) => {
+  const columns = rolesOf(dataset);
+  const time = columns.findIndex(({ role }) => role === "axis");
+  return dataset.table.columns.flatMap((header, j) => {
     const own = splitHeader(header).name || header;
     const meaning = meanings.get(header) ?? meanings.get(own);
-    return meaning === false ? [] : [{ header, name: (meaning as string) || own, j }];
+    return columns[j]?.role === "measurement"
+      ? [{ header, name: (meaning as string) || own, j, time }]
+      : [];
   });
-  return rest.map((column) => ({ ...column, time: time.j }));
 }
 
 /** Whether a text is a name of the model, or an expression of some. */
@@ -129,10 +133,27 @@ function absorbingRow(model: ReactionModel, dataset: Dataset): FormRow[] {
   }];
 }
 
+/** A row for each condition that a run has by name, such as its temperature. */
+export function conditionRows(dataset: Dataset): FormRow[] {
+  const conditions = (specOf(dataset).conditions ?? {}) as Spec;
+  return Object.keys(conditions).map((name) => ({
+    key: `conditions.${name}`,
+    label: name,
+    hint: "A number, with or without its unit.",
+    cells: [{
+      kind: "text",
+      value: textOf(conditions[name]),
+      check: splitQuantity,
+      set: (text) => conditions[name] = typedValue(text),
+    }],
+  }));
+}
+
 /** All the rows for one dataset. */
 export function reactionRows(draft: Draft, model: ReactionModel, dataset: Dataset): FormRow[] {
   return [
     ...model.system.states.map((state) => initialRow(draft, model, dataset, state)),
+    ...conditionRows(dataset),
     ...columnRows(model, dataset),
     ...absorbingRow(model, dataset),
     ...spectraRows(draft, dataset),

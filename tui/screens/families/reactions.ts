@@ -2,6 +2,7 @@ import {
   canonicalName,
   extent,
   initialKey,
+  initialNamed,
   InputError,
   modelFromSpec,
   plainName,
@@ -110,7 +111,12 @@ function adjustablesOf(draft: Draft, model: ReactionModel): Adjustable[] {
   });
   const initial = model.system.states.flatMap((state): Adjustable[] => {
     const key = initialKey(state.name);
-    const lacks = (spec: Spec): boolean => !state.value && isBlank(ownInitial(spec, state.name));
+    const isCondition = (spec: Spec): boolean =>
+      Object.keys(spec.conditions ?? {}).some((name) =>
+        initialNamed(model.system, name) === state.name
+      );
+    const lacks = (spec: Spec): boolean =>
+      !state.value && isBlank(ownInitial(spec, state.name)) && !isCondition(spec);
     const missing = keysWhereMissing(draft, key, lacks);
     return [
       ...missing.map((key) => ({ key, guess: rounded(amount) })),

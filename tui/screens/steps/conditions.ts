@@ -3,6 +3,7 @@ import { checkProblem, experimentOf, familyOf } from "../compose.ts";
 import { compares, type Dataset, nameOf } from "../draft.ts";
 import { DATA_VIEWS } from "../families/data_views.ts";
 import { paint } from "../lines.ts";
+import { splitDatasets } from "../runs.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { faultOf } from "../widgets/cells.ts";
@@ -12,10 +13,12 @@ import { datasetRow } from "./preview.ts";
 /** The conditions that the model needs, for one experiment after another. */
 export function conditionsScreen(session: Session, position = 0): Screen {
   const { draft } = session, { datasets } = draft, family = familyOf(draft);
+  splitDatasets(draft, family.model);
   const current = (): Dataset => datasets[draft.current];
+  const isNew = (): boolean => Boolean(current().source ?? current().isRun);
   const prefill = (): void => {
     // What a study file leaves out, it leaves out on purpose.
-    family.prefill(current(), current().source && datasets[draft.current - 1]);
+    family.prefill(current(), isNew() ? datasets[draft.current - 1] : undefined);
   };
   const turnTo = (next: number): void => session.show(conditionsScreen(session, next));
   draft.current = position;
@@ -48,7 +51,7 @@ export function conditionsScreen(session: Session, position = 0): Screen {
     const rows = family.conditions(current(), refused);
     const none = { key: "none", label: "The model needs no conditions.", cells: [] };
     const label = draft.current < datasets.length - 1 ? `Next ${noun}` : "Continue";
-    const copied = draft.current > 0 && current().source && rows.length > 0
+    const copied = draft.current > 0 && isNew() && rows.length > 0
       ? `The values start as those of the ${noun} before. Change any that differ.`
       : "";
     return {

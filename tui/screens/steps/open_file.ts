@@ -15,6 +15,7 @@ import {
   splitHeader,
   type Study,
   type Table,
+  trySurvey,
   withInputs,
 } from "../../../lib/front_end.ts";
 import { type DataFile, type DataKind, type Dataset, draftOf, emptyDraft } from "../draft.ts";
@@ -48,6 +49,17 @@ export function tableOf({ path, bytes, reading }: DataFile): Promise<Table> {
     file: path,
     spell: (option) => `"${option}" in the reading options`,
   });
+}
+
+/** Whether a workbook plainly has a run on each sheet. */
+async function holdsRunSheets(bytes: Uint8Array, path: string): Promise<boolean> {
+  try {
+    const table = await tableOf({ path, bytes, sheets: [], reading: {} });
+    return guessKind(table) !== "spectra" && trySurvey(table)?.layout === "sheets";
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
 }
 
 async function openStudy(session: Session, path: string): Promise<void> {
@@ -87,13 +99,21 @@ export async function openFile(session: Session, given: string, adding = false):
   const taken = session.draft.datasets.flatMap(({ source }) =>
     adding && source?.path === path ? [source.reading.sheet] : []
   );
-  const sheet = sheets.length > 1 ? sheets.find((name) => !taken.includes(name)) ?? sheets[0] : "";
+  const isCampaign = sheets.length > 1 && !adding && await holdsRunSheets(bytes!, path);
+  const sheet = sheets.length > 1 && !isCampaign
+    ? sheets.find((name) => !taken.includes(name)) ?? sheets[0]
+    : "";
   const source: DataFile = { path, bytes, sheets, reading: sheet ? { sheet } : {} };
   const accept = (table: Table): void => {
     const draft = session.draft = adding ? session.draft : emptyDraft();
     const [guess, first] = [guessKind(table), draft.datasets[0]?.kind];
     const kind = first && (first === "curve" || guess === "curve") ? first : guess;
-    const dataset: Dataset = { kind, table, specs: {}, source };
+    const dataset: Dataset = {
+      kind,
+      table,
+      specs: isCampaign ? { [kind]: { runs: "sheets" } } : {},
+      source,
+    };
     draft.current = draft.datasets.push(dataset) - 1;
     session.go("Data");
   };

@@ -9,9 +9,10 @@ import {
   terminalChart,
   widthOf,
 } from "../../../lib/front_end.ts";
-import { type DataKind, type Dataset, type Draft, nameOf } from "../draft.ts";
+import { type DataKind, type Dataset, type Draft, nameOf, specOf } from "../draft.ts";
 import { columnTitles, DATA_VIEWS } from "../families/data_views.ts";
 import { formWords } from "../families/extraction.ts";
+import { surveyLines, surveyOf, tableRows } from "../families/table_rows.ts";
 import { beside, color, complaint, filled, paint, paragraph } from "../lines.ts";
 import { backTo, framed, type Screen, type Size } from "../screen.ts";
 import type { Session } from "../session.ts";
@@ -66,7 +67,12 @@ function overview(dataset: Dataset, { width, height }: Size): string[] {
   let [notes, right] = [[] as string[], (_: Size): string[] => []];
   try {
     const { chart, warnings } = DATA_VIEWS[dataset.kind].picture(dataset);
-    notes = warnings.flatMap(({ message }) => paragraph(`! ${message}`, width));
+    const shown = warnings.filter(({ code }) =>
+      code !== "other-sheets" || specOf(dataset).runs !== "sheets"
+    );
+    notes = [...surveyLines(dataset), ...shown.map(({ message }) => `! ${message}`)].flatMap((
+      line,
+    ) => paragraph(line, width));
     right = (room) => terminalChart(chart, { ...room, color }).split("\n");
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
@@ -83,7 +89,7 @@ function overview(dataset: Dataset, { width, height }: Size): string[] {
 /** A table of concentrations is matched to its model by header, so each column needs one. */
 function nameColumns(dataset: Dataset): void {
   if (dataset.kind !== "concentrations" || !dataset.source) return;
-  dataset.table = { ...dataset.table, columns: columnTitles(dataset) };
+  dataset.table.columns = columnTitles(dataset);
 }
 
 /** The data as they were read, with a plot and the choices about them. */
@@ -94,7 +100,7 @@ export function previewScreen(session: Session): Screen {
     const dataset = current();
     if (table.columns.join() !== dataset.table.columns.join()) {
       for (const spec of Object.values(dataset.specs)) {
-        for (const key of ["time", "replicates", "columns"]) delete spec[key];
+        for (const key of ["time", "replicates", "columns", "roles"]) delete spec[key];
       }
     }
     dataset.table = table;
@@ -104,18 +110,27 @@ export function previewScreen(session: Session): Screen {
     // No model takes extraction curves together with other data.
     const together = kind === "curve" || current().kind === "curve";
     for (const dataset of together ? datasets : [current()]) {
+      const { runs } = specOf(dataset);
       dataset.kind = kind;
+      if (runs !== undefined && kind !== "spectra") specOf(dataset).runs = runs;
       nameColumns(dataset);
     }
   };
-  const sheetRow = ({ source }: Dataset): FormRow[] => {
+  const sheetRow = (dataset: Dataset): FormRow[] => {
+    const { source } = dataset;
     if (!source || source.sheets.length < 2) return [];
-    const cell = choice<unknown>(source.sheets, source.reading.sheet, async (sheet) => {
-      source.reading.sheet = sheet as string;
-      unread = true;
-      replace(await tableOf(source));
-      unread = false;
-    });
+    const cell = choice<unknown>(
+      [...source.sheets, undefined],
+      source.reading.sheet,
+      async (sheet) => {
+        specOf(dataset).runs = sheet === undefined ? "sheets" : undefined;
+        source.reading.sheet = sheet as string;
+        unread = true;
+        replace(await tableOf(source));
+        unread = false;
+      },
+      [...source.sheets, "each is a run"],
+    );
     return [{ key: "sheet", label: "Sheet", hint: "The sheets that hold numbers.", cells: [cell] }];
   };
   let unread = false;
@@ -125,6 +140,7 @@ export function previewScreen(session: Session): Screen {
     for (const [i, dataset] of datasets.entries()) {
       draft.current = i;
       DATA_VIEWS[dataset.kind].picture(dataset);
+      if (dataset.kind !== "spectra") surveyOf(dataset);
       DATA_VIEWS[dataset.kind].confirm?.(dataset);
     }
     draft.current = shown;
@@ -180,6 +196,7 @@ export function previewScreen(session: Session): Screen {
           cells: [choice(KINDS, dataset.kind, setKind, labels)],
         },
         ...DATA_VIEWS[dataset.kind].rows(dataset),
+        ...tableRows(dataset),
       ],
       buttons: buttons(),
     };

@@ -1,9 +1,11 @@
 import { InputError } from "../../../base/errors.ts";
 import type { Warning } from "../../../base/report.ts";
 import { listOf, quote } from "../../../base/text.ts";
+import type { RunCondition } from "../../../data/runs/stated_conditions.ts";
 import { splitQuantity } from "../../../expr/quantity.ts";
 import { findUnit } from "../../../expr/units.ts";
 import { type Conversion, conversionBetween } from "../../formula/columns.ts";
+import { inKelvin, isUnitLike, kelvinWarning } from "../../runs/conditions.ts";
 import { conversionOf, powersOf, unitText } from "../base_units.ts";
 import { keysOf } from "../simulation/prepare.ts";
 import type { System } from "../system.ts";
@@ -24,6 +26,7 @@ export class DataUnits {
   concentration: string | undefined;
   readonly #adopted: string[];
   readonly #converted = new Set<string>();
+  readonly #notes: Warning[] = [];
   #doubt: string | undefined;
 
   /** @param stated The units of the data, in the order of the experiments. */
@@ -54,6 +57,17 @@ export class DataUnits {
       return [[name, value * model.factor]];
     });
     return { ...initial, ...Object.fromEntries(converted) };
+  }
+
+  /** A run's condition as a number for a model that states no units. A temperature is in kelvin. */
+  conditionOf(system: System, condition: RunCondition, isInitial: boolean): RunCondition {
+    const { name, value, unit } = condition;
+    if (isUnitLike(unit, "K") && !isInitial) {
+      if (unit !== "K") this.#notes.push(kelvinWarning(condition));
+      return inKelvin(condition);
+    }
+    const model = this.toModel(system, unit, undefined);
+    return { name, value: value * model.factor + model.offset, unit: model.unit };
   }
 
   /**
@@ -100,7 +114,10 @@ export class DataUnits {
       `The model states no units, so it works in the ${this.#doubt} of an initial value. Its ` +
         `bare numbers and the results are in those units too; ${cure}`,
     ];
-    return messages.flatMap((message) => message ? [{ code: "units-assumed", message }] : []);
+    return [
+      ...messages.flatMap((message) => message ? [{ code: "units-assumed", message }] : []),
+      ...this.#notes,
+    ];
   }
 }
 

@@ -12,6 +12,7 @@ import { refuseParameter } from "../../../fit/parameters/unknown.ts";
 import type { ReactionModel } from "../reaction_model.ts";
 import { keysOf, outputsOf, suggestKey } from "../simulation/prepare.ts";
 import { RTOL } from "../simulation/simulator.ts";
+import { applyConditions } from "./conditions.ts";
 import { DataUnits } from "./data_units.ts";
 import type { PosedBlocks, ReactionExperiment } from "./experiment.ts";
 import { Measurements } from "./measurements.ts";
@@ -19,6 +20,7 @@ import { initialUnitWarnings, reviewRuns, temperatureWarnings } from "./review.t
 import { factorWarnings } from "./roles.ts";
 import { ownKeys, PosedRun } from "./run.ts";
 import { readMeasurements, seriesBlock } from "./series.ts";
+import { vocabularyOfSystem } from "./vocabulary.ts";
 
 /** A result lists at most this many equations of each model. */
 const MAX_EQUATIONS = 30;
@@ -45,7 +47,8 @@ function poseRuns(
       );
     }
   }
-  const own = experiments.map(({ setup }) => ownKeys(setup));
+  const setups = experiments.map(({ setup }, e) => applyConditions(systems[e], setup, units));
+  const own = setups.map(ownKeys);
   const owners = names.map((name) =>
     systems.map((system, e) => own[e].includes(name) || !keysOf(system).has(name))
   );
@@ -53,7 +56,7 @@ function poseRuns(
     const keys = names.filter((name, k) =>
       keysOf(systems[e]).has(name) && isRequested(settings, name, e, owners[k])
     );
-    return new PosedRun(systems[e], experiment.setup, keys, units, titleOf(experiment, e));
+    return new PosedRun(systems[e], setups[e], keys, units, titleOf(experiment, e));
   });
 }
 
@@ -103,13 +106,18 @@ export function reactionProblem(
     const cause = "expected measurements in time, as experiment({ data }) makes";
     throw new InputError(`Cannot fit a reaction model to ${titleOf(experiment, e)}: ${cause}`);
   });
-  const units = new DataUnits(experiments.flatMap(({ statedUnits, setup }) => {
-    const names = outputsOf((setup.model ?? model).system);
-    return statedUnits.flatMap(({ name, unit }) => unit && names.has(name) ? [unit] : []);
+  const units = new DataUnits(experiments.flatMap((experiment) => {
+    const { system } = experiment.setup.model ?? model, names = outputsOf(system);
+    const stated = experiment instanceof Measurements
+      ? experiment.unitsFor(vocabularyOfSystem(system))
+      : experiment.statedUnits;
+    return stated.flatMap(({ name, unit }) => unit && names.has(name) ? [unit] : []);
   }));
   const runs = poseRuns(model, experiments, settings, units);
   const readings = experiments.map((experiment, e) =>
-    experiment instanceof Measurements ? readMeasurements(runs[e], experiment) : undefined
+    experiment instanceof Measurements
+      ? readMeasurements(runs[e], experiment, (experiment.setup.model ?? model).system)
+      : undefined
   );
   const others = poseOthers(experiments, runs, settings);
   const columns = readings.flatMap((reading) => reading?.matched ?? []);
@@ -129,7 +137,6 @@ export function reactionProblem(
   const added = [...others.values()];
   const warnings = [
     ...unfittedWarnings(settings),
-    ...experiments.flatMap((one) => one instanceof Measurements ? one.table.warnings ?? [] : []),
     ...readings.flatMap((reading) => reading?.warnings ?? []),
     ...units.warnings,
     ...readings.flatMap((reading, e) => reading ? initialUnitWarnings(runs[e], reading) : []),

@@ -13,6 +13,7 @@ import { keysOf, numbersOf, prepare } from "../simulation/prepare.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import type { State, System } from "../system.ts";
 import { canonicalName } from "../values.ts";
+import type { ConditionedSetup } from "./conditions.ts";
 import type { DataUnits } from "./data_units.ts";
 import { likelyRanges } from "./likely.ts";
 import { describeKey } from "./roles.ts";
@@ -54,7 +55,7 @@ export class PosedRun {
    */
   constructor(
     system: System,
-    readonly setup: ExperimentSetup,
+    readonly setup: ConditionedSetup,
     readonly keys: readonly string[],
     readonly units: DataUnits,
     readonly title: string,
@@ -117,17 +118,28 @@ export class PosedRun {
     return simulator.course;
   }
 
+  /** The number that a key keeps in this run, or NaN if it is fitted or has none. */
+  fixedValue(key: string): number {
+    return this.keys.includes(key) ? NaN : this.#values.get(key) ?? NaN;
+  }
+
   /** The experiment's own values that are not fitted. */
   conditions(): Record<string, Condition> {
     const named = keysOf(this.system);
-    return Object.fromEntries(
+    const { stated } = this.setup;
+    const own = Object.fromEntries(
       ownKeys(this.setup).filter((key) => !this.keys.includes(key) && this.#values.has(key))
         .map((key) => {
-          const { description = key, kind, unit: stated } = named.get(key) as Partial<State>;
-          const unit = stated ?? (kind === "species" ? this.units.concentration : "") ?? "";
+          const { description = key, kind, unit: declared } = named.get(key) as Partial<State>;
+          const unit = declared ?? stated[key]?.unit ??
+            (kind === "species" ? this.units.concentration : "") ?? "";
           return [key, { label: description, value: this.#values.get(key)!, unit }];
         }),
     );
+    return {
+      ...Object.fromEntries(Object.entries(stated).filter(([key]) => !named.has(key))),
+      ...own,
+    };
   }
 
   /**

@@ -4,31 +4,27 @@ import { forKey } from "../../../base/for_key.ts";
 import type { Warning } from "../../../base/report.ts";
 import { quote } from "../../../base/text.ts";
 import { unlimitedWarnings } from "../../../data/runs/censored.ts";
+import { type ColumnReading, shortList } from "../../../data/runs/describe.ts";
 import { div, type Expr, num, ref, sub } from "../../../expr/tree.ts";
+import { findUnit } from "../../../expr/units.ts";
 import type { SeriesBlock } from "../../../fit/model.ts";
 import { detailsAt } from "../../formula/tabular.ts";
 import { type Output, readOutput } from "../simulation/prepare.ts";
 import type { ModelUnit } from "./data_units.ts";
 import type { Measured, Measurements } from "./measurements.ts";
 import type { Clock, PosedRun } from "./run.ts";
+import { isShare, type Matched, unitWarnings } from "./unit_checks.ts";
+import { vocabularyOfSystem } from "./vocabulary.ts";
 
 /** A model with no more species than this also has its unmeasured ones drawn. */
 const FEW_SPECIES = 8;
-
-interface Matched {
-  column: Measured;
-  /** The name or expression that it measures. */
-  name: string;
-  output: Output;
-  model: ModelUnit;
-  rows: number[];
-}
 
 /** A table, read against a model. */
 export interface Reading {
   times: number[];
   clock: Clock;
   matched: Matched[];
+  roles: ColumnReading[];
   warnings: Warning[];
 }
 
@@ -56,9 +52,14 @@ function meaningOf(
 }
 
 /** @throws {InputError} If no column matches, or a time or a unit is wrong. */
-export function readMeasurements(run: PosedRun, experiment: Measurements): Reading {
+export function readMeasurements(
+  run: PosedRun,
+  experiment: Measurements,
+  original = run.system,
+): Reading {
   const { system, action, units, title } = run, { file, table } = experiment;
-  const [time, ...columns] = experiment.columns, times = time.values;
+  const read = experiment.read(vocabularyOfSystem(original));
+  const [time, ...columns] = read.columns, times = time.values;
   const refuse = (cause: string, place = {}): never => {
     throw new InputError(`Cannot ${action}: ${cause}`, { file, ...place });
   };
@@ -80,12 +81,14 @@ export function readMeasurements(run: PosedRun, experiment: Measurements): Readi
       refuse(`${table.lines ? "line" : "row"} ${row} has a measurement but no time`, { row });
     }
     const { output } = meaning;
-    const model = forKey(
-      action,
-      column.header,
-      () => units.toModel(system, column.unit, output.unit),
-      quote(column.header),
-    );
+    const model = isShare(system, column, output)
+      ? { factor: findUnit(column.unit)!.factor, offset: 0, unit: "" }
+      : forKey(
+        action,
+        column.header,
+        () => units.toModel(system, column.unit, output.unit),
+        quote(column.header),
+      );
     if (output.species && model.unit) units.concentration ??= model.unit;
     return [{ column, ...meaning, model, rows }];
   });
@@ -93,13 +96,23 @@ export function readMeasurements(run: PosedRun, experiment: Measurements): Readi
   if (matched.length === 0) {
     refuse(`no column matches the model: column ${unused.slice(0, 3).join(", column ")}; ${cure}`);
   }
-  const warnings = unused.map((column) => ({
-    code: "unused-column",
-    message: `Column ${column} of ${title} was not fitted. To fit it, ${cure}.`,
-  }));
-  warnings.push(...unlimitedWarnings(matched.map(({ column }) => column)));
+  const warnings = [
+    ...read.warnings,
+    ...unlimitedWarnings(matched.map(({ column }) => column)),
+    ...unitWarnings(run, matched, times),
+  ];
+  if (unused.length > 0) {
+    const source = experiment.meanings.runs === false && file ? quote(file) : title;
+    const [noun, verb, pronoun] = unused.length > 1
+      ? ["Columns", "were", "one"]
+      : ["Column", "was", "it"];
+    const message = `${noun} ${
+      shortList(unused)
+    } of ${source} ${verb} not fitted. To fit ${pronoun}, ${cure}.`;
+    warnings.push({ code: "unused-column", message });
+  }
   const used = matched.flatMap(({ rows }) => rows.map((i) => times[i]));
-  return { times, clock: run.clock(used, time.unit), matched, warnings };
+  return { times, clock: run.clock(used, time.unit), matched, roles: read.roles, warnings };
 }
 
 /** A value of the model in a column's unit. */
@@ -110,7 +123,7 @@ function inUnitOf({ factor, offset }: ModelUnit, expr: Expr): Expr {
 /** @param scaled Whether unweighted residuals are taken in the model's units, not the columns'. */
 export function seriesBlock(
   run: PosedRun,
-  { times, clock, matched }: Reading,
+  { times, clock, matched, roles }: Reading,
   scaled: boolean,
 ): SeriesBlock {
   const measured = matched.map(({ name, column, model, output }) => ({
@@ -154,6 +167,7 @@ export function seriesBlock(
       x: { label: "Time", unit: clock.unit },
       quantity: first.every((f) => f === 0) ? matched[0].name : quantity,
       conditions: run.conditions(),
+      columns: roles,
     },
     parameters: run.parameters(clock),
     series,

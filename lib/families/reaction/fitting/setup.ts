@@ -13,6 +13,11 @@ export interface ExperimentSetup extends ModelValues, SolverOptions {
   name?: string;
   /** The time of the initial values, in the unit of the data's times. Default 0. */
   start?: Quantity;
+  /**
+   * What the run was made under, by name: `{ T: "45 °C", A0: "100 mM" }`. The model takes those that
+   * it has a parameter or an initial value for, and the result shows them all.
+   */
+  conditions?: Record<string, Quantity>;
   /** A model for this experiment alone. Parameters are shared with the fit's model by name. */
   model?: ReactionModel;
 }
@@ -21,6 +26,7 @@ export interface ExperimentSetup extends ModelValues, SolverOptions {
 export const setupShape = {
   name: z.string().min(1).optional(),
   ...modelValuesShape,
+  conditions: z.record(z.string(), quantitySchema).optional(),
   start: quantitySchema.optional(),
   ...solverOptionsShape,
 };

@@ -1,4 +1,4 @@
-/** Recognises a column of standard deviations, or of a mean, by its header. */
+/** The words, in several languages, by which a header says what kind of column it is. */
 
 /** What a column of spreads holds: standard deviations, standard errors, percentages or squares. */
 export type SpreadKind = "sd" | "se" | "relative" | "variance";
@@ -53,3 +53,27 @@ export function spreadIn(name: string): { kind: SpreadKind; subject: string } | 
 export function meanIn(name: string): string | undefined {
   return MEAN.test(name) ? without(name, MEAN) : undefined;
 }
+
+/** A column that was computed, and not measured. */
+export const COMPUTED =
+  /^(?:calc|calculated|calculado|fit|fitted|model|modelo|predicted|pred|simulated|residuals?|median|mediana)(?![\p{L}])|[\s_(](?:calc|calculated|fit|fitted|predicted|pred)\)?$/iu;
+
+/** A column that counts the rows, if it holds whole numbers. */
+export const COUNTER =
+  /^(?:|#|n|i|x1?|column 1|\.{3}1|unnamed:? ?0|(?:(?:sample|flask|vial|tube|fraction|point|cycle|scan|row|reading|obs(?:ervation)?|measurement|spectrum|frasco|amostra|muestra|ponto|probe|lfd\.?)[\s_.]*)?(?:no?\.?|nr\.?|n[º°]|num(?:ber|ero|mer)?|#|id|idx|index|names?)?)$/i;
+
+/** A column that tells repeats of one run apart. */
+export const REPLICATE_LABEL =
+  /^(?:r[eé]p(?:l|lic\p{L}*|eat|eti\p{L}*)?|(?:du|tri)plica\p{L}*|wiederholung|wdh)\.?(?:[\s_.]*(?:no\.?|nr\.?|number|id|#))?$/iu;
+
+/** A column that numbers runs, which may or may not be repeats of each other. */
+export const RUN_LABEL =
+  /^(?:run|exp(?:t|eriment\p{L}*)?|trial|test|assay|ensaio|ensayo|essai|corrida|versuch|lauf|prova|curve|series)\.?(?:[\s_.]*(?:no\.?|nr\.?|number|id|name|#))?$/iu;
+
+/** A column that says what each run was made on, so that its runs are no repeats of each other. */
+export const GROUP_LABEL =
+  /^(?:subject|subj|patient|animal|individual|id|batch|lot[e]?|charge|group|grupo|gruppe|treatment|tratamento|condition|material|soil|strain|reactor|well)(?:[\s_.]*(?:no\.?|nr\.?|number|id|name|#))?$/iu;
+
+/** A column of remarks. */
+export const REMARK =
+  /^(?:remark|note|nota|comment|obs(?!erved)|bemerk|flag|status|qc|operator|analyst)/i;
