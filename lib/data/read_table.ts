@@ -115,8 +115,9 @@ function listsSettings(sheet: Sheet): boolean {
   if (SETTINGS_SHEET.test(sheet.name ?? "")) return true;
   const rows = sheet.rows().filter((row) => !isBlank(row));
   const firstOf = ({ cells }: Row): Cell => [...cells].find((cell) => !isKind(cell, "empty"))!;
-  return rows.some((row) => RUN_LABEL.test(textOf(firstOf(row)))) ||
-    rows.every((row) => isKind(firstOf(row), "text"));
+  const isOnceEach = new Set(rows.map((row) => textOf(firstOf(row)))).size === rows.length;
+  const isNumbered = rows.some((row) => RUN_LABEL.test(textOf(firstOf(row))));
+  return isOnceEach && (isNumbered || rows.every((row) => isKind(firstOf(row), "text")));
 }
 
 function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions): Table {

@@ -61,12 +61,10 @@ const FAMILIES = {
 /** The file of a clean table after some random changes, and their names. */
 function changed(clean: Cells, family: string, random): { file: Uint8Array; changes: string[] } {
   const changes: string[] = [];
-  const chance = (name: string, share = 0.4) => random.uniform() < share && changes.push(name) > 0;
-  const pick = (items) => items[Math.floor(random.uniform() * items.length)];
+  const chance = (name: string, share = 0.4) => random() < share && changes.push(name) > 0;
+  const pick = (items) => items[Math.floor(random() * items.length)];
   const shuffled = (items) =>
-    items.map((item) => [random.uniform(), item]).sort((a, b) => a[0] - b[0]).map(([, item]) =>
-      item
-    );
+    items.map((item) => [random(), item]).sort((a, b) => a[0] - b[0]).map(([, item]) => item);
   let [header, ...rows] = clean.map((row) => [...row]);
   const add = (name: string, cell, at = header.length) => {
     rows = rows.map((row, i) => row.toSpliced(at, 0, cell(row, i)));
@@ -82,7 +80,7 @@ function changed(clean: Cells, family: string, random): { file: Uint8Array; chan
     rows = rows.flatMap(([t, a, b]) => [["A", t, a], ["B", t, b]]);
     header = [pick(["name", "Species", "Analyte"]), header[0], pick(["value (mM)", "Conc (mM)"])];
   } else if (FAMILIES[family].areReplicates && chance("long", 0.25)) {
-    const isNumbered = random.uniform() < 0.5;
+    const isNumbered = random() < 0.5;
     rows = header.slice(1).flatMap((_, r) =>
       rows.map((row) => [row[0], isNumbered ? r + 1 : `r${r + 1}`, row[r + 1]])
     );
@@ -96,7 +94,7 @@ function changed(clean: Cells, family: string, random): { file: Uint8Array; chan
     if (chance("mean")) add(pick(["Mean", "Média", "keskiarvo"]) + unit, (row) => round(mean(row)));
     if (chance("sd")) add(pick(["SD", "Std. Dev.", "hajonta"]) + unit, (row) => round(sd(row)));
   } else if (family === "reaction" && chance("sd")) {
-    add(pick(["A SD", "sd_A", "B (SD)"]), () => round(0.02 + random.uniform() / 50));
+    add(pick(["A SD", "sd_A", "B (SD)"]), () => round(0.02 + random() / 50));
   }
   const first = pick([0, 1]);
   if (chance("row numbers")) {
@@ -128,7 +126,9 @@ for (const [family, own] of Object.entries(FAMILIES)) {
     const random = createRandom(16);
     const clean = [
       own.headers,
-      ...TIMES.map((t) => [t, ...own.values(t).map((y) => round(y + 0.03 * random.normal()))]),
+      ...TIMES.map((
+        t,
+      ) => [t, ...own.values(t).map((y) => round(y + 0.1 * (random() - 0.5)))]),
     ];
     const expected = await own.fit(await readTable(textFile(clean)));
     const refusals: string[] = [];

@@ -88,7 +88,7 @@ const CURVES = {
   "the time in two units": [
     ["t (min)", "m", "t (s)"],
     (t, i) => [t, A[i], 60 * t],
-    "axis measurement note",
+    "axis measurement",
     [A],
   ],
   "a logged temperature": [
@@ -167,7 +167,7 @@ Deno.test("a table that reads two ways is refused, and roles settles it", async 
   );
   await assertRefused(
     () => curveOf(spans, { roles: { Ende: "axis" } }),
-    'did you mean "End (min)"',
+    'found "Ende"',
   );
 });
 

@@ -16,7 +16,8 @@ const ROUNDINGS = new WeakMap<TableColumn, number[]>();
 /** For each row, half a unit of the last digit that the column may have been rounded to. */
 function roundingOf(column: TableColumn): number[] {
   if (ROUNDINGS.has(column)) return ROUNDINGS.get(column)!;
-  let [decimals, digits] = [0, 1];
+  // Round numbers such as 10 and 40 are exact, and not rounded to one digit.
+  let [decimals, digits] = [0, 3];
   for (const value of filledValues(column).slice(0, 200)) {
     const [mantissa, power] = Number(value.toPrecision(12)).toExponential().split("e");
     const own = mantissa.replace(/\D/g, "").length;
@@ -66,8 +67,8 @@ export function isRunningSum(
 const FORMULAS: [Statistic, (n: number, mean: number, squares: number) => number][] = [
   ["mean", (_, mean) => mean],
   ["sd", (n, _, squares) => Math.sqrt(squares / (n - 1))],
-  ["sd", (n, _, squares) => Math.sqrt(squares / n)],
   ["se", (n, _, squares) => Math.sqrt(squares / (n - 1) / n)],
+  ["sd", (n, _, squares) => Math.sqrt(squares / n)],
   ["sum", (n, mean) => n * mean],
 ];
 

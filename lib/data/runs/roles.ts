@@ -124,7 +124,12 @@ function reassign(
 }
 
 function isRowNumber(column: TableColumn, hasHeaders: boolean): boolean {
-  if (column.unit !== "") return false;
+  // A column without a header may have been given the unit of the one before it.
+  if (column.unit !== "") {
+    const { values } = column;
+    return values.length >= 8 && values.includes(1) && new Set(values).size === values.length &&
+      countsRows(column);
+  }
   const isNamed = COUNTER.test(column.name) && hasHeaders;
   if (isNamed && column.name !== "") return filledValues(column).every(Number.isInteger);
   return countsRows(column) && (isNamed || (column.values.length > 4 && column.values.includes(1)));

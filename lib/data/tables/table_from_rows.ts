@@ -1,6 +1,7 @@
 /** The steps from rows of cells to a table, whatever kind of file the rows came from. */
 import type { Warning } from "../../base/report.ts";
 import { quote } from "../../base/text.ts";
+import { findUnit } from "../../expr/units.ts";
 import { columnLetters, lineName, refusal, type TableSource } from "../place.ts";
 import { parseRange, type ReadOptions } from "../read_options.ts";
 import { movedCells, type Table } from "../table.ts";
@@ -69,8 +70,15 @@ function checkSecondTimes({ columns, rows }: Numbers, source: TableSource): void
   if (!first) return;
   for (const other of numeric.slice(numeric.indexOf(first) + 2)) {
     if (stem(other.name) !== stem(first.name) || !isTimeHeader(other.name)) continue;
+    const [own, its] = [first, other].map(({ name }) =>
+      findUnit(splitHeader(name).unit ?? "")?.factor ?? 1
+    );
+    // The same times in another unit may be rounded.
+    const slack = own === its ? 0 : 0.02;
     const isCopy = rows.every((row) =>
-      Number.isNaN(row[other.index]) || row[other.index] === row[first.index]
+      Number.isNaN(row[other.index]) ||
+      Math.abs(row[other.index] * its - row[first.index] * own) <=
+        slack * (Math.abs(row[first.index]) * own + Math.max(own, its) / 4)
     );
     if (!isCopy) {
       const range = `${columnLetters(first.index)}:${columnLetters(other.index - 1)}`;
