@@ -1,6 +1,7 @@
 import { InputError } from "../base/errors.ts";
-import { listOf, quote, suggest } from "../base/text.ts";
+import { listOf, quote } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
+import { chooseSheet, hasTimes, listsSettings, sheetsWithData } from "./choose_sheet.ts";
 import { type FileSource, readSource, sourceName } from "./files.ts";
 import type { FileContent, Format, Sheet } from "./formats/format.ts";
 import { readingPlates } from "./formats/instruments/plates.ts";
@@ -10,24 +11,12 @@ import { quotePath, refusal, type TableSource } from "./place.ts";
 import { type ReadOptions, readOptionsSchema } from "./read_options.ts";
 import { fileSetOf } from "./scans/list_files.ts";
 import type { SpectrumScan } from "./scans/scan.ts";
-import { RUN_LABEL } from "./runs/words.ts";
 import { sheetsOf, withSheets } from "./sheet_tables.ts";
-import { isTimeHeader, type Table } from "./table.ts";
-import {
-  type Cell,
-  countValues,
-  isBlank,
-  isKind,
-  isValue,
-  type Row,
-  textOf,
-} from "./tables/cells.ts";
+import type { Table } from "./table.ts";
+import { countValues, isBlank, type Row } from "./tables/cells.ts";
 import { tableFromRows } from "./tables/table_from_rows.ts";
 
 export { type ReadOptions, readOptionsSchema };
-
-const SETTINGS_SHEET =
-  /^(?:(?:run |experimental )?condi(?:[tcçz]\p{L}*)|settings?|param\p{L}*|bedingungen|design|metadata)$/iu;
 
 function noTable(source: TableSource, rows: Row[], { range }: ReadOptions): InputError {
   const found = range ? `none in ${range}` : rows.every(isBlank) ? "nothing" : "only text";
@@ -69,57 +58,6 @@ function tableOn(sheet: Sheet, source: TableSource, options: ReadOptions): Table
   return table;
 }
 
-/** The visible sheets that seem to hold a table, or failing that any numbers. */
-function sheetsWithData(sheets: Sheet[]): Sheet[] {
-  const sizes = sheets.map((sheet) =>
-    sheet.hidden ? 0 : sheet.rows().reduce((sum, row) => {
-      const values = countValues(row);
-      return sum + (values >= 2 ? 1 : values * 1e-9);
-    }, 0)
-  );
-  const least = Math.min(3, Math.max(...sizes, 1e-9));
-  return sheets.filter((_, i) => sizes[i] >= least);
-}
-
-function chooseSheet(sheets: Sheet[], wanted: string | number, source: TableSource): Sheet {
-  const fold = (name: string | number): string => String(name).trim().normalize().toLowerCase();
-  const named = sheets.find(({ name }) => name === String(wanted)) ??
-    sheets.find(({ name }) => fold(name!) === fold(wanted));
-  const numbered = sheets[Number(wanted) - 1];
-  const sheet = typeof wanted === "number" ? numbered ?? named : named ?? numbered;
-  if (sheet) return sheet;
-  const names = sheets.map(({ name }) => name!);
-  const hint = Number.isInteger(Number(wanted))
-    ? `; it has ${listOf(names.map(quote))}`
-    : suggest(String(wanted), names);
-  throw refusal(source, `there is no sheet ${quote(String(wanted))}${hint}`);
-}
-
-/** Whether a sheet has a column that is headed as a time, and is not a list of settings by name. */
-function hasTimes(sheet: Sheet): boolean {
-  if (SETTINGS_SHEET.test(sheet.name ?? "")) return false;
-  const rows = sheet.rows().slice(0, 60);
-  return rows.some(({ cells }, i) =>
-    Array.isArray(cells) && cells.some((cell, j) => {
-      if (!isKind(cell, "text") || textOf(cell) === "T" || !isTimeHeader(textOf(cell))) {
-        return false;
-      }
-      const below = rows.slice(i + 1, i + 9).filter((row) => isValue(row.cells[j]));
-      return new Set(below.map((row) => textOf(row.cells[j]))).size > 1;
-    })
-  );
-}
-
-/** Whether a sheet lists settings: by its name, or by a word or a run's number before each line. */
-function listsSettings(sheet: Sheet): boolean {
-  if (SETTINGS_SHEET.test(sheet.name ?? "")) return true;
-  const rows = sheet.rows().filter((row) => !isBlank(row));
-  const firstOf = ({ cells }: Row): Cell => [...cells].find((cell) => !isKind(cell, "empty"))!;
-  const isOnceEach = new Set(rows.map((row) => textOf(firstOf(row)))).size === rows.length;
-  const isNumbered = rows.some((row) => RUN_LABEL.test(textOf(firstOf(row))));
-  return isOnceEach && (isNumbered || rows.every((row) => isKind(firstOf(row), "text")));
-}
-
 function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions): Table {
   if (options.sheet !== undefined) {
     const sheet = chooseSheet(sheets, options.sheet, source);
@@ -129,8 +67,9 @@ function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions
   if (filled.length === 0) {
     throw refusal(source, "expected rows of numbers, found none on any visible sheet");
   }
-  const timed = filled.map((sheet) => filled.length === 1 || hasTimes(sheet));
-  const first = filled.find((sheet, s) => timed[s] || !listsSettings(sheet));
+  const first = filled.find((sheet) =>
+    filled.length === 1 || hasTimes(sheet) || !listsSettings(sheet)
+  );
   const sheet = first ?? filled[0];
   const table = tableOn(sheet, source, options);
   const others = filled.filter((other) => other !== sheet).map(({ name }) => quote(name!));
@@ -142,14 +81,19 @@ function fromWorkbook(sheets: Sheet[], source: TableSource, options: ReadOptions
         `choose with ${source.spell("sheet")}. If each is a run, set "runs" to "sheets".`,
     });
   }
+  // The conditions of two runs, or a run of two samples, are too small to count as the table.
+  const usable = sheets.filter((own) =>
+    filled.includes(own) ||
+    (!own.hidden && own.rows().filter((row) => countValues(row) > 0).length > 1)
+  );
   return withSheets(
     table,
-    filled.map((own, s) => {
+    usable.map((own) => {
       let read: Table | undefined;
       const place = { file: source.file, sheet: own.name };
       return {
         name: own.name!,
-        hasTime: timed[s],
+        hasTime: usable.length === 1 || hasTimes(own),
         read: () => read ??= { ...tableOn(own, source, options), ...place },
       };
     }),

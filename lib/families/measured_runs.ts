@@ -67,7 +67,7 @@ function takenWarnings(taken: string[], replaced: string[]): Warning[] {
     : "";
   return [{
     code: "conditions-read",
-    message: `The table gives ${listOf(taken.map(quote))}${instead}.`,
+    message: `Each run takes ${listOf(taken.map(quote))} from the table${instead}.`,
   }];
 }
 
@@ -108,7 +108,7 @@ export function measuredRuns(
     conditionsFrom: source.conditionsFrom,
     name: setup.name,
   });
-  if (!campaign) return undefined;
+  if (campaign.isPlain) return undefined;
   const { runs, listed, warnings } = campaign;
   const nameOf = (name: string): string => entryFor(meanings.columns ?? {}, [name]) || name;
   const keyOf = (condition: RunCondition): string | undefined =>

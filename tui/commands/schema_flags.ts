@@ -34,7 +34,8 @@ function readerOf(
   if (types.includes("enum") && types.includes("record")) {
     return (text) => text.includes("=") ? assignments(flagOf(key), [text]) : text;
   }
-  if (key === "runs") return (text) => text === "false" ? false : text;
+  // A name or `false`: a column may be called "2".
+  if (types.join() === "string,literal") return (text) => text === "false" ? false : text;
   if (types.includes("boolean")) return (text) => BOOLEANS[text] ?? numeric(text);
   // A sheet or an experiment may be named "02" or "2024", and its name comes before a position.
   const isName = key === "sheet" || key === "experiment";

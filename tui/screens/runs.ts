@@ -14,11 +14,10 @@ import { type Dataset, type Draft, nameOf, specOf, withoutBlanks } from "./draft
 
 /** The keys of a dataset that say how its table is read. */
 function tableKeys(dataset: Dataset): Spec {
-  const { columns, roles, ...spec } = withoutBlanks(specOf(dataset));
+  const { columns, ...spec } = withoutBlanks(specOf(dataset));
   return withoutBlanks({
     ...spec,
     columns: columns && withoutBlanks(columns),
-    roles: roles && withoutBlanks(roles),
   });
 }
 

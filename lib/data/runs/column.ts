@@ -72,6 +72,8 @@ export interface Vocabulary {
   axisOption?: string;
   /** Whether the model predicts running totals, or the parts that they add up. */
   predicts?: "totals" | "parts";
+  /** Whether numbered runs at equal conditions are the replicates of one experiment. */
+  mergesRepeats?: boolean;
   /** The measurements to keep, where several columns may be the same thing in other terms. */
   prefer?(candidates: TableColumn[]): TableColumn[];
   /** What a column measures if its header only names a run. */

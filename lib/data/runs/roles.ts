@@ -194,10 +194,11 @@ function findComputed(columns: TableColumn[], { predicts }: Vocabulary, refuse: 
 function findRunningSums(
   columns: TableColumn[],
   axis: TableColumn,
-  { predicts }: Vocabulary,
+  { predicts, response }: Vocabulary,
 ): void {
   const measurements = withRole(columns, "measurement");
-  if (measurements.length < 2) return;
+  // Until a model is known, a product may by chance be the running sum of its reactant.
+  if (measurements.length < 2 || !(predicts ?? response)) return;
   const isShuffled = stretchesOf(axis).length > 1 &&
     new Set(axis.values).size === axis.values.length;
   const orders = [

@@ -25,13 +25,13 @@ export interface SplitRequest {
   conditionsFrom?: Table;
   /** The name of the experiment, by which the only run of a table finds its conditions. */
   name?: string;
-  /** Whether numbered runs at equal conditions are the replicates of one experiment. */
-  mergesRepeats?: boolean;
 }
 
 /** The runs of a table. */
 export interface Campaign {
   runs: TableRun[];
+  /** Whether the table is one run as it stands, with nothing to add to its experiment. */
+  isPlain?: boolean;
   /** What tells them apart, for a message: `its sheets`. It is empty for a single run. */
   dividedBy: string;
   /** The value of the option `runs` that asks for this division, if one does. */
@@ -84,7 +84,7 @@ function dividersOf({ table, columns }: RoledTable, request: SplitRequest): Tabl
     ...labels,
     ...settings.filter(({ values }) => labels.length === 0 || !values.includes(NaN)),
   ];
-  if (!request.mergesRepeats || request.conditionsFrom) return dividers;
+  if (!request.vocabulary.mergesRepeats || request.conditionsFrom) return dividers;
   const isNumbering = (label: TableColumn): boolean =>
     RUN_LABEL.test(label.name) &&
     cellTexts(label).every((text) => conditionsInText(text).conditions.length === 0);
@@ -181,7 +181,14 @@ function divide(given: Table, request: SplitRequest): Division {
     roles: pinnedRoles(columns),
     conditions,
   };
-  return { runs: [run], dividedBy: "", columns: readingsOf(roled), groupLabels: [], warnings };
+  return {
+    runs: [run],
+    isPlain,
+    dividedBy: "",
+    columns: readingsOf(roled),
+    groupLabels: [],
+    warnings,
+  };
 }
 
 /** The runs of each sheet, with the conditions in its name and above its table. */
@@ -215,11 +222,11 @@ function divideSheets(tables: Table[], request: SplitRequest): Division {
 }
 
 /**
- * The runs that a table holds, or nothing if it is one run and states no conditions.
+ * The runs that a table holds. If it is one run and states no conditions, `isPlain` is set.
  *
  * @throws {InputError} If the runs cannot be found as asked, or one has no line of conditions.
  */
-export function splitRuns(table: Table, given: SplitRequest): Campaign | undefined {
+export function splitRuns(table: Table, given: SplitRequest): Campaign {
   const request = {
     ...given,
     conditionsFrom: given.conditionsFrom && settingsTableOf(given.conditionsFrom),
@@ -231,7 +238,6 @@ export function splitRuns(table: Table, given: SplitRequest): Campaign | undefin
     : undefined;
   const division = book ? divideSheets(book.tables, request) : divide(table, request);
   const { runs, warnings } = division;
-  if (!book && runs[0]?.table === table) return undefined;
   if (runs.length === 0) refusalFor(table)("it has no measurements");
   if (book && book.others.length > 0) {
     warnings.push({

@@ -42,7 +42,7 @@ function conditionWarnings(taken: string[], replaced: string[], unused: string[]
   const list = (names: string[]): string => listOf(names.map((name) => quote(snakeCase(name))));
   const sentences = [
     taken.length > 0 &&
-    `The table gives ${list(taken)}${
+    `Each run takes ${list(taken)} from the table${
       replaced.length > 0 ? `, in the place of the ${list(replaced)} that you gave` : ""
     }.`,
     unused.length > 0 &&
@@ -63,9 +63,8 @@ export function curveRuns(source: CurveSource): CurveRuns | undefined {
     runs,
     conditionsFrom,
     name: source.name,
-    mergesRepeats: true,
   });
-  if (!campaign) return undefined;
+  if (campaign.isPlain) return undefined;
   const all = conditionsInOneUnit(campaign);
   const decisive = new Set([...campaign.listed, ...differingConditions(all)]);
   const [taken, unused] = [new Set<ConditionName>(), new Set<string>()];

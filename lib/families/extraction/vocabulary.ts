@@ -81,6 +81,7 @@ export function curveVocabulary(perFlask = false): Vocabulary {
   return {
     axis: "t",
     axisOption: "time",
+    mergesRepeats: true,
     predicts: perFlask ? "parts" : "totals",
     prefer: (candidates) => preferred(candidates, perFlask),
     isCondition: (condition) => conditionNamed(condition, true) !== undefined,

@@ -18,7 +18,7 @@ import {
 import { type DataKind, type Dataset, specOf, textOf, valuesOf, withoutBlanks } from "../draft.ts";
 import { choice, type FormRow, type TextCell, type ToggleCell } from "../widgets/cells.ts";
 import { measuredColumns } from "./reaction_rows.ts";
-import { MAX_COLUMNS, surveyOf } from "./table_rows.ts";
+import { MAX_COLUMNS, surveyOf } from "./survey.ts";
 
 /** How the preview treats one kind of data. */
 export interface DataView {
@@ -115,6 +115,9 @@ const CURVE: DataView = {
   confirm(dataset): void {
     const { replicates } = curveColumns(dataset);
     if (replicates.length === dataset.table.columns.length - 1) return;
+    // Columns that are named as replicates are never split into runs, nor given conditions.
+    const { runs, columns } = surveyOf(dataset);
+    if (runs.length > 0 || columns.some(({ role }) => role === "condition")) return;
     specOf(dataset).replicates ??= replicates.map((j) => j + 1);
   },
   picture(dataset) {

@@ -16,7 +16,7 @@ import { type Dataset, type Draft, specOf, textOf, valuesOf } from "../draft.ts"
 import { type FormRow, typedValue } from "../widgets/cells.ts";
 import { forgetSettings, isBlank } from "./family.ts";
 import { spectraRows } from "./spectra_rows.ts";
-import { rolesOf } from "./table_rows.ts";
+import { rolesOf } from "./survey.ts";
 
 /** The columns of measurements that are in use, each with its position and that of the time. */
 export function measuredColumns(

@@ -12,13 +12,14 @@ import {
 import { type DataKind, type Dataset, type Draft, nameOf, specOf } from "../draft.ts";
 import { columnTitles, DATA_VIEWS } from "../families/data_views.ts";
 import { formWords } from "../families/extraction.ts";
-import { surveyLines, surveyOf, tableRows } from "../families/table_rows.ts";
+import { surveyLines, surveyOf } from "../families/survey.ts";
 import { beside, color, complaint, filled, paint, paragraph } from "../lines.ts";
 import { backTo, framed, type Screen, type Size } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { type ButtonCell, choice, type FormRow } from "../widgets/cells.ts";
 import { Form } from "../widgets/form.ts";
 import { browseScreen } from "./browse.ts";
+import { columnsScreen } from "./columns.ts";
 import { tableOf } from "./open_file.ts";
 import { readingScreen } from "./reading.ts";
 import { startScreen } from "./start.ts";
@@ -179,6 +180,11 @@ export function previewScreen(session: Session): Screen {
         run: () => session.show(readingScreen(session, source, reread)),
       },
       datasets.length > 1 && { label: "Remove", hint: `Leave this ${noun} out.`, run: remove },
+      kind !== "spectra" && {
+        label: "Roles",
+        hint: "Change what each column is, and how the table is split into runs.",
+        run: () => session.show(columnsScreen(current(), back)),
+      },
     ];
     return all.flatMap((button) => button ? [{ kind: "button" as const, ...button }] : []);
   };
@@ -196,7 +202,6 @@ export function previewScreen(session: Session): Screen {
           cells: [choice(KINDS, dataset.kind, setKind, labels)],
         },
         ...DATA_VIEWS[dataset.kind].rows(dataset),
-        ...tableRows(dataset),
       ],
       buttons: buttons(),
     };

@@ -118,11 +118,6 @@ export class PosedRun {
     return simulator.course;
   }
 
-  /** The number that a key keeps in this run, or NaN if it is fitted or has none. */
-  fixedValue(key: string): number {
-    return this.keys.includes(key) ? NaN : this.#values.get(key) ?? NaN;
-  }
-
   /** The experiment's own values that are not fitted. */
   conditions(): Record<string, Condition> {
     const named = keysOf(this.system);

@@ -13,7 +13,7 @@ import { type Output, readOutput } from "../simulation/prepare.ts";
 import type { ModelUnit } from "./data_units.ts";
 import type { Measured, Measurements } from "./measurements.ts";
 import type { Clock, PosedRun } from "./run.ts";
-import { isShare, type Matched, unitWarnings } from "./unit_checks.ts";
+import { isShare, type Matched, mixedUnitWarnings } from "./unit_checks.ts";
 import { vocabularyOfSystem } from "./vocabulary.ts";
 
 /** A model with no more species than this also has its unmeasured ones drawn. */
@@ -99,7 +99,7 @@ export function readMeasurements(
   const warnings = [
     ...read.warnings,
     ...unlimitedWarnings(matched.map(({ column }) => column)),
-    ...unitWarnings(run, matched, times),
+    ...mixedUnitWarnings(system, matched),
   ];
   if (unused.length > 0) {
     const source = experiment.meanings.runs === false && file ? quote(file) : title;

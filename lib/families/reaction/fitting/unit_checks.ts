@@ -1,16 +1,14 @@
-/** Finds the measurements whose units do not go with each other, or with the model's values. */
+/** Finds the measurements whose units do not go with each other. */
 import type { Warning } from "../../../base/report.ts";
-import { formatNumber, quote } from "../../../base/text.ts";
+import { quote } from "../../../base/text.ts";
 import { evaluate } from "../../../expr/evaluate.ts";
 import { namesIn } from "../../../expr/tree.ts";
 import { conversionBetween } from "../../formula/columns.ts";
 import { isUnitLike } from "../../runs/conditions.ts";
-import { initialKey } from "../simulation/equations.ts";
 import type { Output } from "../simulation/prepare.ts";
 import type { System } from "../system.ts";
 import type { ModelUnit } from "./data_units.ts";
 import type { Measured } from "./measurements.ts";
-import type { PosedRun } from "./run.ts";
 
 /** A column, with what it measures in the model. */
 export interface Matched {
@@ -21,9 +19,6 @@ export interface Matched {
   model: ModelUnit;
   rows: number[];
 }
-
-/** An initial value that is this many times off its first measurement is in another unit. */
-const UNIT_STEP = 300;
 
 /**
  * Whether a column in % or ppm measures a ratio of species, in a model that states no units. A
@@ -41,8 +36,8 @@ export function isShare(system: System, { unit }: Measured, { expr }: Output): b
   return Math.abs(once - twice) < 1e-9 * Math.abs(once) && Math.abs(once) < 10;
 }
 
-/** Two species in units that only a molar mass or a volume would relate. */
-function mixedUnits({ system }: PosedRun, matched: Matched[]): Warning[] {
+/** A warning for two species in units that only a molar mass or a volume would relate. */
+export function mixedUnitWarnings(system: System, matched: Matched[]): Warning[] {
   const species = matched.filter(({ output, column }) => output.species && column.unit !== "");
   const [first] = species;
   const other = species.find(({ column }) => !conversionBetween(column.unit, first.column.unit));
@@ -56,30 +51,4 @@ function mixedUnits({ system }: PosedRun, matched: Matched[]): Warning[] {
       "other, yet the model treats them as one. Unless its coefficients allow for that, convert one column, or say " +
       `what it measures, as in columns = { ${other.column.name} = "180 * ${other.name}" } with its molar mass.`,
   }];
-}
-
-/** A fixed initial value that lies a whole unit prefix away from what was measured at the start. */
-function distantStarts(run: PosedRun, matched: Matched[], times: number[]): Warning[] {
-  return matched.filter(({ output }) => output.species).flatMap(({ column, name, model, rows }) => {
-    const initial = run.fixedValue(initialKey(name));
-    const largest = rows.reduce((most, i) => Math.max(most, column.values[i] * model.factor), 0);
-    const isMeasuredAtStart = rows.some((i) => times[i] === 0);
-    if (model.factor === 1 || !isMeasuredAtStart || !(initial > UNIT_STEP * largest)) return [];
-    return [{
-      code: "units-differ",
-      message:
-        `${name} starts at ${
-          formatNumber(initial)
-        } ${model.unit}, since a bare number is in the model's unit, but ` +
-        `${quote(column.header)} reaches only ${
-          formatNumber(largest / model.factor)
-        } ${column.unit}. Give the initial ` +
-        `value with its unit, as in "${formatNumber(initial)} ${column.unit}".`,
-    }];
-  });
-}
-
-/** What looks wrong in the units of one run's measurements. */
-export function unitWarnings(run: PosedRun, matched: Matched[], times: number[]): Warning[] {
-  return [...mixedUnits(run, matched), ...distantStarts(run, matched, times)];
 }
