@@ -91,6 +91,12 @@ const CURVES = {
     "axis measurement",
     [A],
   ],
+  "a mean with its range": [
+    ["t", "mean", "min", "max"],
+    (t, i) => [t, A[i], A[i] - 0.25, A[i] + 0.5],
+    "axis measurement summary summary",
+    [A],
+  ],
   "a logged temperature": [
     ["t", "T (°C)", "m"],
     (t, i) => [t, 40 + (i % 3) / 10, A[i]],
@@ -156,6 +162,10 @@ Deno.test("a table that reads two ways is refused, and roles settles it", async 
     '"time"',
   );
   assert.equal((await curveOf(spans, { roles: { End: "axis" } })).series[0].x[0], 4);
+  await assertRefused(
+    () => curveOf(table(["t", "keskiarvo (g)", "hajonta (g)"], (t, i) => [t, A[i], sd(i)])),
+    "far smaller",
+  );
   const weighed = await table(
     ["t", "tyhjä (g)", "uute (g)", "täysi (g)"],
     (t, i) => [t, 50 + B[i], A[i], round(50 + A[i] + B[i])],
@@ -258,6 +268,10 @@ Deno.test("a header states conditions only where nothing else can be meant", () 
     "A (mM) at 313 K": "T 313 K",
     "A, A0=2.5 mM": "A0 2.5 mM",
     "pH 7": "pH 7 ",
+    "5% EtOH": "EtOH 5 %",
+    "0.3 mm": "dp 0.3 mm",
+    "P200_T40": "P 200 ,T 40 ",
+    "95% CI": "",
     "rep1 (mM)": "",
     "T1 (°C)": "",
     "CO2 g/min": "",

@@ -290,3 +290,18 @@ Deno.test("splitting reads each cell a fixed number of times, however many runs 
   };
   assert.equal(readsPerRun(100), readsPerRun(10));
 });
+
+Deno.test("runs are found without common times, and unlabelled ones that differ are warned of", async () => {
+  const apart = RUNS.flatMap((run, r) =>
+    [1, 2, 3].map((k) => [run.name, run.T + 273.15, run.A0, 4 * r + k, exact(run, 4 * r + k)])
+  );
+  const data = await readTable(textFile([["Run", "T", "A0", "t", "A"], ...apart]));
+  assertClose((await fit(model, experiment({ data }), { parameters })).parameters.E.value, 4000, {
+    rtol: 1e-5,
+  });
+  const stacked = { columns: ["t", "A"], rows: lines((run, t) => [t, exact(run, t)]) };
+  const pooled = await fit(model, experiment({ data: stacked, parameters: { T: 300 } }), {
+    parameters,
+  });
+  assert.ok(codes(pooled).includes("replicates-differ"));
+});

@@ -61,7 +61,8 @@ function headedTime(
     refuse(`${listOf([first, ...other].map(columnTitle), "or")} could be the time`);
   }
   for (const column of headed) {
-    if (column !== first && varying.includes(column)) column.role = "note";
+    const isTemperature = column.header === "T";
+    if (column !== first && varying.includes(column) && !isTemperature) column.role = "note";
   }
   return first;
 }

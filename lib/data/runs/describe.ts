@@ -1,8 +1,10 @@
 /** Says which role each column was given. */
 import type { Warning } from "../../base/report.ts";
-import { listOf } from "../../base/text.ts";
+import { counted, listOf } from "../../base/text.ts";
+import { extent } from "../../numeric/stats/statistics.ts";
 import { isTextWarning, textWarning } from "../tables/read_block.ts";
 import { type ColumnRole, columnTitle, ROLE_WORDS, type TableColumn, withRole } from "./column.ts";
+import { restartsOf } from "./groups.ts";
 import type { RoledTable } from "./roles.ts";
 
 /** A column and what it was taken for. */
@@ -83,4 +85,28 @@ export function roleWarnings(
       }Set "roles" to choose for yourself.`,
   });
   return warnings;
+}
+
+/** Stretches that lie this share of their size apart are no replicates. */
+const APART = 0.2;
+
+/** A warning if the times start again with no label, and the stretches do not repeat each other. */
+export function restartWarnings({ columns, axis }: RoledTable): Warning[] {
+  const stretches = withRole(columns, "axis").length === 1 ? restartsOf(axis) : undefined;
+  const differ = stretches && withRole(columns, "measurement").some(({ values }) => {
+    const levels = stretches.map((rows) => extent(rows.map((i) => Math.abs(values[i])))[1]).filter(
+      Number.isFinite,
+    );
+    const [low, high] = extent(levels);
+    return high - low > APART * high;
+  });
+  if (!differ) return [];
+  return [{
+    code: "replicates-differ",
+    message:
+      `${columnTitle(axis)} starts again ${
+        counted(stretches.length - 1, "time")
+      } with other values, but the ` +
+      'stretches are fitted as replicates. If they are different runs, set "runs" to "restarts".',
+  }];
 }

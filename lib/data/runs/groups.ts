@@ -123,6 +123,18 @@ export function isConstantIn(groups: number[][], { values }: TableColumn): boole
   });
 }
 
+/** Whether a column labels runs that were sampled at different times: a condition changes with it. */
+function labelsSeparateTimes(label: TableColumn, columns: readonly TableColumn[]): boolean {
+  if (!RUN_LABEL.test(label.name) && !GROUP_LABEL.test(label.name)) return false;
+  const cells = cellTexts(label);
+  const groups = [...rowsByKey(cells).values()];
+  return groups.length * 2 <= cells.length &&
+    columns.some((column) =>
+      column.use === "condition" && isConstantIn(groups, column) &&
+      !isConstantIn([[...cells.keys()]], column)
+    );
+}
+
 /** The labels and conditions among the columns that have no role yet, each with its role. */
 export function findDividers(
   columns: TableColumn[],
@@ -136,6 +148,8 @@ export function findDividers(
     const role = dividingRole(column, axis);
     if (role) found.set(column, role);
   }
+  const label = found.size === 0 && open.find((column) => labelsSeparateTimes(column, open));
+  if (label) found.set(label, "run");
   for (const column of withRole(columns, "run", "condition")) fillDown(column, axis);
   const groups = groupedBy(
     [...withRole(columns, "run", "replicate"), ...found.keys()],

@@ -2,6 +2,7 @@
 import { InputError } from "../../base/errors.ts";
 import { optionName } from "../../base/message.ts";
 import { listOf, quote, suggest } from "../../base/text.ts";
+import { extent } from "../../numeric/stats/statistics.ts";
 import { quotePath } from "../place.ts";
 import type { Table } from "../table.ts";
 import { chooseAxis, countsRows, type Refuse } from "./axis.ts";
@@ -15,6 +16,7 @@ import {
   withRole,
 } from "./column.ts";
 import { findDividers, stretchesOf } from "./groups.ts";
+import { stemOf } from "./heading.ts";
 import { findStatistic, isRunningSum } from "./relations.ts";
 import { attachSpreads } from "./spreads.ts";
 import { anyWord, COMPUTED, COUNTER } from "./words.ts";
@@ -39,6 +41,8 @@ export interface RoleChoice {
 
 /** Relations are sought among at most this many measurements. More are spectra or a plate. */
 const MAX_RELATED = 48;
+/** A column that stays below this share of another is no replicate of it. */
+const DWARF = 0.15;
 const TOTAL = anyWord("total|totale|sum|soma|suma|summe|somme|gesamt|overall");
 
 /** The way to refuse a table. */
@@ -215,6 +219,25 @@ function findRunningSums(
   }
 }
 
+/** @throws {InputError} If a supposed replicate has another name, and is a small part of the others. */
+function refuseDwarfs(columns: TableColumn[], refuse: Refuse): void {
+  const sized = undecided(columns).filter(({ conditions }) => conditions.length === 0)
+    .map((column) => ({ column, size: extent(column.values)[1] })).sort((a, b) => a.size - b.size);
+  const [small, large] = [sized[0], sized.at(-1)!];
+  if (
+    sized.length < 2 || !(small.size < DWARF * large.size) ||
+    small.column.unit !== large.column.unit
+  ) return;
+  if (stemOf(small.column) === stemOf(large.column)) return;
+  refuse(
+    `${columnTitle(small.column)} is far smaller than ${
+      columnTitle(large.column)
+    }, so it could be a spread or something ` +
+      `else, and no replicate; say which with ${optionName("roles")}`,
+    "roles",
+  );
+}
+
 /**
  * Gives every column a role: by the user's choice, then by the model's names, then by its header
  * and its values.
@@ -259,6 +282,7 @@ export function assignRoles(
   if (choices.some(({ option }) => option === "replicates")) reassign(columns, () => "note");
   const preferred = new Set(vocabulary.prefer?.(withRole(columns, "measurement")) ?? columns);
   reassign(columns, (column) => !preferred.has(column) && "note");
+  if (vocabulary.predicts) refuseDwarfs(columns, refuse);
   attachSpreads(columns);
   return { table, columns, axis, axisCounts };
 }

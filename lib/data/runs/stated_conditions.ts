@@ -32,6 +32,7 @@ const BY_UNIT: [name: string, pattern: RegExp, unit?: string][] = [
   ["T", stated("T", "K", String.raw`([2-9]\d\d(?:[.,]\d+)?)`)],
   ["T", stated("T", "[°º]F")],
   ["flow", stated("[QF]", "(?:k?g|m?[lL])/(?:min|h|s)")],
+  ["dp", new RegExp(String.raw`(?<![A-Za-z\d.,])${NUMBER} ?(mm|[µμu]m)(?![A-Za-z/])`)],
   [
     "concentration",
     new RegExp(
@@ -44,6 +45,10 @@ const NAMED = new RegExp(
   String
     .raw`(\[\w+\]0|[A-Za-z]\w*(?:\(0\))?)\s?=\s?(-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?:\s?([^\s\d,;_)(][^\s,;_)(]*))?`,
 );
+/** A share of something that is named after it: `5% EtOH`. */
+const SHARE = new RegExp(String.raw`(?<![A-Za-z\d.,])${NUMBER} ?% ?(?!CI|IC|[Cc]onf)([A-Za-z]\w+)`);
+/** A pressure and a temperature by their letters alone: `P200_T40`. */
+const CODED = /(?<![A-Za-z])([PT])(\d{2,3})[\s_-]?(?!\1)([PT])(\d{2,3})(?!\d)/;
 const PH = new RegExp(`(?<![A-Za-z])pH[\\s_]?${NUMBER}`);
 
 /** The conditions in a text, and the text without them. */
@@ -65,6 +70,10 @@ export function conditionsInText(text: string): { conditions: RunCondition[]; re
     if (!match || conditions.some((other) => other.name === name)) continue;
     take(match[0], name, match[1], unit ?? match[2].replace(/^Bar/, "bar"));
   }
+  const share = SHARE.exec(rest);
+  if (share) take(share[0], share[2], share[1], "%");
+  const coded = CODED.exec(rest);
+  for (const k of coded ? [1, 3] : []) take(coded![0], coded![k], coded![k + 1], "");
   const acidity = PH.exec(rest);
   if (acidity) take(acidity[0], "pH", acidity[1], "");
   if (conditions.length === 0) return { conditions, rest };

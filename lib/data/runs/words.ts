@@ -30,7 +30,7 @@ const SPREADS: [SpreadKind, RegExp][] = [
         "[eé]cart[ -]?type|stabw|standardabweichung|std\\.?[ -]?abw\\.?|fehler|dev(?:iazione|\\.)? ?st(?:andard)?\\.?|标准差|標準偏差",
     ),
   ],
-  ["sd", /±|\+\/-/],
+  ["sd", /^s$|±|\+\/-/],
 ];
 
 const MEAN = anyWord(
@@ -56,7 +56,7 @@ export function meanIn(name: string): string | undefined {
 
 /** A column that was computed, and not measured. */
 export const COMPUTED =
-  /^(?:calc|calculated|calculado|fit|fitted|model|modelo|predicted|pred|simulated|residuals?|median|mediana)(?![\p{L}])|[\s_(](?:calc|calculated|fit|fitted|predicted|pred)\)?$/iu;
+  /^(?:calc|calculated|calculado|fit|fitted|model|modelo|predicted|pred|simulated|residuals?|median|mediana)(?![\p{L}])|(?:^|[\s_(])(?:m[ií]n|m[aá]x|minimum|maximum|lower|upper|[lu]cl|(?:95 ?% ?)?(?:ci|ic)(?:[ _]?95 ?%?)?)\)?$|[\s_(](?:calc|calculated|fit|fitted|predicted|pred)\)?$/iu;
 
 /** A column that counts the rows, if it holds whole numbers. */
 export const COUNTER =

@@ -80,7 +80,7 @@ export function curveChoices({ time, replicates = [], roles }: ColumnOptions): R
 
 /** The unit that a header states, if it is a known one. */
 function headedUnit({ header, unit }: TableColumn): string | undefined {
-  return plainUnit(unit) ?? (unit === "" && header.includes("%") ? "%" : undefined);
+  return plainUnit(unit) ?? (unit === "" && /(?<!\d ?)%/.test(header) ? "%" : undefined);
 }
 
 function withUnit(

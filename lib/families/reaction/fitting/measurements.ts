@@ -10,7 +10,12 @@ import {
   type Vocabulary,
   withRole,
 } from "../../../data/runs/column.ts";
-import { type ColumnReading, readingsOf, roleWarnings } from "../../../data/runs/describe.ts";
+import {
+  type ColumnReading,
+  readingsOf,
+  restartWarnings,
+  roleWarnings,
+} from "../../../data/runs/describe.ts";
 import { type Heading, readHeading } from "../../../data/runs/heading.ts";
 import type { TableOptions } from "../../../data/runs/options.ts";
 import { assignRoles, choicesOf, type RoleChoice } from "../../../data/runs/roles.ts";
@@ -167,7 +172,8 @@ export class Measurements implements ReactionExperiment, Tabular {
     const columns = [axis, ...others].map((column) => this.#measured(column, vocabulary));
     // A time has no limit to be censored at.
     columns[0].values = axis.values;
-    const reading = { columns, roles: readingsOf(roled), warnings: roleWarnings(roled) };
+    const warnings = [...roleWarnings(roled), ...restartWarnings(roled)];
+    const reading = { columns, roles: readingsOf(roled), warnings };
     this.#readings.set(vocabulary, reading);
     return reading;
   }
