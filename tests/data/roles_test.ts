@@ -92,10 +92,16 @@ const CURVES = {
     [A],
   ],
   "a mean with its range": [
-    ["t", "mean", "min", "max"],
+    ["t", "mean", "lower", "max"],
     (t, i) => [t, A[i], A[i] - 0.25, A[i] + 0.5],
     "axis measurement summary summary",
     [A],
+  ],
+  "treatments that are called T1 and T2": [
+    ["minutes", "T1", "T2"],
+    (t, i) => [t, A[i], B[i]],
+    "axis measurement measurement",
+    [A, B],
   ],
   "a logged temperature": [
     ["t", "T (°C)", "m"],

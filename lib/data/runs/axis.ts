@@ -20,8 +20,10 @@ const TIME =
 const SPAN = anyWord("interval\\p{L}*|step|delta|[dΔ]t|residence|retention|static|rt|half-life");
 
 /** How plainly a header names the time. Zero is not at all. */
-function timeRank({ header, name, unit }: TableColumn): number {
+function timeRank({ header, name, unit, index }: TableColumn): number {
   if (!isTimeHeader(header) && !isTimeUnit(unit)) return 0;
+  // "T1" and "T_out" are as often treatments and temperatures.
+  if (/^t[\s_\d]/i.test(name) && !isTimeUnit(unit) && index > 0) return 0;
   if (SPAN.test(name)) return 1;
   if (TIME.test(name) || name === "t" || (name === "T" && unit !== "")) return 4;
   // A capital T without a unit is as often a temperature.
@@ -42,6 +44,7 @@ export function countsRows(column: TableColumn): boolean {
 /** The column of times, if any is headed as one. */
 function headedTime(
   candidates: TableColumn[],
+  hasMeasured: boolean,
   refuse: (cause: string) => never,
 ): TableColumn | undefined {
   const headed = candidates.filter((column) => timeRank(column) > 0);
@@ -60,9 +63,10 @@ function headedTime(
   if (other.length > 0) {
     refuse(`${listOf([first, ...other].map(columnTitle), "or")} could be the time`);
   }
-  for (const column of headed) {
-    const isTemperature = column.header === "T";
-    if (column !== first && varying.includes(column) && !isTemperature) column.role = "note";
+  // Other times are no measurements, unless nothing else is left to be one.
+  const spare = varying.filter((column) => column !== first && column.header !== "T");
+  if (hasMeasured || candidates.length > spare.length + 1) {
+    for (const column of spare) column.role = "note";
   }
   return first;
 }
@@ -94,13 +98,16 @@ export function chooseAxis(
   const candidates = free.filter(({ use }) => use !== "measured" && use !== "condition");
   const [first, second] = free;
   if (!first || (named.length > 0 && (!second || candidates.length === 0))) return false;
+  const hasMeasured = free.some(({ use }) => use === "measured");
   const isCounter = COUNTER.test(first.name) && first.name !== "x" && first.unit === "" &&
     countsRows(first) &&
     free.some(({ header }) => header !== "");
-  const time = vocabulary.axis === "t" || isCounter ? headedTime(candidates, ask) : undefined;
+  const time = vocabulary.axis === "t" || isCounter
+    ? headedTime(candidates, hasMeasured, ask)
+    : undefined;
   let axis = time ?? (named.length > 0 ? candidates[0] : first);
   if (!time && isCounter && free.length > 2 && candidates.includes(second)) {
-    if (free.some(({ use }) => use === "measured")) axis = second;
+    if (hasMeasured) axis = second;
     else if (first.header !== "" && second.unit === "") {
       ask(`${columnTitle(first)} only counts the rows, and no column is headed as a time`);
     }
