@@ -327,6 +327,10 @@ const TIMED = {
     ["When (min)", "A"],
     [[0, 1], [600, 2]],
   ],
+  "a total under a column of labels": ["Run,t,m\nR1,1,2\nR1,3,4\nTotal,4,6", ["t", "m"], [[1, 2], [
+    3,
+    4,
+  ]]],
   "a unit of time as a name": ["Days,m (g)\n1,2\n3,4", ["Days", "m (g)"], [[1, 2], [3, 4]]],
   "a unit under the first replicate alone": ["t,Run 1,Run 2\n(h),(mg),\n1,2,3\n3,4,5", [
     "t (h)",

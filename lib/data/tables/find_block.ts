@@ -135,6 +135,16 @@ function isFaultyFirstRow(row: Row, above: Row | undefined, first: Row, key: num
   return !above.comment || isTimeHeader(textOf(above.cells[key]));
 }
 
+const SUMMARY =
+  /^(?:(?:grand )?totals?|sum(?:me)?|mean|average|avg|median|m[eé]dia|mittel(?:wert)?|sd|std\.? ?dev\.?|min|max):?$/i;
+
+/** Whether a row has a label such as "Total" before its numbers, which no row above it has. */
+function isSummaryRow(rows: readonly Row[], i: number, key: number): boolean {
+  const j = [...rows[i].cells.slice(0, key)].findIndex((cell) => SUMMARY.test(textOf(cell)));
+  return j >= 0 &&
+    rows.findIndex(({ cells }) => textOf(cells[j]) === textOf(rows[i].cells[j])) === i;
+}
+
 /**
  * Finds the table among a file's rows, or nothing if they hold no numbers.
  *
@@ -199,6 +209,8 @@ export function findBlock(
     if (!(isData && hasValuesAfter(row, key)) && !isUncut(row, key)) break;
     last = i;
   }
+
+  while (last > first && isSummaryRow(rows, last, key)) last--;
 
   const header = headerOf({ first });
   const notes: Row[] = [];
