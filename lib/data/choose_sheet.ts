@@ -15,7 +15,7 @@ import {
 import { isTimeHeader } from "./tables/header.ts";
 
 const SETTINGS_SHEET =
-  /^(?:(?:run |experimental )?condi(?:[tcçz]\p{L}*)|settings?|param\p{L}*|bedingungen|design|metadata)$/iu;
+  /^(?:(?:run |experimental )?condi(?:[tcçz][a-zà-ž]*)|settings?|param[a-zà-ž]*|bedingungen|design|metadata)$/i;
 
 /** The visible sheets that seem to hold a table, or failing that any numbers. */
 export function sheetsWithData(sheets: Sheet[]): Sheet[] {

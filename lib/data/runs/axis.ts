@@ -17,7 +17,7 @@ export type Refuse = (cause: string, key?: string) => never;
 
 const TIME =
   /^(?:(?:extraction|elapsed|run|reaction|total|cumulative|sampling)[ _.])?(?:time|tempo|tiempo|temps|zeit|tijd|czas|tid|время|时间|時間)$/i;
-const SPAN = anyWord("interval\\p{L}*|step|delta|[dΔ]t|residence|retention|static|rt|half-life");
+const SPAN = anyWord("interval[a-z]*|step|delta|[dΔ]t|residence|retention|static|rt|half-life");
 
 /** How plainly a header names the time. Zero is not at all. */
 function timeRank({ header, name, unit, index }: TableColumn): number {

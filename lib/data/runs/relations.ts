@@ -1,4 +1,5 @@
 /** Recognises, by their values alone, the columns that were computed from others. */
+import { extent } from "../../numeric/stats/statistics.ts";
 import { filledValues, type TableColumn } from "./column.ts";
 import { stemOf } from "./heading.ts";
 
@@ -10,6 +11,9 @@ const FEWEST_ROWS = 3;
 /** Among this many columns every subset is tried, and among more only neighbours. */
 const MAX_FOR_SUBSETS = 8;
 const MAX_NEIGHBOURS = 24;
+
+/** No step of a running sum comes this near to its total. */
+const NEAR = 0.9;
 
 const ROUNDINGS = new WeakMap<TableColumn, number[]>();
 
@@ -48,6 +52,8 @@ export function isRunningSum(
   part: TableColumn,
   order?: readonly number[],
 ): boolean {
+  // Replicates end near each other, which saves the closer look.
+  if (extent(part.values)[1] > NEAR * extent(total.values)[1]) return false;
   const [own, other] = [roundingOf(total), roundingOf(part)];
   let [before, steps, restarts] = [0, 0, 0];
   for (const i of order ?? total.values.keys()) {

@@ -3,16 +3,19 @@
 /** What a column of spreads holds: standard deviations, standard errors, percentages or squares. */
 export type SpreadKind = "sd" | "se" | "relative" | "variance";
 
-/** A pattern for any of some words, where `_`, digits and brackets end a word too. */
+/**
+ * A pattern for any of some words, where `_`, digits and brackets end a word too. The letters are
+ * the Latin ones, since a pattern for all of Unicode takes a millisecond to compile.
+ */
 export function anyWord(words: string): RegExp {
-  return new RegExp(`(?<!\\p{L})(?:${words})(?!\\p{L})`, "iu");
+  return new RegExp(`(?<![a-zà-ž])(?:${words})(?![a-zà-ž])`, "i");
 }
 
 const SPREADS: [SpreadKind, RegExp][] = [
   [
     "relative",
     anyWord(
-      "rsd|cv|c\\.v\\.|dpr|rel(?:ative|\\.)?[ _](?:sd|std|error|standard deviation)|coef\\p{L}*\\.? (?:of|de) varia\\p{L}+",
+      "rsd|cv|c\\.v\\.|dpr|rel(?:ative|\\.)?[ _](?:sd|std|error|standard deviation)|coef[a-zà-ž]*\\.? (?:of|de) varia[a-zà-ž]+",
     ),
   ],
   [
@@ -26,7 +29,7 @@ const SPREADS: [SpreadKind, RegExp][] = [
     "sd",
     anyWord(
       "sd|s\\.d\\.?|st(?:d|andard)?[ ._]*dev(?:iation)?[aps]?|std|deviation|sigma|σ|err|error|erro|" +
-        "uncertainty|dp|desvpad|desvest|desvio(?:[ -]padr[aã]o)?|desv(?:iaci[oó]n|\\.)?(?: (?:est|t[ií]p|pad)\\p{L}*\\.?)?|" +
+        "uncertainty|dp|desvpad|desvest|desvio(?:[ -]padr[aã]o)?|desv(?:iaci[oó]n|\\.)?(?: (?:est|t[ií]p|pad)[a-zà-ž]*\\.?)?|" +
         "[eé]cart[ -]?type|stabw|standardabweichung|std\\.?[ -]?abw\\.?|fehler|dev(?:iazione|\\.)? ?st(?:andard)?\\.?|标准差|標準偏差",
     ),
   ],
@@ -56,7 +59,7 @@ export function meanIn(name: string): string | undefined {
 
 /** A column that was computed, and not measured. */
 export const COMPUTED =
-  /^(?:calc|calculated|calculado|fit|fitted|model|modelo|predicted|pred|simulated|residuals?|median|mediana)(?![\p{L}])|(?:^|[\s_(])(?:m[ií]n|m[aá]x|minimum|maximum|lower|upper|[lu]cl|(?:95 ?% ?)?(?:ci|ic)(?:[ _]?95 ?%?)?)\)?$|[\s_(](?:calc|calculated|fit|fitted|predicted|pred)\)?$/iu;
+  /^(?:calc|calculated|calculado|fit|fitted|model|modelo|predicted|pred|simulated|residuals?|median|mediana)(?![a-zà-ž])|(?:^|[\s_(])(?:m[ií]n|m[aá]x|minimum|maximum|lower|upper|[lu]cl|(?:95 ?% ?)?(?:ci|ic)(?:[ _]?95 ?%?)?)\)?$|[\s_(](?:calc|calculated|fit|fitted|predicted|pred)\)?$/i;
 
 /** A column that counts the rows, if it holds whole numbers. */
 export const COUNTER =
@@ -64,15 +67,15 @@ export const COUNTER =
 
 /** A column that tells repeats of one run apart. */
 export const REPLICATE_LABEL =
-  /^(?:r[eé]p(?:l|lic\p{L}*|eat|eti\p{L}*)?|(?:du|tri)plica\p{L}*|wiederholung|wdh)\.?(?:[\s_.]*(?:no\.?|nr\.?|number|id|#))?$/iu;
+  /^(?:r[eé]p(?:l|lic[a-zà-ž]*|eat|eti[a-zà-ž]*)?|(?:du|tri)plica[a-zà-ž]*|wiederholung|wdh)\.?(?:[\s_.]*(?:no\.?|nr\.?|number|id|#))?$/i;
 
 /** A column that numbers runs, which may or may not be repeats of each other. */
 export const RUN_LABEL =
-  /^(?:run|exp(?:t|eriment\p{L}*)?|trial|test|assay|ensaio|ensayo|essai|corrida|versuch|lauf|prova|curve|series)\.?(?:[\s_.]*(?:no\.?|nr\.?|number|id|name|#))?$/iu;
+  /^(?:run|exp(?:t|eriment[a-zà-ž]*)?|trial|test|assay|ensaio|ensayo|essai|corrida|versuch|lauf|prova|curve|series)\.?(?:[\s_.]*(?:no\.?|nr\.?|number|id|name|#))?$/i;
 
 /** A column that says what each run was made on, so that its runs are no repeats of each other. */
 export const GROUP_LABEL =
-  /^(?:subject|subj|patient|animal|individual|id|batch|lot[e]?|charge|group|grupo|gruppe|treatment|tratamento|condition|material|soil|strain|reactor|well)(?:[\s_.]*(?:no\.?|nr\.?|number|id|name|#))?$/iu;
+  /^(?:subject|subj|patient|animal|individual|id|batch|lot[e]?|charge|group|grupo|gruppe|treatment|tratamento|condition|material|soil|strain|reactor|well)(?:[\s_.]*(?:no\.?|nr\.?|number|id|name|#))?$/i;
 
 /** A column of remarks. */
 export const REMARK =

@@ -15,9 +15,9 @@ import { leftOutWarnings, type Numbers } from "./read_block.ts";
 const LABEL_NAME = /wave|lambda|λ|^nm$|^wl$|shift|channel|label|species|compo|^(?:run|rep\w*)$/i;
 /** A column that names what each line measures, and one that holds a value of whatever that is. */
 const MEASURED_NAME =
-  /^(?:name|nome|nombre|nom|species|esp[eé]cie|compo\p{L}*|analyte?|analito|substan\p{L}*|stoff|variable|observ\p{L}*|metabolite|chemical|key)(?:[ _]?(?:name|id))?$/iu;
+  /^(?:name|nome|nombre|nom|species|esp[eé]cie|compo[a-zà-ž]*|analyte?|analito|substan[a-zà-ž]*|stoff|variable|observ[a-zà-ž]*|metabolite|chemical|key)(?:[ _]?(?:name|id))?$/i;
 const VALUE_NAME =
-  /^(?:values?|val(?:or|eur|ore)?|wert|[ck]on[cz]\p{L}*\.?|c|y|amount|result|measure(?:ment|d)?|reading|response|signal|residue)$/iu;
+  /^(?:values?|val(?:or|eur|ore)?|wert|[ck]on[cz][a-zà-ž]*\.?|c|y|amount|result|measure(?:ment|d)?|reading|response|signal|residue)$/i;
 const UNIT_NAME = /^(?:units?|unidade?|unit[eé]|einheit)$/i;
 
 /** The columns of a long table. */

@@ -22,7 +22,7 @@ const MONTH_FIRST =
 
 /** The same date with numbers alone and the year first, if the text has a month's name. */
 export function withNumberedMonth(text: string): string | undefined {
-  if (text.length < 8) return undefined;
+  if (!/\d.*\d\d/.test(text) || !/[a-z]{2}/i.test(text)) return undefined;
   const parts = (DAY_FIRST.exec(text) ?? MONTH_FIRST.exec(text))?.groups;
   const month = parts ? MONTHS.findIndex((start) => start.test(parts.month.toLowerCase())) + 1 : 0;
   if (!parts || month === 0) return undefined;

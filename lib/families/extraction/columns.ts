@@ -53,7 +53,7 @@ export interface CurveColumns {
 type UnitKey = "timeUnit" | "massUnit";
 
 const [SECOND, GRAM] = [parseUnit("s"), parseUnit("g")];
-const SOLVENT = anyWord("[mv]?_?co[2₂]|solvent\\p{L}?|s\\/f|s\\/m");
+const SOLVENT = anyWord("[mv]?_?co[2₂]|solvent[a-z]?|s\\/f|s\\/m");
 const YIELD_NAME = /^(yield|rendimento|rendimiento|rendement|ausbeute|resa)(?![\p{L}])/iu;
 
 /** Whether a column's values are a share of the solid, and not a mass. */

@@ -37,6 +37,16 @@ const FOREIGN = anyWord(
 const CUMULATIVE = /[ck]umul|running total/i;
 const FLASK = /^(sample|flask|vial|fraction|frasco|amostra)( no\.?| number)?$/i;
 
+function fold(text: string): string {
+  return text.normalize("NFKC").trim().toLowerCase().replace(/[\s.-]+/g, "_").replace(/_$/, "");
+}
+
+const BY_NAME = new Map(
+  CONDITION_NAMES.flatMap((key) =>
+    [key, snakeCase(key), CONDITIONS[key].label].map((text) => [fold(text), key] as const)
+  ),
+);
+
 /**
  * The condition that a name stands for.
  *
@@ -46,12 +56,8 @@ export function conditionNamed(
   { name, unit }: Omit<RunCondition, "value">,
   isConstant = false,
 ): ConditionName | undefined {
-  const fold = (text: string): string =>
-    text.normalize("NFKC").trim().toLowerCase().replace(/[\s.-]+/g, "_").replace(/_$/, "");
   const key = fold(name);
-  const named = CONDITION_NAMES.find((own) =>
-    [own, snakeCase(own), CONDITIONS[own].label].some((text) => fold(text) === key)
-  );
+  const named = BY_NAME.get(key);
   if (named) return named;
   if (isConstant && name === "T" && unit === "") return "temperature";
   if (isConstant && SOLID_MASS.test(name)) return "solidMass";
