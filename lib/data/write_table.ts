@@ -48,7 +48,18 @@ export function alignedText(columns: readonly string[], rows: readonly Cell[][])
   return `# ${line(names)}${cells.map((row) => `  ${line(row)}`).join("")}`;
 }
 
-function longText({ columns, rows }: Table, path: string, separator: string): string {
+/** A table's rows, with each censored cell as the text that reads back as it. */
+function cellsOf({ rows, censored = [] }: Table): Cell[][] {
+  const cells: Cell[][] = censored.length > 0 ? rows.map((row) => [...row]) : rows;
+  for (const { row, column, side, limit } of censored) {
+    cells[row][column] = (side === "below" ? "<" : ">") +
+      (limit === undefined ? "LOQ" : numberText(limit));
+  }
+  return cells;
+}
+
+function longText(table: Table, path: string, separator: string): string {
+  const { columns, rows } = table;
   const labels = columns.slice(1).map((header, j) =>
     printable(splitHeader(header).name).replace(/[\s,;"#]+/g, "_") || `y${j + 1}`
   );
@@ -60,7 +71,7 @@ function longText({ columns, rows }: Table, path: string, separator: string): st
       { file: path },
     );
   }
-  const lines = rows.flatMap(([time, ...values]) =>
+  const lines = cellsOf(table).flatMap(([time, ...values]) =>
     values.flatMap((value, j) => Number.isNaN(value) ? [] : [[time, labels[j], value]])
   );
   return separatedText(lines, separator).replace("\ufeff", "");
@@ -70,7 +81,7 @@ function longText({ columns, rows }: Table, path: string, separator: string): st
 function tableText(table: Table, path: string, { layout }: WriteOptions = {}): string {
   const separator = /\.csv$/i.test(path) ? "," : "\t";
   if (layout === "long") return longText(table, path, separator);
-  const { columns, rows } = table;
+  const { columns } = table, rows = cellsOf(table);
   return separatedText(columns.some(Boolean) ? [columns, ...rows] : rows, separator);
 }
 

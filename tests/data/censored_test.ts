@@ -8,6 +8,7 @@ import {
   reactionModel,
   readTable,
   saveStudy,
+  writeTable,
   zekovic,
 } from "../../mod.ts";
 import { assertClose, assertRefused, inTempDir } from "../testing.ts";
@@ -61,3 +62,12 @@ Deno.test("a script's censored cells reach a curve, and survive a saved study", 
     assert.deepEqual([observed, censored], [[0.5, 0.9, 1.6, 2.7, 3.4], [-1, -1, 0, 0, 0]]);
   });
 });
+
+Deno.test("writeTable() keeps censored cells, and a model's inputs refuse them", () =>
+  inTempDir(async (folder) => {
+    const table = await read(TEXT);
+    await writeTable(`${folder}/clean.csv`, table);
+    assert.deepEqual((await readTable(`${folder}/clean.csv`)).censored, table.censored);
+    const inputs = { columns: ["t", "u"], rows: [[0, 1], [1, "<0.5"], [2, 1]] };
+    await assertRefused(() => reactionModel("u, A --> B", { inputs }), "row 2 is only a limit");
+  }));

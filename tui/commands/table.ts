@@ -122,6 +122,9 @@ export function addTable(program: Command): void {
         console.error("%s", `Warning: ${message}`);
       }
       if (out === undefined) return;
+      for (const { message } of json ? [] : table.warnings?.filter(isTextWarning) ?? []) {
+        console.error("%s", `Warning: ${message}`);
+      }
       await writeTable(out, table, { layout: long ? "long" : "wide" });
       console.error("%s", `Saved ${printable(out)}`);
     });

@@ -47,6 +47,10 @@ export function signalInputsOf(table: Table): Declaration[] {
   const source = { text: "", action: "use the inputs", file: table.file };
   const [time, ...columns] = table.columns.map(splitHeader);
   return forKey("build the model", "inputs", () => {
+    const censored = table.censored?.find(({ limit }) => limit !== undefined);
+    if (censored) {
+      throw new InputError(`row ${censored.row + 1} is only a limit; an input needs its value`);
+    }
     if (columns.length === 0) {
       throw new InputError("expected a column of times, and one for each input");
     }
