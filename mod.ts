@@ -48,6 +48,7 @@ export type {
   Estimate,
   ExperimentResult,
   FitResult,
+  LawResult,
   MatrixResult,
   NoiseResult,
   ParameterEstimate,

@@ -43,12 +43,16 @@ function linearDraws(
   if (n === 0 || !(covariance.threshold > 0)) return Array.from({ length: count }, () => x);
   const roots: number[][][] = [];
   const rootOf = (component: number): number[][] => {
-    const all = spread.matrix(shares.map((_, k) => Number(k === component)));
+    const all = covariance.betweenRuns
+      ? covariance.matched()
+      : spread.matrix(shares.map((_, k) => Number(k === component)));
     return matrixRoot(places.map((i) => places.map((j) => all[i * x.length + j])));
   };
   const cube = sobolPoints(total, n, seed), random = createRandom(seed, 2);
   const shifts = Array.from({ length: total }, (_, i) => {
-    const component = shares.length > 1 ? pickShare(shares, random()) : 0;
+    const component = shares.length > 1 && !covariance.betweenRuns
+      ? pickShare(shares, random())
+      : 0;
     const root = roots[component] ??= rootOf(component);
     const tail = freedom === Infinity ? 1 : Math.sqrt(freedom / chiSquare(random, freedom));
     const z = cube.subarray(i * n, (i + 1) * n).map((share) => tail * normalQuantile(share));
@@ -73,9 +77,9 @@ function linearDraws(
       ),
     )
   );
-  // Refits do not carry the doubt that a prior leaves, so under one these draws are the better.
+  // Refits do not carry the doubt that a prior or the scatter of runs leaves, so these draws are then better.
   const isCurved = Math.min(plain, logarithmic) > MAX_MISFIT * sum(rises);
-  if (isCurved && !setup.penalized) return undefined;
+  if (isCurved && !setup.penalized && !covariance.betweenRuns) return undefined;
   return shifts.slice(0, count).map((shift) => pointOf(shift, logarithmic < plain));
 }
 

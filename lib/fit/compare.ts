@@ -4,6 +4,7 @@ import type { Warning } from "../base/report.ts";
 import type { RunOptions } from "../base/run_options.ts";
 import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
+import { poseProblem } from "./laws/pose.ts";
 import { type Experiment, MissingInput, type Model } from "./model.ts";
 import { type FitOptions, fitOptionsSchema, type FitSettings, plainName } from "./options.ts";
 import type { FitResult } from "./result/result.ts";
@@ -60,8 +61,10 @@ function applicable(
 ): FitSettings["parameters"] {
   let names: string[];
   try {
-    const { blocks } = model.problem(experiments, settings);
-    names = blocks.flatMap(({ parameters }) => parameters.map(({ name }) => name));
+    const { blocks } = poseProblem(model, experiments, { ...settings, derived: {} }).problem;
+    names = blocks.flatMap((
+      block,
+    ) => [...block.parameters, ...block.underLaws?.inner.parameters ?? []]).map(({ name }) => name);
   } catch (error) {
     if (error instanceof MissingInput || !(error instanceof InputError)) throw error;
     // A family may refuse a name that it does not know; the model is then tried without it.
@@ -156,7 +159,9 @@ export async function compareModels(
       const parameters = { ...applicable(model, experiments, both), ...own };
       const result = await fit(model, { ...settings, parameters, signal, threads });
       fits.push({ model: name, result });
-      for (const key of Object.keys(result.parameters)) known.add(plainName(key));
+      for (const key of Object.keys({ ...result.parameters, ...result.laws })) {
+        known.add(plainName(key));
+      }
     } catch (error) {
       // A mistake in the options is the user's to hear about; a model that does not suit is not.
       if (!(error instanceof InputError) || error.key?.startsWith("parameters.")) throw error;

@@ -2,6 +2,7 @@ import type { Warning } from "../base/report.ts";
 import type { Progress } from "../base/run_options.ts";
 import { validate } from "../base/validate.ts";
 import { fittedAt } from "./fitted_problem.ts";
+import { adoptStartsOfRuns } from "./laws/starts.ts";
 import type { Experiment, Model } from "./model.ts";
 import { Stop } from "./objective/budget.ts";
 import { type FitOptions, fitOptionsSchema, type FitProgress } from "./options.ts";
@@ -42,6 +43,10 @@ async function conclude(
   if (settings.intervals === "bootstrap" && setup.penalized) {
     const reason =
       "refits do not carry the doubt that a prior leaves; use a profile or a posterior";
+    return keptLinear(result, "linear-intervals", reason);
+  }
+  if (settings.intervals === "bootstrap" && covariance.betweenRuns) {
+    const reason = "resampled residuals cannot show how runs differ from a law; use a profile";
     return keptLinear(result, "linear-intervals", reason);
   }
   const { applyBootstrap, applyProfiles } = await import("./uncertainty/intervals.ts");
@@ -125,9 +130,13 @@ export async function fitModel(
   const listener = write && onProgress
     ? (progress: FitProgress): void => [write, onProgress].forEach((call) => call(progress))
     : write ?? onProgress;
+  await adoptStartsOfRuns(first);
   const searched = await minimize(first, { signal, threads, onProgress: listener });
   const { setup, found, warnings } = await revised(first, searched, revise, signal);
   const result = await conclude(setup, found, { signal, threads, onProgress });
+  if (result.status === "converged" && setup.laws.length > 0) {
+    await (await import("./laws/review.ts")).reviewLaws(setup, result);
+  }
   if (result.status === "converged" && setup.problem.review) {
     const refit = (other: Model): Promise<FitResult> =>
       fitModel(other, experiments, { ...settings, intervals: "linear", signal, threads });

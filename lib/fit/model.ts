@@ -130,9 +130,19 @@ export interface Curves {
   at(x: number[]): Predictor;
 }
 
+/** One quantity that follows from a model's parameters. */
+export interface DerivedQuantity extends Described {
+  /** In a block of several experiments, the position of the one that it applies to. */
+  experiment?: number;
+  /** Whether a result lists it only once if all the experiments have the same value. */
+  mayBeShared?: boolean;
+  /** Whether it is a parameter of the model, whose value a law gives. */
+  followsLaw?: boolean;
+}
+
 /** Quantities that follow from a model's parameters. */
 export interface Derived {
-  quantities: (Described & { experiment?: number })[];
+  quantities: DerivedQuantity[];
   /** One number for each quantity. One that is not finite is left out of the result. */
   compute(values: Float64Array): number[];
 }
@@ -168,10 +178,20 @@ export interface RunModel {
   derived?: Derived;
 }
 
+/** How a block's values give those of the model's own parameters. */
+export interface LawBinding {
+  /** The block as its family posed it, with a value of its own for each parameter. */
+  inner: Block;
+  /** The inner block's values. With `conditions`, for the first experiment under those instead. */
+  innerValues(values: Float64Array, conditions?: Record<string, Condition>): Float64Array;
+}
+
 interface BlockBase {
   /** Every `values` vector holds these, in this order. */
   parameters: Parameter[];
   derived?: Derived;
+  /** Where laws give some of the model's parameters, the way from `values` to those. */
+  underLaws?: LawBinding;
   /** Where several sets of values mean the same, rewrites one as the set to report. */
   tidy?(values: Float64Array): void;
 }
@@ -278,4 +298,9 @@ export class MissingInput extends InputError {
   constructor(message: string, readonly missing: string[]) {
     super(message, { key: missing[0] });
   }
+}
+
+/** The position, among all, of the first experiment of block `b`. */
+export function firstExperimentOf({ blocks }: Pick<Problem, "blocks">, b: number): number {
+  return blocks.slice(0, b).reduce((count, block) => count + experimentsOf(block).length, 0);
 }

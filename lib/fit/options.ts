@@ -17,8 +17,18 @@ export interface ParameterOptions {
   min?: Quantity | null;
   /** The upper bound; `Infinity` or `null` for none. */
   max?: Quantity | null;
-  /** Whether all experiments have one value, or each its own. */
-  shared?: boolean;
+  /**
+   * Whether all experiments have one value, or each its own. A list of conditions gives one value to
+   * each distinct combination of them.
+   */
+  shared?: boolean | string[];
+  /**
+   * An expression of other parameters and of each run's conditions, or one of the built-in laws
+   * `"arrhenius"`, `"chrastil"` and `"power"`.
+   */
+  law?: string;
+  /** The condition that a built-in law is of, where that is not its usual one. */
+  of?: string;
 }
 
 /** How a fit is going. `done` counts evaluations, and `total` is their limit. */
@@ -70,6 +80,8 @@ export interface FitSettings {
   noise: "auto" | "cumulative" | "series" | SeriesNoise | Record<string, SeriesNoise>;
   /** What is known of some parameters beforehand, such as `"lognormal(0, 0.5)"`. They are fitted. */
   priors?: Record<string, string>;
+  /** Further quantities to report with intervals: expressions of the parameters and of the curves. */
+  derived?: Record<string, string>;
   /** The number of refits behind bootstrap intervals. Default 1,000. */
   resamples: number;
 }
@@ -93,7 +105,9 @@ const parameterSchema = z.strictObject({
   start: quantitySchema.optional(),
   min: bound(-Infinity).optional(),
   max: bound(Infinity).optional(),
-  shared: z.boolean().optional(),
+  shared: z.union([z.boolean(), z.array(z.string()).min(1)]).optional(),
+  law: z.string().min(1).optional(),
+  of: z.string().min(1).optional(),
 });
 
 /** The name of a noise model. */
@@ -155,6 +169,11 @@ export const fitSettingsSchema = z.strictObject({
     help: "what is known of a parameter beforehand",
     value: "name=distribution",
     flag: "--prior",
+    repeated: true,
+  }),
+  derived: offered(z.record(z.string(), z.string().min(1)).optional(), {
+    help: "a further quantity to report, such as half=log(2)/k",
+    value: "name=expression",
     repeated: true,
   }),
   resamples: offered(z.int().min(40).max(1_000_000).default(1000), {

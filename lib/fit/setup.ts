@@ -10,6 +10,8 @@ import {
   type Term,
 } from "../numeric/optimize/sum_of_squares.ts";
 import { sum } from "../numeric/stats/statistics.ts";
+import type { Law } from "./laws/law.ts";
+import { checkConstants, poseProblem } from "./laws/pose.ts";
 import type { Experiment, Model, Problem } from "./model.ts";
 import { chooseNoise } from "./noise/choice.ts";
 import { noiseModelOf } from "./noise/list.ts";
@@ -30,6 +32,7 @@ import type { StoredStudy } from "./result/result.ts";
 /** A problem that is ready to be minimised: what the search and every measure of trust work on. */
 export class Setup {
   readonly problem: Problem;
+  readonly laws: Law[];
   readonly unknowns: Unknown[];
   /** The unknowns' positions in the model's order. */
   readonly order: number[];
@@ -58,8 +61,13 @@ export class Setup {
   ) {
     const { priors = {} } = settings;
     const parameters = parametersUnder(priors, model, experiments, settings.parameters);
-    const posed = model.problem(experiments, { ...settings, parameters });
-    const { unknowns, positions, order } = mapParameters(posed, parameters);
+    const { problem: posed, requests, laws } = poseProblem(model, experiments, {
+      ...settings,
+      parameters,
+    });
+    const { unknowns, positions, order } = mapParameters(posed, requests);
+    checkConstants(laws, posed, unknowns);
+    this.laws = laws;
     [this.unknowns, this.order] = [unknowns, order];
     const noise = chooseNoise(posed, settings), probes = probesOf(unknowns);
     const probesIn = (b: number): Float64Array[] => probes.map((x) => gather(x, positions[b]));

@@ -5,6 +5,7 @@ import { roleLines } from "../data/runs/describe.ts";
 import { estimateTable } from "../fit/result/estimate_table.ts";
 import type { Estimate, FitResult } from "../fit/result/result.ts";
 import { dataPlots, matrixChart, profilePlots, residualPlots } from "./fit_charts.ts";
+import { lawPlots, lawSections } from "./law_report.ts";
 import { reportText } from "./text.ts";
 
 /** The terminal shows the conditions and the charts of this many experiments. */
@@ -163,7 +164,8 @@ function chartSections(result: FitResult): Section[] {
     chart,
     detail: i >= 2 * FEW,
   }));
-  return [...sections, ...profiles];
+  const laws = lawPlots(result).map((chart): Section => ({ kind: "chart", chart }));
+  return [...laws, ...sections, ...profiles];
 }
 
 /** Whether a value has what a fit's report is made from. */
@@ -182,12 +184,25 @@ export function namedApart(result: FitResult): FitResult {
   return { ...result, experiments };
 }
 
+/** Of many runs, the terminal shows only what was asked for and what they all share. */
+function derivedTables(title: string, result: FitResult): Section[] {
+  const { derived, parameters, experiments, study: { settings } } = result;
+  const all = Object.entries(derived).filter(([key]) => !Object.hasOwn(parameters, key));
+  const isShown = ([key]: [string, Estimate]): boolean =>
+    experiments.length <= FEW || key === plainName(key) ||
+    Object.hasOwn(settings.derived ?? {}, plainName(key));
+  const table = (title: string, entries: [string, Estimate][]): TableSection =>
+    estimateTable(title, withRunNames(Object.fromEntries(entries), result));
+  const [shown, rest] = [all.filter(isShown), all.filter((entry) => !isShown(entry))];
+  const restTitle = shown.length > 0 ? `${title}, run by run` : title;
+  return [table(title, shown), { ...table(restTitle, rest), detail: true }];
+}
+
 /** All that there is to say about a fit. */
 export function fitReport(given: FitResult): Report {
   const result = namedApart(given);
   const { title, experiments, parameters, study: { settings } } = result;
   const many = experiments.length > FEW;
-  const derived = Object.entries(result.derived).filter(([key]) => !Object.hasOwn(parameters, key));
   // Release 0.1.0 gave derived quantities no profile intervals, and its results name no noise.
   const isLinear = settings.intervals === "profile" && !result.noise;
   const carried = isLinear ? " (linear intervals)" : INTERVALS[settings.intervals];
@@ -202,13 +217,8 @@ export function fitReport(given: FitResult): Report {
     ...result.alternatives.flatMap(({ estimates }) =>
       estimates ? [estimateTable("Parameters that fit equally well", estimates)] : []
     ),
-    {
-      ...estimateTable(
-        `Derived quantities${carried}`,
-        withRunNames(Object.fromEntries(derived), result),
-      ),
-      detail: many,
-    },
+    ...derivedTables(`Derived quantities${carried}`, result),
+    ...lawSections(result),
     ...correlationSections(result),
     noiseTable(result),
     {

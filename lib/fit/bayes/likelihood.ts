@@ -43,6 +43,7 @@ export class Likelihood {
     setup.objective.linearize(x, covariance.box);
     this.#density = covariance.spread.density({
       projected,
+      restsOnRuns: covariance.betweenRuns !== undefined,
       matchedCovariance: () => covariance.matched(),
     });
     this.description = this.#density.description ?? setup.noise.description;

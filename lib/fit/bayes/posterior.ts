@@ -12,8 +12,9 @@ import { meanAndDeviation, quantileOfSorted } from "../../numeric/stats/statisti
 import type { FittedExperiments } from "../fit.ts";
 import type { FitOptions } from "../options.ts";
 import { fittedAt } from "../fitted_problem.ts";
-import { type Experiment, experimentsOf, type Model } from "../model.ts";
+import { type Experiment, firstExperimentOf, type Model } from "../model.ts";
 import { parametersUnder } from "../parameters/priors.ts";
+import { namedDerived } from "../result/assemble.ts";
 import type { StoredStudy } from "../result/result.ts";
 import { Setup } from "../setup.ts";
 import { finiteOrNull } from "../uncertainty/estimates.ts";
@@ -102,9 +103,8 @@ function derivedOf(
   { optimum: { setup, x }, coordinates }: PosteriorDensity,
   chains: ChainResult[],
 ): Posterior["derived"] {
-  const { blocks } = setup.problem, several = setup.experiments.length > 1;
-  const point = x.slice(), entries: [string, Marginal][] = [];
-  let first = 1;
+  const { blocks } = setup.problem, point = x.slice();
+  const byExperiment = setup.experiments.map((): Posterior["derived"] => ({}));
   blocks.forEach((block, b) => {
     const { derived } = block;
     const rows = derived && chains.map(({ samples }) =>
@@ -116,14 +116,13 @@ function derivedOf(
     derived?.quantities.forEach(({ name, label, unit, experiment = 0 }, q) => {
       const values = rows!.map((chain) => chain.map((row) => row[q])), all = values.flat();
       if (!all.every(Number.isFinite) || all.every((value) => value === all[0])) return;
-      entries.push([
-        several ? `${name}[${first + experiment}]` : name,
-        marginalOf(values, { label, unit }),
-      ]);
+      byExperiment[firstExperimentOf(setup.problem, b) + experiment][name] = marginalOf(values, {
+        label,
+        unit,
+      });
     });
-    first += experimentsOf(block).length;
   });
-  return Object.fromEntries(entries);
+  return namedDerived(setup.problem, byExperiment, (a, b) => a.mean === b.mean);
 }
 
 function samplerWarnings(marginals: [string, Marginal][], chains: ChainResult[]): Warning[] {

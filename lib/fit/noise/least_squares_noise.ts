@@ -13,6 +13,7 @@ import { SeriesTerm, type SeriesView } from "../objective/series_term.ts";
 import type { NoiseName } from "../options.ts";
 import { localKey } from "../parameters/settings.ts";
 import type { Estimate } from "../result/result.ts";
+import { adjustedDensity } from "./adjusted_density.ts";
 import { givenDeviations, variancesGiven } from "./given.ts";
 import { leastSquaresDensity } from "./least_squares_density.ts";
 import {
@@ -93,6 +94,10 @@ export class LeastSquaresNoise implements NoiseModel {
     return new SumOfSquares(terms, size);
   }
 
+  informationTerms(): readonly Term[] {
+    return this.subject.terms;
+  }
+
   reweigh(evaluate: () => void): boolean {
     if (!this.reweighs) return false;
     const before = this.#terms[0].huberThreshold;
@@ -136,7 +141,17 @@ export class LeastSquaresNoise implements NoiseModel {
       scatter: (block, curve) => this.#scatter(block, curve, noiseVariance),
       sampler: () => this.#sampler(minimum),
       estimates: () => this.#estimates(noiseVariance, freedom),
-      density: ({ projected }) => leastSquaresDensity(this.subject, this, projected),
+      density: ({ projected, matchedCovariance, restsOnRuns }) => {
+        if (!restsOnRuns || projected || !this.inDataUnits || this.#huber) {
+          return leastSquaresDensity(this.subject, this, projected);
+        }
+        const { sd: sigma } = this.#estimates(noiseVariance, freedom);
+        return adjustedDensity(this.#terms, minimum, {
+          covariance: matchedCovariance(),
+          freedom,
+          sigma,
+        });
+      },
     };
   }
 

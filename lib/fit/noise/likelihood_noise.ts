@@ -5,7 +5,7 @@ import { EnvelopeMatrix } from "../../numeric/linalg/envelope_matrix.ts";
 import { pseudoInverse } from "../../numeric/linalg/pseudo_inverse.ts";
 import { addScaled, dot, quadraticForm } from "../../numeric/linalg/vectors.ts";
 import { clamp } from "../../numeric/optimize/least_squares.ts";
-import type { Objective } from "../../numeric/optimize/sum_of_squares.ts";
+import type { Objective, Term } from "../../numeric/optimize/sum_of_squares.ts";
 import { chiSquare, normalSampler, pickShare, type Random } from "../../numeric/sampling/random.ts";
 import { logSumExp, sum } from "../../numeric/stats/statistics.ts";
 import { SeriesTerm, type SeriesView } from "../objective/series_term.ts";
@@ -121,6 +121,10 @@ export class LikelihoodNoise implements NoiseModel {
 
   objective(): Objective {
     return this.#objective;
+  }
+
+  informationTerms(): readonly Term[] {
+    return this.#objective.informationTerms;
   }
 
   reweigh(): boolean {

@@ -53,6 +53,11 @@ export class LikelihoodObjective implements Objective {
     this.gradient = this.#sum.gradient;
   }
 
+  /** For each block, its part of the information and of the score. */
+  get informationTerms(): readonly Term[] {
+    return this.#sum.terms;
+  }
+
   #informationTerm(term: SeriesTerm): Term {
     const { unknowns, views, evaluator: { jacobian, wanted } } = term, { length } = term.observed;
     const [white, byModel] = [new Float64Array(jacobian.length), new Float64Array(length)];

@@ -122,6 +122,8 @@ export interface ProjectedShare {
 /** What a density may need to know of the fit. */
 export interface DensityContext {
   projected?: ProjectedShare;
+  /** Whether the intervals were widened for the scatter of runs about a law. */
+  restsOnRuns?: boolean;
   /** The covariance under which one Student's distribution gives each unknown its 95% interval. */
   matchedCovariance(): Float64Array;
 }
@@ -142,6 +144,8 @@ export interface NoiseModel {
   readonly reweighs: boolean;
   /** The objective of some terms, whose unknowns are positions in a vector of this size. */
   objective(terms: readonly Term[], size: number): Objective;
+  /** Terms whose normal equations are each block's part of the objective's, where that was last linearised. */
+  informationTerms(): readonly Term[];
   /** Estimates the weights from the fit that `evaluate` puts the terms at. Says if they changed. */
   reweigh(evaluate: () => void): boolean;
   spread(minimum: Linearization): EstimateSpread;

@@ -1,7 +1,9 @@
 /** Decides, for every family, which value each parameter has in each experiment. */
 import { suggest } from "../../base/text.ts";
+import { combinationOf, requireVariable, variablesIn } from "../laws/variables.ts";
 import { experimentsOf, type Parameter, type Problem } from "../model.ts";
 import { type FitSettings, plainName } from "../options.ts";
+import type { Condition } from "../result/result.ts";
 import { localKey, requestFor } from "./settings.ts";
 import { refuseParameter, resolveUnknown, type Unknown } from "./unknown.ts";
 
@@ -24,7 +26,7 @@ interface Use {
 }
 
 /** The default bounds, start and search range that suit all the experiments sharing a parameter. */
-function merge(uses: Parameter[]): Parameter {
+export function mergeUses(uses: Parameter[]): Parameter {
   return uses.reduce((a, b, i) => ({
     ...a,
     min: Math.min(a.min, b.min),
@@ -41,8 +43,11 @@ function merge(uses: Parameter[]): Parameter {
   }));
 }
 
-/** Whether all experiments have one value of a parameter. */
-function isShared({ name, shared }: Parameter, requests: FitSettings["parameters"]): boolean {
+/** Whether all experiments have one value of a parameter, or which conditions group them. */
+function sharingOf(
+  { name, shared }: Parameter,
+  requests: FitSettings["parameters"],
+): boolean | string[] {
   const request = Object.hasOwn(requests, name) ? requests[name] : undefined;
   const singledOut = Object.keys(requests).some((key) => key !== name && plainName(key) === name);
   const asked = typeof request === "object" ? request.shared : undefined;
@@ -56,14 +61,23 @@ function isShared({ name, shared }: Parameter, requests: FitSettings["parameters
 
 /** The uses of parameters, block by block. */
 function usesIn({ blocks }: Problem, requests: FitSettings["parameters"], total: number): Use[][] {
+  let runs: Map<string, Condition>[] | undefined;
+  /** The first experiment whose values of some conditions are those of experiment `e`. */
+  const firstLike = (key: string, names: string[], e: number): number => {
+    runs ??= variablesIn({ blocks });
+    for (const name of names) requireVariable(key, name, runs);
+    const own = combinationOf(runs[e], names);
+    return runs.findIndex((variables) => combinationOf(variables, names) === own);
+  };
   let next = 0;
   return blocks.map((own, block) => {
     const first = next;
     next += experimentsOf(own).length;
     return own.parameters.map((parameter) => {
       const experiment = first + (parameter.experiment ?? 0);
-      const shared = total === 1 || isShared(parameter, requests);
-      const key = shared ? parameter.name : localKey(parameter.name, experiment);
+      const { name } = parameter, sharing = total === 1 || sharingOf(parameter, requests);
+      const owner = typeof sharing === "object" ? firstLike(name, sharing, experiment) : experiment;
+      const key = sharing === true ? name : localKey(name, owner);
       return { key, parameter, experiment, block };
     });
   });
@@ -85,7 +99,7 @@ function checkKeys(keys: string[], uses: Use[], { optional = [] }: Problem, tota
 /** The unknown that all these uses take their value from. */
 function unknownOf(uses: Use[], requests: FitSettings["parameters"]): Unknown {
   const [{ key, experiment }] = uses;
-  const parameter = merge(uses.map((use) => use.parameter));
+  const parameter = mergeUses(uses.map((use) => use.parameter));
   const { name, label, unit } = parameter;
   return {
     key,

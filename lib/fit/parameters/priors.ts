@@ -4,6 +4,7 @@ import { optionName } from "../../base/message.ts";
 import { quote } from "../../base/text.ts";
 import { type Quantity, valueIn } from "../../expr/quantity.ts";
 import { type Distribution, parseDistribution } from "../../numeric/stats/distribution.ts";
+import { poseProblem } from "../laws/pose.ts";
 import type { Experiment, Model } from "../model.ts";
 import { type FitSettings, fitSettingsSchema, plainName } from "../options.ts";
 import { localKey } from "./settings.ts";
@@ -76,7 +77,9 @@ export function parametersUnder(
   const unitOf = (name: string): string => {
     const listed = Object.fromEntries(Object.keys(priors).map((key) => [key, { start: 1 }]));
     const settings = fitSettingsSchema.parse({ parameters: { ...parameters, ...listed } });
-    return model.problem(experiments, settings).blocks.flatMap((block) => block.parameters)
+    return poseProblem(model, experiments, settings).problem.blocks.flatMap((block) =>
+      block.parameters
+    )
       .find((parameter) => parameter.name === name)?.unit ?? "";
   };
   return withPriors(parameters, priors, unitOf);

@@ -64,7 +64,7 @@ export function isRequested(
   if (!Object.hasOwn(parameters, name)) return false;
   if (!own[position]) return true;
   const request = parameters[name], everywhere = own.every(Boolean);
-  if (typeof request === "object") return everywhere || request.shared === false;
+  if (typeof request === "object") return everywhere || (request.shared ?? true) !== true;
   if (!everywhere) return false;
   throw new InputError(
     `Cannot fix ${quote(name)}: every experiment has its own value for it; remove one or the other`,

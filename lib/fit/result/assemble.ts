@@ -4,12 +4,14 @@ import { formatNumber } from "../../base/text.ts";
 import { FORMAT, VERSION } from "../../base/version.ts";
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { sum } from "../../numeric/stats/statistics.ts";
-import { experimentsOf } from "../model.ts";
+import { experimentsOf, type Problem } from "../model.ts";
 import { varianceWarnings } from "../noise/review.ts";
 import type { ThinnedBlock } from "../noise/usable_points.ts";
 import { SeriesTerm } from "../objective/series_term.ts";
+import { localKey } from "../parameters/settings.ts";
 import type { SearchResult } from "../search/minimize.ts";
 import type { Setup } from "../setup.ts";
+import { restsOnRuns } from "../uncertainty/between_runs.ts";
 import { Covariance } from "../uncertainty/covariance.ts";
 import { bareEstimate, estimateParameters, finiteOrNull } from "../uncertainty/estimates.ts";
 import {
@@ -69,13 +71,23 @@ function seriesOf(setup: Setup, term: SeriesTerm, x: Float64Array): SeriesResult
   });
 }
 
-function noiseOf({ noise, problem, settings }: Setup, covariance?: Covariance): NoiseResult {
+/** What a result says of the runs as the units of replication. */
+function runsNote(setup: Setup, covariance?: Covariance): string | undefined {
+  if (!covariance || !restsOnRuns(setup)) return undefined;
+  return covariance.betweenRuns
+    ? "The intervals also allow for how the runs scatter about the laws."
+    : "There are too few runs to show how they scatter about the laws, so the intervals leave that out.";
+}
+
+function noiseOf(setup: Setup, covariance?: Covariance): NoiseResult {
+  const { noise, problem, settings } = setup;
   const outliers = settings.loss === "robust"
     ? "Outliers are discounted by Huber's loss."
     : undefined;
   return {
     model: noise.name,
-    description: [problem.noiseNote ?? noise.description, outliers].filter(Boolean).join(" "),
+    description: [problem.noiseNote ?? noise.description, outliers, runsNote(setup, covariance)]
+      .filter(Boolean).join(" "),
     parameters: covariance?.spread.estimates() ?? {},
   };
 }
@@ -179,20 +191,42 @@ function describeExperiments(
     });
     if (!evaluated) return;
     deriveEstimates(fitted, b, estimates).forEach((estimate, i) => {
-      const { name, experiment = 0 } = block.derived!.quantities[i];
-      if (estimate) experiments[b][experiment].derived[name] = estimate;
+      const { name, experiment = 0, followsLaw } = block.derived!.quantities[i];
+      if (!estimate) return;
+      if (!followsLaw) experiments[b][experiment].derived[name] = estimate;
+      else {
+        const state = estimate.arbitrary ? "undetermined" : "fitted";
+        experiments[b][experiment].parameters[name] = { ...estimate, state, bounds: [null, null] };
+      }
     });
     if (block.kind === "series") experiments[b][0].curves = fittedCurves(fitted, b);
     else projectedCurves(fitted, b).forEach(([e, curve]) => experiments[b][e].curves.push(curve));
   });
-  const all = experiments.flat();
-  return Object.fromEntries(
-    all.flatMap(({ derived }, e) =>
-      Object.entries(derived).map((
-        [name, value],
-      ) => [all.length > 1 ? `${name}[${e + 1}]` : name, value])
-    ),
+  return namedDerived(
+    setup.problem,
+    experiments.flat().map(({ derived }) => derived),
+    (a, b) => a.value === b.value,
   );
+}
+
+/** All the experiments' derived quantities by key. One that is the same in all may be listed once. */
+export function namedDerived<Value>(
+  { blocks }: Problem,
+  byExperiment: Record<string, Value>[],
+  isSame: (a: Value, b: Value) => boolean,
+): Record<string, Value> {
+  const [first] = byExperiment;
+  const shared = new Set(
+    (blocks[0].derived?.quantities ?? []).filter(({ name, mayBeShared }) =>
+      mayBeShared &&
+      byExperiment.every((own) => Object.hasOwn(own, name) && isSame(own[name], first[name]))
+    ).map(({ name }) => name),
+  );
+  const local = byExperiment.flatMap((own, e) =>
+    Object.entries(own).filter(([name]) => !shared.has(name))
+      .map(([name, value]) => [byExperiment.length > 1 ? localKey(name, e) : name, value])
+  );
+  return Object.fromEntries([...[...shared].map((name) => [name, first[name]]), ...local]);
 }
 
 /** The result of a search, and the covariance behind its intervals if it has any. */

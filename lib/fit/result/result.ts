@@ -165,6 +165,32 @@ export interface Profile {
   limit: number;
 }
 
+/** A law across runs, and how well the runs follow it. */
+export interface LawResult {
+  /** The law as an expression. */
+  equation: string;
+  /** The name of a built-in law. */
+  name?: string;
+  /** The parameters and the derived quantities that are its constants. */
+  constants: string[];
+  /** The condition that it is plotted against. */
+  x?: Axis;
+  /** For each run that follows it: its position from 1, that condition, and the law's value. */
+  runs: {
+    experiment: number;
+    x: number | null;
+    law: number;
+    /** The value that fits this run best while all else stays as fitted; `null` if it has none. */
+    own: number | null;
+    /** The position in `lines` of the line that it belongs to. */
+    line?: number;
+  }[];
+  /** The law along `x`, once for each combination of its other conditions, if those are few. */
+  lines: { name: string; x: number[]; y: number[] }[];
+  /** The median share by which the runs' own values differ from the law's. */
+  scatter: number | null;
+}
+
 /** A model, its experiments with their data, and the settings: all that repeats a fit. */
 export interface StoredStudy {
   /** The model, or `null` if it was a user's function. */
@@ -209,6 +235,8 @@ export interface FitResult {
   covariance: { names: string[]; matrix: number[][] };
   /** Their correlations. */
   correlation: { names: string[]; matrix: number[][] };
+  /** The laws, by the parameter that each gives. */
+  laws?: Record<string, LawResult>;
   /** Other minima that fit nearly as well. One that is just as good has `estimates` of its own. */
   alternatives: {
     objective: number;

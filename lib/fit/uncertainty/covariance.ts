@@ -3,12 +3,13 @@ import {
   type PseudoInverse,
   pseudoInverse,
 } from "../../numeric/linalg/pseudo_inverse.ts";
-import { quadraticForm } from "../../numeric/linalg/vectors.ts";
+import { addScaled, quadraticForm } from "../../numeric/linalg/vectors.ts";
 import { type Box, holding } from "../../numeric/optimize/sum_of_squares.ts";
 import { studentFactor, sum } from "../../numeric/stats/statistics.ts";
 import { StudentMixture } from "../../numeric/stats/student_mixture.ts";
 import type { EstimateSpread } from "../noise/noise_model.ts";
 import type { Setup } from "../setup.ts";
+import { type BetweenRuns, betweenRuns, restsOnRuns } from "./between_runs.ts";
 
 /** Residuals below this share of the data are taken for rounding. */
 const ROUNDING = 1e-9;
@@ -38,6 +39,9 @@ export class Covariance {
   readonly cost: number;
   readonly degreesOfFreedom: number;
   readonly spread: EstimateSpread;
+  /** Under laws, what the runs' scatter says. An interval is the wider of this and the spread's. */
+  readonly betweenRuns?: BetweenRuns;
+  readonly #runFactor: number;
   /** Far values of single unknowns that the data turned out to accept, with the others refitted. */
   readonly accepted: AcceptedPoint[] = [];
   /** The unknowns whose curvature misleads: far values of them fit as well. */
@@ -77,6 +81,10 @@ export class Covariance {
       eliminated,
       priorCurvature: penalized?.curvatureAt(x),
     });
+    this.betweenRuns = restsOnRuns(setup) && cost < Infinity
+      ? betweenRuns(setup, x, box)
+      : undefined;
+    this.#runFactor = this.betweenRuns ? studentFactor(this.betweenRuns.freedom) : 0;
     setup.useDifferences("forward");
     this.#factor = own > 0 ? studentFactor(own) : NaN;
     this.#mixture = shares.length > 1 && own > 0 ? new StudentMixture(own, shares) : undefined;
@@ -113,7 +121,7 @@ export class Covariance {
 
   #ownThreshold(unknowns: ArrayLike<number>, gradient: ArrayLike<number>): number {
     // A likelihood's own profile estimates the noise afresh, and so carries the doubt about it.
-    if (!this.setup.noise.additive) return NaN;
+    if (!this.setup.noise.additive && !this.betweenRuns) return NaN;
     const curved = quadraticForm(this.#inverse.inverse, this.x.length, unknowns, gradient);
     return this.halfWidthOf(unknowns, gradient) ** 2 / curved;
   }
@@ -163,6 +171,7 @@ export class Covariance {
     const matrix = spread.noiseVariance > 0
       ? spread.matrix(this.#evenWeights())
       : this.#inverse.inverse;
+    if (this.betweenRuns && spread.noiseVariance > 0) addScaled(matrix, 1, this.betweenRuns.matrix);
     const sizes = Array.from(this.x, (_, j) => Math.sqrt(matrix[j * n + j]));
     return matrix.map((value, k) =>
       k % (n + 1) === 0 ? 1 : value / sizes[k % n] / sizes[Math.floor(k / n)]
@@ -174,9 +183,18 @@ export class Covariance {
     const n = this.x.length, variances = this.#variances;
     const scales = Array.from(this.x, (_, j) => {
       this.spread.variances([j], [1], variances);
-      return this.#halfWidth() / this.#factor;
+      return Math.max(this.#halfWidth(), this.#runFactor * this.#errorOfRuns([j], [1])) /
+        this.#factor;
     });
     return this.correlations().map((r, k) => r * scales[k % n] * scales[Math.floor(k / n)] || 0);
+  }
+
+  /** The standard error that the runs' scatter gives a function of some unknowns; 0 without laws. */
+  #errorOfRuns(unknowns: ArrayLike<number>, gradient: ArrayLike<number>): number {
+    const { betweenRuns, x } = this;
+    return betweenRuns
+      ? Math.sqrt(Math.max(0, quadraticForm(betweenRuns.matrix, x.length, unknowns, gradient)))
+      : 0;
   }
 
   /** Half the width of the 95% interval, for the variances that were last written. */
@@ -194,7 +212,8 @@ export class Covariance {
       this.spread.variances([j], [1], variances);
       if (variances[0] > 0) variances.forEach((variance, k) => sizes[k] += variance / variances[0]);
     }
-    return shares.map((share, k) => share / (sizes[k] || 1));
+    const weights = shares.map((share, k) => share / (sizes[k] || 1)), total = sum(weights);
+    return weights.map((weight) => weight / total);
   }
 
   /**
@@ -211,7 +230,7 @@ export class Covariance {
     const variances = this.#variances;
     this.spread.variances(unknowns, gradient, variances);
     addNoise?.(variances);
-    return this.#halfWidth();
+    return Math.max(this.#halfWidth(), this.#runFactor * this.#errorOfRuns(unknowns, gradient));
   }
 
   /**
@@ -224,6 +243,6 @@ export class Covariance {
     const variances = this.#variances;
     const stdError = this.#mixture?.halfWidth(variances, 0.6827) ??
       Math.sqrt(Math.max(0, variances[0]));
-    return { stdError, halfWidth };
+    return { stdError: Math.max(stdError, this.#errorOfRuns(unknowns, gradient)), halfWidth };
   }
 }

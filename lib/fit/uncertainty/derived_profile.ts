@@ -16,6 +16,7 @@ import type { FittedProblem } from "../fitted_problem.ts";
 import type { Predictor } from "../model.ts";
 import { Evaluator } from "../objective/evaluator.ts";
 import { Setup } from "../setup.ts";
+import { stepOfDerived } from "./propagate.ts";
 
 /** One side of the profile of one derived quantity of one block. */
 export interface DerivedTask {
@@ -59,7 +60,7 @@ class SpringObjective implements Objective {
       out[0] = derived!.compute(values)[task.quantity];
     const differencing = {
       ...setup.differencing(task.block),
-      step: problem.roughness ?? 1e-6,
+      step: stepOfDerived(problem),
       central: true,
     };
     this.#evaluator = new Evaluator({ predict }, 1, differencing, budget);

@@ -5,7 +5,7 @@ import { counted, listOf } from "../../base/text.ts";
 import { gather, type Point } from "../../numeric/optimize/sum_of_squares.ts";
 import { quantileOfSorted } from "../../numeric/stats/statistics.ts";
 import { type FittedProblem, remoteFor } from "../fitted_problem.ts";
-import { experimentsOf } from "../model.ts";
+import { firstExperimentOf } from "../model.ts";
 import type { Unknown } from "../parameters/unknown.ts";
 import type { Estimate, FitResult, ParameterEstimate } from "../result/result.ts";
 import { bootstrapRefits } from "./bootstrap.ts";
@@ -139,14 +139,15 @@ function derivedIn(
   { setup }: FittedProblem,
   result: FitResult,
 ): { block: number; quantity: number; estimate: Estimate }[] {
-  let next = 0;
   return setup.problem.blocks.flatMap((own, block) => {
-    const first = next;
-    next += experimentsOf(own).length;
-    return (own.derived?.quantities ?? []).flatMap(({ name, experiment = 0 }, quantity) => {
-      const estimate = result.experiments[first + experiment].derived[name];
-      return estimate ? [{ block, quantity, estimate }] : [];
-    });
+    const first = firstExperimentOf(setup.problem, block);
+    return (own.derived?.quantities ?? []).flatMap(
+      ({ name, experiment = 0, followsLaw }, quantity) => {
+        const estimate =
+          result.experiments[first + experiment][followsLaw ? "parameters" : "derived"][name];
+        return estimate ? [{ block, quantity, estimate }] : [];
+      },
+    );
   });
 }
 

@@ -1,7 +1,7 @@
 /** Carries the parameters' uncertainty through to derived quantities and curves. */
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { extent, linspace } from "../../numeric/stats/statistics.ts";
-import type { Predictor, ProjectedBlock, SeriesBlock } from "../model.ts";
+import type { Predictor, Problem, ProjectedBlock, SeriesBlock } from "../model.ts";
 import type { ThinnedBlock } from "../noise/usable_points.ts";
 import { Evaluator } from "../objective/evaluator.ts";
 import type { Band, CurveResult, Estimate, ParameterEstimate } from "../result/result.ts";
@@ -26,6 +26,11 @@ export interface Propagated {
   halfWidthOf(i: number, addNoise?: (variances: Float64Array) => void): number;
 }
 
+/** The step of a difference of a derived quantity, as a share. It must outgrow a solver's errors. */
+export function stepOfDerived({ roughness, accuracy = 0 }: Problem): number {
+  return roughness ?? Math.max(1e-6, Math.sqrt(accuracy));
+}
+
 /** Evaluates a function of block `b`'s parameters, with its derivatives if there is a covariance. */
 export function propagate(
   { setup, x, covariance }: Fitted,
@@ -34,7 +39,7 @@ export function propagate(
   size: number,
 ): Propagated {
   const { unknowns } = setup.terms[b];
-  const differencing = { ...setup.differencing(b), step: setup.problem.roughness ?? 1e-6 };
+  const differencing = { ...setup.differencing(b), step: stepOfDerived(setup.problem) };
   const evaluator = new Evaluator(predictor, size, differencing, setup.budget);
   const { predicted: values, jacobian: slopes } = evaluator;
   if (!covariance) {

@@ -24,7 +24,7 @@ import {
 } from "../noise_model.ts";
 import { NORMAL_CONSTANT, reportingUnit, sizeEstimate } from "../sizes.ts";
 import { equalizeCurves } from "./curve_sizes.ts";
-import { cumulativeDensity } from "./density.ts";
+import { adjustedDensity } from "../adjusted_density.ts";
 import {
   redundantUnknowns,
   replicateSets,
@@ -197,7 +197,7 @@ export class CumulativeNoise extends LeastSquaresNoise {
       estimates,
       density: ({ matchedCovariance }) =>
         loss === "absolute"
-          ? cumulativeDensity(seriesTermsOf(terms), minimum, {
+          ? adjustedDensity(seriesTermsOf(terms), minimum, {
             covariance: matchedCovariance(),
             freedom,
             sigma: estimates().sd,

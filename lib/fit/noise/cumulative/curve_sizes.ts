@@ -1,7 +1,8 @@
 /** Lets each curve of a fit have noise of its own size, as a pilot run beside a bench run has. */
+import { groupedBy } from "../../../base/group.ts";
 import { dot, scaleBy } from "../../../numeric/linalg/vectors.ts";
 import { meanAndDeviation, sum } from "../../../numeric/stats/statistics.ts";
-import { groupedBy, type TotalsRun } from "./runs.ts";
+import type { TotalsRun } from "./runs.ts";
 import { CARRIED, whitenRun } from "./shapes.ts";
 
 /** A curve's noise is judged only from at least so many degrees of freedom. */

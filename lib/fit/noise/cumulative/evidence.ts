@@ -1,10 +1,11 @@
 /** Weighs the shapes of the noise by their restricted likelihood. */
+import { groupedBy } from "../../../base/group.ts";
 import { EnvelopeMatrix } from "../../../numeric/linalg/envelope_matrix.ts";
 import { pseudoInverse } from "../../../numeric/linalg/pseudo_inverse.ts";
 import { dot } from "../../../numeric/linalg/vectors.ts";
 import { logSumExp, sum } from "../../../numeric/stats/statistics.ts";
 import type { Linearization } from "../noise_model.ts";
-import { groupedBy, type TotalsRun } from "./runs.ts";
+import type { TotalsRun } from "./runs.ts";
 import { logDeterminantOf, type NoiseShape, orthonormal, type WhitenedRun } from "./shapes.ts";
 
 /** Keeps nearly dependent columns from breaking the factorisation. */

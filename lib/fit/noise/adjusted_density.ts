@@ -1,20 +1,20 @@
 /**
- * The likelihood of running totals for a posterior: that of least squares, with its curvature
- * adjusted to the fit's own intervals (after Chandler and Bate, 2007).
+ * The likelihood for a posterior of running totals, or of laws across runs: that of least squares, with
+ * its curvature adjusted to the fit's own intervals (after Chandler and Bate, 2007).
  *
- * The mixture's own likelihood does not serve. Far from the best fit it lets a misfit that all runs
+ * For running totals the mixture's own likelihood does not serve. Far from the best fit it lets a misfit that all runs
  * share pass for a difference between them, and the chains wander off.
  *
  * Let u be the change of the unknowns that explains the change of the curves best, C the covariance
  * that gives the fit's intervals, and H = JᵀJ. The rise of −2 ln L is uᵀC⁻¹u. What the sum of squares
  * rises by beyond uᵀHu, where the model bends, is added at the mean rate of the parameters.
  */
-import { pseudoInverse } from "../../../numeric/linalg/pseudo_inverse.ts";
-import { addScaled, dot } from "../../../numeric/linalg/vectors.ts";
-import { sum } from "../../../numeric/stats/statistics.ts";
-import { SeriesTerm } from "../../objective/series_term.ts";
-import type { Estimate } from "../../result/result.ts";
-import type { Linearization, NoiseDensity } from "../noise_model.ts";
+import { pseudoInverse } from "../../numeric/linalg/pseudo_inverse.ts";
+import { addScaled, dot } from "../../numeric/linalg/vectors.ts";
+import { sum } from "../../numeric/stats/statistics.ts";
+import { SeriesTerm } from "../objective/series_term.ts";
+import type { Estimate } from "../result/result.ts";
+import type { Linearization, NoiseDensity } from "./noise_model.ts";
 
 /** A square matrix times a vector. */
 function times(matrix: Float64Array, vector: Float64Array): Float64Array {
@@ -27,7 +27,7 @@ function times(matrix: Float64Array, vector: Float64Array): Float64Array {
  *
  * @param terms They were last linearised at the minimum.
  */
-export function cumulativeDensity(
+export function adjustedDensity(
   terms: readonly SeriesTerm[],
   { x, inverse, cost }: Linearization,
   { covariance, freedom, sigma }: { covariance: Float64Array; freedom: number; sigma: Estimate },
