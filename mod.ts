@@ -91,6 +91,9 @@ export { tanLiou } from "./lib/families/extraction/models/tan_liou.ts";
 export { threeLine } from "./lib/families/extraction/models/three_line.ts";
 export { zekovic } from "./lib/families/extraction/models/zekovic.ts";
 export type { Criterion } from "./lib/families/extraction/plant.ts";
+export type { OptimizeOptions } from "./lib/analysis/optimum/options.ts";
+export type { Optimum } from "./lib/analysis/optimum/optimum.ts";
+export { optimize } from "./lib/study/commands/optimize.ts";
 export type { ScaleUp, ScaleUpOptions } from "./lib/families/extraction/scale_up.ts";
 export { scaleUp } from "./lib/study/commands/scale_up.ts";
 

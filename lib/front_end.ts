@@ -2,6 +2,7 @@
  * The one way into the library for the command line and the terminal UI. It is not public: programs
  * use `mod.ts`. What only one command needs is loaded when that command runs.
  */
+export { type OptimizeOptions, optimizeQuestion } from "./analysis/optimum/options.ts";
 export type { Chart, Layer } from "./base/chart.ts";
 export { InputError, messageOf, SolveError } from "./base/errors.ts";
 export { optionName, quotedKeys, type Speller } from "./base/message.ts";
@@ -119,6 +120,7 @@ export { samplerSchema } from "./fit/bayes/options.ts";
 export { chooseExperiment } from "./fit/choose_experiment.ts";
 export type { Comparison } from "./fit/compare.ts";
 export { estimabilityOwnSchema } from "./fit/estimability/options.ts";
+export { lawRequest } from "./fit/laws/law.ts";
 export type { Experiment, Model } from "./fit/model.ts";
 export {
   type FitOptions,
@@ -144,6 +146,7 @@ export { fitReport } from "./report/fit_report.ts";
 export { terminalChart } from "./report/terminal_chart.ts";
 export { reportText, tableLines, type TextOptions, wrap } from "./report/text.ts";
 export { compareStudy } from "./study/commands/compare.ts";
+export { optimize } from "./study/commands/optimize.ts";
 export { presentable } from "./study/commands/present.ts";
 export { scaleUp } from "./study/commands/scale_up.ts";
 export { estimability, posterior } from "./study/commands/trust.ts";

@@ -94,12 +94,13 @@ export class CurveScenario implements Scenario {
    * results show it and in lower case, and the first is also "y" and what was measured.
    */
   #readable(): { name: string; unit: string }[] {
-    const { curves: { names }, quantity, derived } = this.#model;
+    const { curves: { names }, quantity, derived, readouts = [] } = this.#model;
     return [
       ...names,
       ...names.map(({ name, unit }) => ({ name: name.toLowerCase(), unit })),
       { ...names[0], name: "y" },
       { ...names[0], name: isName(quantity) ? quantity : "y" },
+      ...readouts,
       ...derived?.quantities ?? [],
     ];
   }
@@ -151,6 +152,7 @@ export class CurveScenario implements Scenario {
       times.forEach((t, i) => {
         for (let c = 0; c < 2 * count; c++) x[c] = all[c % count * times.length + i];
         x[2 * count] = x[2 * count + 1] = x[0];
+        model.readouts?.forEach(({ at }, k) => x[2 * count + 2 + k] = at(t, x[0], p));
         kernel(t, x, p, row);
         row.forEach((value, j) => out[j * times.length + i] = value);
       });
@@ -166,7 +168,7 @@ export class CurveScenario implements Scenario {
       if (changed.length > 0) {
         model = this.#under(Object.fromEntries(changed.map((k) => [varying[k], values[k]])));
       }
-      x.set(model.derived?.compute(p) ?? [], 2 * count + 2);
+      x.set(model.derived?.compute(p) ?? [], 2 * count + 2 + (model.readouts?.length ?? 0));
     };
     const on = (_: number, t: number): Float64Array => {
       read([t], row);

@@ -176,6 +176,11 @@ export interface RunModel {
   conditions: Record<string, Condition>;
   curves: Curves;
   derived?: Derived;
+  /** Further quantities along the run that expressions may name, such as the solvent used. */
+  readouts?: (Omit<Described, "label"> & {
+    /** @param y The first curve's value at `x`. */
+    at(x: number, y: number, values: Float64Array): number;
+  })[];
 }
 
 /** How a block's values give those of the model's own parameters. */

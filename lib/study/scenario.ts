@@ -1,25 +1,31 @@
 /** Turns a model, a fit or a posterior of any family into what the analyses run. */
 import { CurveScenario } from "../analysis/curve_scenario.ts";
 import { type Drawer, posteriorDrawer } from "../analysis/draws.ts";
+import { LawScenario, type RunLaws, valuesUnder } from "../analysis/law_scenario.ts";
 import type { ScenarioOptions } from "../analysis/options.ts";
 import { ReactionScenario } from "../analysis/reaction_scenario.ts";
 import type { Scenario } from "../analysis/scenario.ts";
-import { InputError } from "../base/errors.ts";
+import { InputError, markedMessage, SolveError } from "../base/errors.ts";
 import { badOption } from "../base/for_key.ts";
 import { optionName } from "../base/message.ts";
 import { quote } from "../base/text.ts";
+import { toText } from "../expr/print.ts";
 import type { Quantity } from "../expr/quantity.ts";
 import type { ReactionExperiment } from "../families/reaction/fitting/experiment.ts";
 import { ownKeys } from "../families/reaction/fitting/run.ts";
 import { isReactionModel } from "../families/reaction/model.ts";
 import { solverOptionsShape } from "../families/reaction/simulation/options.ts";
 import { mergedValues } from "../families/reaction/values.ts";
-import type { Posterior } from "../fit/bayes/posterior.ts";
 import { isScale } from "../families/spectra/member.ts";
+import type { Posterior } from "../fit/bayes/posterior.ts";
 import { chooseExperiment } from "../fit/choose_experiment.ts";
-import { type Experiment, experimentsOf, type Model } from "../fit/model.ts";
+import { expandLaws } from "../fit/laws/law.ts";
+import { poseInner } from "../fit/laws/pose.ts";
+import { requireVariable, variablesOf } from "../fit/laws/variables.ts";
+import { type Block, type Experiment, experimentsOf, type Model } from "../fit/model.ts";
+import { requestsFor } from "../fit/parameters/settings.ts";
 import { describeProjected } from "../fit/result/assemble.ts";
-import type { FitResult, StoredStudy } from "../fit/result/result.ts";
+import type { Condition, FitResult, StoredStudy } from "../fit/result/result.ts";
 import type { Setup } from "../fit/setup.ts";
 import { extent } from "../numeric/stats/statistics.ts";
 import { isModel } from "./commands/fit.ts";
@@ -40,6 +46,8 @@ export interface Situation {
   curve?: { name: string; unit: string };
   /** The source's key of each fitted value that is not fixed. */
   keys?: Map<string, string>;
+  /** The laws that give some of the model's values from the fitted ones. */
+  laws?: RunLaws;
 }
 
 /** Whether a source is a posterior. */
@@ -58,6 +66,29 @@ function lastTime(setup: Setup, x: Float64Array, e: number): number {
       )
   );
   return extent(times[e])[1];
+}
+
+/** The laws of experiment `e` of a fit, under its own conditions or those of another experiment. */
+function lawsIn(setup: Setup, e: number, other?: Experiment): RunLaws | undefined {
+  const { model, settings, problem: { blocks } } = setup;
+  const laws = setup.laws.filter(({ experiments }) => experiments.includes(e));
+  if (laws.length === 0) return undefined;
+  const namesOf = ({ parameters }: Block): string[] => parameters.map(({ name }) => name);
+  const ofModel = new Set(blocks.flatMap(({ underLaws }) => namesOf(underLaws!.inner)));
+  const constants = setup.unknowns.filter(({ name }) => !ofModel.has(name));
+  const expanded = expandLaws(new Map(laws.map(({ parameter, expr }) => [parameter.name, expr])));
+  const parameters = requestsFor(settings.parameters, e);
+  const { conditions } = other
+    ? experimentsOf(poseInner(model, [other], { ...settings, parameters }).blocks[0])[0]
+    : blocks.flatMap(experimentsOf)[e];
+  for (const { parameter, variables } of laws) {
+    for (const name of variables) requireVariable(parameter.name, name, [variablesOf(conditions)]);
+  }
+  return {
+    expressions: Object.fromEntries([...expanded].map(([name, expr]) => [name, toText(expr)])),
+    constants: Object.fromEntries(constants.map(({ name, unit }) => [name, unit])),
+    conditions,
+  };
 }
 
 /** @throws {InputError} If the source is none, or the choice of an experiment is open or wrong. */
@@ -120,6 +151,7 @@ export function situationOf(
     keys: new Map(
       applying.filter(({ lower, upper }) => lower < upper).map(({ name, key }) => [name, key]),
     ),
+    laws: lawsIn(setup, e, other),
   };
 }
 
@@ -153,7 +185,7 @@ export function scenarioOf(
   varying: string[],
   action: string,
 ): Scenario {
-  const { model, experiment, clock, curve } = situation;
+  const { model, experiment, fitted, clock, laws } = situation;
   const options: ScenarioOptions = pick(given, [
     "initial",
     "parameters",
@@ -161,13 +193,44 @@ export function scenarioOf(
     "along",
     ...SOLVER_KEYS,
   ]);
+  const spec = (): unknown => {
+    const study = { model: model.toSpec(), experiments: experiment ? [experiment.toSpec()] : [] };
+    return study.model && { study, fitted, clock, laws, options, varying, action };
+  };
+  if (!laws) return modelScenario(situation, options, { varying, action, spec });
+  const complete = (changes: Record<string, number>): Record<string, Condition> => {
+    const values = { ...valuesUnder(laws, fitted), ...changes };
+    try {
+      const { conditions = {} } = model.run?.({ experiment, values, varying: [], action }) ?? {};
+      return Object.fromEntries(
+        Object.entries(conditions).filter(([, { value }]) => Number.isFinite(value)),
+      );
+    } catch (error) {
+      throw error instanceof InputError ? new SolveError(markedMessage(error)) : error;
+    }
+  };
+  return new LawScenario({
+    ...{ laws, fitted, varying, action, spec, complete },
+    parameters: options.parameters ?? {},
+    openModel: (fitted, parameters, varying) =>
+      modelScenario({ ...situation, fitted }, { ...options, parameters }, {
+        varying,
+        action,
+        spec,
+      }),
+  });
+}
+
+/** The scenario of a model whose values are all its own. */
+function modelScenario(
+  situation: Situation,
+  options: ScenarioOptions,
+  { varying, action, spec }: { varying: string[]; action: string; spec(): unknown },
+): Scenario {
+  const { model, experiment, clock, curve } = situation;
   const fitted = Object.fromEntries(
     Object.entries(situation.fitted).filter(([key]) => !ownKeys(options).includes(key)),
   );
-  const spec = (): unknown => {
-    const study = { model: model.toSpec(), experiments: experiment ? [experiment.toSpec()] : [] };
-    return study.model && { study, fitted, clock, options, varying, action };
-  };
   if (isReactionModel(model)) {
     if (!["t", "time", undefined].includes(options.along)) {
       throw badOption(action, "along", 'must be "time" for a reaction model');
@@ -202,10 +265,10 @@ export function scenarioOf(
 
 /** Rebuilds a scenario from what its `toSpec` gave. */
 export function scenarioFromSpec(
-  { study, fitted, clock, options, varying, action }:
+  { study, fitted, clock, laws, options, varying, action }:
     & Situation
     & { study: StoredStudy; options: ScenarioOptions; varying: string[]; action: string },
 ): Scenario {
   const { model, experiments: [experiment] } = rebuild(study);
-  return scenarioOf({ model, experiment, fitted, clock }, options, varying, action);
+  return scenarioOf({ model, experiment, fitted, clock, laws }, options, varying, action);
 }

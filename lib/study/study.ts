@@ -61,11 +61,13 @@ export async function askStudy<Answer extends object>(
   checkStudy(study, "run the study");
   requireExperiments(study);
   const parameters = { ...study.options?.parameters, ...options.parameters };
-  const priors = { ...study.options?.priors, ...options.priors };
-  const hasPriors = Object.keys(priors).length > 0;
+  const tables = (["priors", "derived"] as const).flatMap((key) => {
+    const merged = { ...study.options?.[key], ...options[key] };
+    return Object.keys(merged).length > 0 ? [[key, merged]] : [];
+  });
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const run = (): Promise<Answer> =>
-    ask({ ...study.options, ...Object.fromEntries(given), parameters, ...hasPriors && { priors } });
+    ask({ ...study.options, ...Object.fromEntries([...given, ...tables]), parameters });
   return withInputs(
     await inStudyFile(study, run),
     inputsOf(study),

@@ -5,6 +5,7 @@ import {
   findUnit,
   type FitSettings,
   InputError,
+  lawRequest,
   type ParameterOptions,
   type Quantity,
   quote,
@@ -113,10 +114,10 @@ export function addConditionFlags(command: Command, names: readonly ConditionNam
 export const PARAMETER_HELP =
   "NAME=VALUE fixes it, NAME=MIN..MAX bounds it, NAME~START starts it, NAME alone fits it; may be repeated";
 
-/** The `parameters` that `--parameter`, `--shared` and `--local` ask for, on top of a study's own. */
+/** The `parameters` that `--parameter`, `--shared`, `--local` and `--law` ask for, on top of a study's own. */
 export function parameterFlags(
-  { parameter = [], shared = [], local = [] }: Partial<
-    Record<"parameter" | "shared" | "local", string[]>
+  { parameter = [], shared = [], local = [], law = [] }: Partial<
+    Record<"parameter" | "shared" | "local" | "law", string[]>
   >,
   base: FitSettings["parameters"] = {},
 ): FitSettings["parameters"] {
@@ -141,7 +142,17 @@ export function parameterFlags(
       extend(name, { ...min !== undefined && { min }, ...max !== undefined && { max } });
     }
   }
-  for (const name of shared) extend(name, { shared: true });
+  for (const text of shared) {
+    const [name, conditions] = text.split("=");
+    extend(name.trim(), { shared: conditions === undefined || items(conditions) });
+  }
+  for (const text of law) {
+    const [, name, expression] = /^\s*([^=]+?)\s*=\s*(\S.*)$/.exec(text) ?? [];
+    if (name === undefined) {
+      throw new InputError(`Cannot use --law ${quote(text)}: expected NAME=LAW, as in k=arrhenius`);
+    }
+    parameters.set(name, lawRequest(expression));
+  }
   for (const name of local) extend(name, { shared: false });
   return Object.fromEntries(parameters);
 }

@@ -15,6 +15,7 @@ import { addFit } from "./fit.ts";
 import { withUnitsJoined } from "./flags.ts";
 import { addInit } from "./init.ts";
 import { addModels } from "./models.ts";
+import { addOptimize } from "./optimize.ts";
 import { addScaleUp } from "./scale_up.ts";
 import { addShortcut } from "./shortcut.ts";
 import { removeOnSignal } from "./signals.ts";
@@ -34,6 +35,7 @@ const COMMANDS = [
   addTable,
   addModels,
   addCompare,
+  addOptimize,
   addScaleUp,
   addPosterior,
   addEstimability,

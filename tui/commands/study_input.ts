@@ -34,6 +34,12 @@ import {
 import { addFlags, flagsFor } from "./schema_flags.ts";
 import { addConditionsFlag, conditionsTable } from "./survey_flags.ts";
 
+const SHARED_HELP =
+  "all experiments have one value of this parameter; with NAME=CONDITION,… those " +
+  "under equal conditions have";
+const LAW_HELP = 'a parameter follows arrhenius, chrastil, power, "power of CONDITION", or an ' +
+  "expression of other parameters and the conditions; may be repeated";
+
 /**
  * The last of a repeated flag wins, which is wrong where each was meant for a curve of its own.
  * Sheets become `sheets`, a curve each; any other flag of a curve is refused.
@@ -73,7 +79,7 @@ function watchRepeats(command: Command): void {
  */
 export function addStudyFlags(
   command: Command,
-  omitted: readonly string[] = ["intervals", "resamples", "trace", "priors"],
+  omitted: readonly string[] = ["intervals", "resamples", "trace", "priors", "derived"],
 ): Command {
   command.argument(
     "<files...>",
@@ -88,8 +94,9 @@ export function addStudyFlags(
   watchRepeats(command);
   command.optionsGroup("Fitting:")
     .option("--parameter <setting>", PARAMETER_HELP, collect)
-    .option("--shared <name>", "all experiments have one value of this parameter", collect)
-    .option("--local <name>", "each experiment has its own value of this parameter", collect);
+    .option("--shared <name>", SHARED_HELP, collect)
+    .option("--local <name>", "each experiment has its own value of this parameter", collect)
+    .option("--law <name=law>", LAW_HELP, collect);
   const keys = Object.keys(fitOptionsSchema.shape).filter((key) => !omitted.includes(key));
   return addFlags(command, fitOptionsSchema.shape, keys);
 }

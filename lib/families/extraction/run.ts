@@ -17,7 +17,7 @@ import type { Tabular } from "../formula/tabular.ts";
 import { completeBed } from "./bed.ts";
 import { type Bed, type ConditionName, CONDITIONS, volumeFlow } from "./conditions.ts";
 import { changeableIn, conditionsAmong, curveSchema, type ExtractionRun, runOf } from "./curve.ts";
-import { type ExtractionDefinition, FITTABLE } from "./definition.ts";
+import { type ExtractionDefinition, FITTABLE, totalOf } from "./definition.ts";
 
 /** @throws {InputError} If the experiment is not an extraction curve. */
 export function requireRun(experiment: Experiment, title: string): ExtractionRun {
@@ -176,6 +176,19 @@ export function extractionRun(definition: ExtractionDefinition, request: RunRequ
     measured: experiment && [first * stretch, last * stretch],
     parameters,
     conditions: changeableIn(run.bed),
+    readouts: [
+      ...along === "solvent" || !(run.bed.flowRate > 0) ? [] : [{
+        name: "solvent",
+        unit: "g",
+        at: (x: number) => 1e3 * run.bed.flowRate * seconds * x,
+      }],
+      ...!known("x0") || !known("solidMass") ? [] : [{
+        name: "recovery",
+        unit: "",
+        at: (_: number, y: number, values: Float64Array) =>
+          y * run.mass.kilograms / totalOf(bedOf(values)),
+      }],
+    ],
     ...predictionsOf(definition, bedOf, run.mass, seconds),
   };
 }

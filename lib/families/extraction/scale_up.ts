@@ -3,12 +3,15 @@ import { InputError } from "../../base/errors.ts";
 import { optionName } from "../../base/message.ts";
 import { offered } from "../../base/offer.ts";
 import type { Warning } from "../../base/report.ts";
-import { formatNumber, quote } from "../../base/text.ts";
+import { formatNumber, listOf, quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
 import { type Quantity, quantityReadBy, valueIn } from "../../expr/quantity.ts";
 import { chooseExperiment } from "../../fit/choose_experiment.ts";
 import type { RestoredFit } from "../../fit/fitted_problem.ts";
+import type { Law } from "../../fit/laws/law.ts";
+import { variablesIn, variablesOf } from "../../fit/laws/variables.ts";
+import type { Predictor, Problem } from "../../fit/model.ts";
 import type { Condition, CurveResult, Estimate } from "../../fit/result/result.ts";
 import { linearEstimate } from "../../fit/uncertainty/estimates.ts";
 import { bandedCurve, propagate } from "../../fit/uncertainty/propagate.ts";
@@ -173,6 +176,41 @@ function meteredDensity({ flowTemperature, flowPressure }: Bed): number {
   );
 }
 
+/** Whether a law's variable is one that another vessel changes. */
+function isOfFlow(name: string): boolean {
+  return /^(?:u|flow_?rate|bed_?(?:height|diameter)|solid_?mass)$/i.test(name);
+}
+
+/** @param following The parameters whose laws give them other values in the other vessel. */
+function transferAssumption(following: string[], faster: number): string {
+  const kept = ["kya", "kxa"].filter((name) => !following.includes(name));
+  const clauses = [
+    following.length > 0 &&
+    `${listOf(following)} ${following.length > 1 ? "follow their laws" : "follows its law"}`,
+    kept.length > 0 &&
+    `${listOf(kept)} ${kept.length > 1 ? "keep their fitted values" : "keeps its fitted value"}`,
+  ].filter(Boolean);
+  const velocity = `${formatNumber(faster, 3)} times the laboratory's superficial velocity`;
+  return `${clauses.join(" and ")}, at ${velocity}.`;
+}
+
+/** The warnings that the other vessel takes a law beyond what the runs measured. */
+function beyondLaws(laws: Law[], problem: Problem, plant: Bed): Warning[] {
+  const runs = variablesIn(problem), there = variablesOf(echoConditions(plant));
+  return laws.flatMap(({ parameter, variables, experiments }) =>
+    variables.filter(isOfFlow).flatMap((name) => {
+      const { label, value, unit } = there.get(name)!;
+      const [low, high] = extent(experiments.map((e) => runs[e].get(name)!.value));
+      if (value >= 0.99 * low && value <= 1.01 * high) return [];
+      const [wanted, from, to] = [value, low, high].map((number) => formatNumber(number, 3));
+      const cure = name === "u" ? "" : " A law of the velocity u carries over to another vessel.";
+      const message = `The law of ${parameter.name} is used at a ${label.toLowerCase()} of ` +
+        `${wanted} ${unit}, but the runs covered ${from} to ${to} ${unit}.${cure}`;
+      return [{ code: "extrapolation", message }];
+    })
+  );
+}
+
 /** Predicts the curve of a restored Sovová fit in another vessel. */
 export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
   const { recovery, duration, flowRate, times, experiment, ...vessel } = validate(
@@ -184,9 +222,17 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
   const { setup, covariance, result } = fit;
   const b = chooseExperiment(result.experiments, experiment, "scale up");
   const run = runOf(setup.experiments[b])!;
-  const names = setup.problem.blocks[b].parameters.map(({ name }) => name);
+  const block = setup.problem.blocks[b], { underLaws } = block;
+  const names = (underLaws?.inner ?? block).parameters.map(({ name }) => name);
+  /** The model's values in some bed, which laws may make depend on its flow. */
+  const valuesIn = (bed: Bed, fitted: Float64Array): Float64Array =>
+    underLaws?.innerValues(fitted, echoConditions(bed)) ?? fitted;
+  const extractIn = (bed: Bed, fitted: Float64Array, time: number): number => {
+    const values = valuesIn(bed, fitted);
+    return extractAt(bedFor(bed, names)(values), values, time);
+  };
   const best = gather(fit.x, setup.terms[b].unknowns);
-  const lab = bedFor(run.bed, names)(best);
+  const lab = bedFor(run.bed, names)(valuesIn(run.bed, best));
   const { plant, assumed } = sizeVessel(lab, vessel);
   const rule = vessel.criterion ?? "flow-per-mass";
   const metered = volumeFlow(options.flowRate) !== undefined;
@@ -201,21 +247,21 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
 
   /** The flow, the time, the solvent, the solvent per solid and the extract. */
   const answer = (values: Float64Array): number[] => {
-    const bed = bedFor(plant, names)(values);
+    const bed = bedFor(plant, names)(valuesIn(plant, values));
     const goal = recovery! * totalOf(bed);
     const flow = duration === undefined ? bed.flowRate : crossing(
-      (flowRate) => extractAt({ ...bed, flowRate }, values, 60 * duration) - goal,
+      (flowRate) => extractIn({ ...bed, flowRate }, values, 60 * duration) - goal,
       bed.flowRate,
     );
     if (recovery === undefined) return [flow];
     const time = duration === undefined
-      ? crossing((t) => extractAt(bed, values, t) - goal, labTime)
+      ? crossing((t) => extractIn(bed, values, t) - goal, labTime)
       : 60 * duration;
     return [flow, time, flow * time, flow * time / bed.solidMass, goal];
   };
   const nominal = answer(best);
   if (nominal.some(Number.isNaN)) {
-    const most = extractAt(
+    const most = extractIn(
       { ...plant, flowRate: 1e6 * plant.flowRate },
       best,
       duration ? 60 * duration : 1e6 * labTime,
@@ -252,7 +298,8 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
   const sameSolvent = labTime * flowUnder("flow-per-mass", lab, plant) / plant.flowRate;
   const at = times ??
     linspace(0, Math.max(labTime, sameSolvent, 1.1 * (nominal[1] ?? 0)) / 60, 121);
-  const predictor = predictorAt(exactSovova, bedFor(plant, names), at.map((t) => 60 * t), 1e-3);
+  const { predict } = predictorAt(exactSovova, bedFor(plant, names), at.map((t) => 60 * t), 1e-3);
+  const predictor: Predictor = { predict: (values, out) => predict(valuesIn(plant, values), out) };
   const curve = {
     name: "Extract",
     unit: "g",
@@ -260,7 +307,7 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
   };
 
   const faster = velocityRatio(lab, plant);
-  const reached = extractAt(lab, best, labTime) / totalOf(lab);
+  const reached = extractIn(lab, best, labTime) / totalOf(lab);
   const denser = packingOf(plant) / packingOf(lab);
   const warnings = [...result.warnings];
   if (recovery! > reached) {
@@ -280,6 +327,8 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
         "kxa are per volume of bed and may not carry over: check its mass and size.",
     });
   }
+  const following = setup.laws.filter(({ variables }) => variables.some(isOfFlow));
+  warnings.push(...beyondLaws(following, setup.problem, plant));
   const criterion = duration !== undefined
     ? "duration"
     : flowRate !== undefined
@@ -289,9 +338,7 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
     ...criterion === rule ? [`The ${CRITERIA[rule]} is that of the laboratory.`] : [],
     ...assumed,
     "Temperature, pressure, the solid and its particle size stay the same.",
-    `kya and kxa keep their fitted values, at ${
-      formatNumber(faster, 3)
-    } times the laboratory's superficial velocity.`,
+    transferAssumption(following.map(({ parameter }) => parameter.name), faster),
     "The solvent passes evenly through the bed, with no channelling.",
     "Intervals and the band hold only the uncertainty of the fitted parameters, not of these assumptions.",
   ];

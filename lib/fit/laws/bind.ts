@@ -205,6 +205,9 @@ function boundProjected(inner: ProjectedBlock, binding: Binding): ProjectedBlock
       return cost;
     },
     describe: (values) => inner.describe(binding.innerValues(values)),
+    curves: inner.curves &&
+      (() =>
+        inner.curves!().map((own) => ({ ...own, predictor: binding.predictor(own.predictor) }))),
     resample: (values, random) =>
       boundProjected(inner.resample(binding.innerValues(values), random), binding),
   };

@@ -35,6 +35,12 @@ export function lawTextOf(request: ParameterRequest | undefined): string | undef
   return typeof request === "object" ? request.law : undefined;
 }
 
+/** The entry of `parameters` for a law on one line, such as `arrhenius` or `power of flow_rate`. */
+export function lawRequest(text: string): ParameterOptions {
+  const [, law, of] = /^(\w+)\s+of\s+(\S+)$/.exec(text.trim()) ?? [];
+  return law === undefined ? { law: text.trim() } : { law, of };
+}
+
 /** Whether any entry states a law. */
 export function hasLaws(requests: FitSettings["parameters"] = {}): boolean {
   return Object.values(requests).some(lawTextOf);

@@ -11,14 +11,19 @@ export const GAS_CONSTANT = 8.314462618;
 
 const TEMPERATURE = /^(?:T|temp\.?|temperatur[ae]?)$/i;
 
-/** A run's temperature in kelvin, if a condition states one with its unit. */
-function kelvinIn(conditions: Record<string, Condition>): number | undefined {
-  const kelvin = parseUnit("K");
-  for (const [name, { value, unit }] of Object.entries(conditions)) {
+/** The key of the condition that states a run's temperature with its unit. */
+export function temperatureAmong(conditions: Record<string, Condition>): string | undefined {
+  return Object.keys(conditions).find((name) => {
+    const { unit } = conditions[name];
     const own = TEMPERATURE.test(name) && unit ? findUnit(unit) : undefined;
-    if (own && sameDimension(own, kelvin)) return convert(value, own, kelvin);
-  }
-  return undefined;
+    return own !== undefined && sameDimension(own, parseUnit("K"));
+  });
+}
+
+function kelvinIn(conditions: Record<string, Condition>): number | undefined {
+  const name = temperatureAmong(conditions);
+  if (name === undefined) return undefined;
+  return convert(conditions[name].value, parseUnit(conditions[name].unit), parseUnit("K"));
 }
 
 /**

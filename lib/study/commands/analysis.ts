@@ -18,6 +18,7 @@ import {
 } from "../../analysis/intervention/options.ts";
 import type { Intervention } from "../../analysis/intervention/result.ts";
 import { shortestIn } from "../../analysis/intervention/shortest.ts";
+import { LawScenario, valuesUnder } from "../../analysis/law_scenario.ts";
 import type { ScenarioOptions } from "../../analysis/options.ts";
 import {
   type Violation,
@@ -38,6 +39,7 @@ import {
 import { sobolReport } from "../../analysis/sobol_report.ts";
 import { InputError } from "../../base/errors.ts";
 import { inputsOf, type Report, withInputs } from "../../base/report.ts";
+import { quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { isReactionModel } from "../../families/reaction/model.ts";
 import type { Candidate } from "../../fit/compare.ts";
@@ -114,12 +116,21 @@ export async function violationProbability(
 /** The scenario of a source that must be a reaction model, or a fit of one. */
 function reactionScenarioOf(
   source: Source,
-  options: ScenarioOptions,
+  options: ScenarioOptions & { bounds?: object; parameters?: object; change?: object },
   action: string,
 ): ReactionScenario {
   const situation = situationOf(source, options.experiment, action);
   const scenario = isReactionModel(situation.model) && scenarioOf(situation, options, [], action);
   if (scenario instanceof ReactionScenario) return scenario;
+  if (scenario instanceof LawScenario) {
+    const changed = Object.keys({ ...options.bounds, ...options.change });
+    const read = changed.find((name) => scenario.read.has(name));
+    if (read === undefined) return scenario.model as ReactionScenario;
+    throw new InputError(
+      `Cannot ${action}: a law depends on ${quote(read)}, and laws hold for a whole run; ` +
+        "optimize finds the best value for one",
+    );
+  }
   throw new InputError(
     `Cannot ${action}: expected a reaction model, or a fit of one; other models have extremes, ` +
       "thresholds, forecasts, probabilities, Sobol indices and blends",
@@ -179,7 +190,7 @@ function memberOf(
     throw new InputError(`Cannot weigh the models: ${cause}`);
   }
   const source = given as Source,
-    { model, fitted, keys } = situationOf(source, experiment, "weigh the models");
+    { model, fitted, keys, laws } = situationOf(source, experiment, "weigh the models");
   const { experiments } = rebuild((source as FitResult).study);
   requireSameUnits(model, experiments, experiment, "weigh the models");
   const sets = !isPosterior(source) ? [fitted] : Array.from({ length: KEPT_SAMPLES }, (_, i) => {
@@ -189,7 +200,7 @@ function memberOf(
     });
     return { ...fitted, ...Object.fromEntries(drawn) };
   });
-  return { name: numbered(model.name), model, sets };
+  return { name: numbered(model.name), model, sets: sets.map((set) => valuesUnder(laws, set)) };
 }
 
 /**

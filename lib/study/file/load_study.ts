@@ -32,12 +32,14 @@ const documentSchema = z.strictObject({
   format: z.int(),
   model: table.default({}),
   parameters: fitSettingsSchema.shape.parameters,
-  options: fitSettingsSchema.omit({ parameters: true }).optional(),
+  derived: fitSettingsSchema.shape.derived,
+  options: fitSettingsSchema.omit({ parameters: true, derived: true }).optional(),
   conditions: table.default({}),
   experiments: z.array(table).default([]),
   simulate: table.optional(),
   steady: table.optional(),
   analyze: table.optional(),
+  optimize: table.optional(),
   posterior: table.optional(),
   estimability: table.optional(),
   scaleUp: table.optional(),
@@ -248,6 +250,7 @@ export async function loadStudyWith(source: string | URL, overrides: Overrides):
     options: __,
     model: own,
     parameters,
+    derived,
     conditions,
     experiments: specs,
     ...rest
@@ -262,7 +265,11 @@ export async function loadStudyWith(source: string | URL, overrides: Overrides):
     const place = { file, part: `experiment ${index + 1}` };
     experiments.push(...await inStudyFile(place, () => runsOf(model, [whole])));
   }
-  const options: Partial<FitSettings> = { ...written.options as Spec, parameters };
+  const options: Partial<FitSettings> = {
+    ...written.options as Spec,
+    parameters,
+    ...derived && { derived },
+  };
   const questions = Object.fromEntries(
     Object.entries(rest).map(([key, value]) => [studyKey(key), value]),
   );

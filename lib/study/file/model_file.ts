@@ -3,6 +3,7 @@ import { InputError } from "../../base/errors.ts";
 import { forKey } from "../../base/for_key.ts";
 import { withInputs } from "../../base/report.ts";
 import { quote } from "../../base/text.ts";
+import { validate } from "../../base/validate.ts";
 import { readDocument } from "../../data/files.ts";
 import { hasDataExtension } from "../../data/formats/list.ts";
 import { quotePath } from "../../data/place.ts";
@@ -13,17 +14,47 @@ import type { ReactionModel } from "../../families/reaction/reaction_model.ts";
 import { keysOf, suggestKey } from "../../families/reaction/simulation/prepare.ts";
 import { canonicalName, mergedValues, type ModelValues } from "../../families/reaction/values.ts";
 import { chooseExperiment } from "../../fit/choose_experiment.ts";
+import { hasLaws, lawTextOf, namesInLaws } from "../../fit/laws/law.ts";
+import { firstExperimentOf } from "../../fit/model.ts";
+import { fitSettingsSchema } from "../../fit/options.ts";
 import { localKey, requestsFor, statedValue } from "../../fit/parameters/settings.ts";
+import { Setup } from "../../fit/setup.ts";
+import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { columnsOf } from "../data_units.ts";
-import { type Study, studyOf, usingStudy } from "../study.ts";
+import { requireExperiments, type Study, studyOf, usingStudy } from "../study.ts";
 import { loadResult } from "./load_result.ts";
 import { loadStudy } from "./load_study.ts";
+
+/** Tells the names that only a study's laws have from those of its reaction model. */
+function lawConstantsOf({ model, options }: Study): (name: string) => boolean {
+  const isInLaws = namesInLaws(options?.parameters ?? {});
+  return (name) => isInLaws(name) && isReactionModel(model) && !keysOf(model.system).has(name);
+}
+
+/** What a study's laws give one experiment, with their constants at the values that it states. */
+function lawValues(study: Study, index: number): [string, number][] {
+  const { model, experiments, options = {} } = study;
+  if (!hasLaws(options.parameters)) return [];
+  requireExperiments(study);
+  const setup = new Setup(model, experiments, validate(fitSettingsSchema, options, "simulate"));
+  const { problem } = setup;
+  const b = problem.blocks.findLastIndex((_, b) => firstExperimentOf(problem, b) <= index);
+  const binding = problem.blocks[b].underLaws!;
+  const values = binding.innerValues(gather(setup.start, setup.terms[b].unknowns));
+  return binding.inner.parameters.flatMap(({ name, experiment = 0 }, k): [string, number][] =>
+    firstExperimentOf(problem, b) + experiment === index && lawTextOf(options.parameters![name])
+      ? [[name, values[k]]]
+      : []
+  );
+}
 
 /** The study of a saved fit, with each experiment's values fixed at what was found. */
 async function fittedStudy(file: string): Promise<Study> {
   const result = await loadResult(file), study = studyOf(result);
+  const isConstant = lawConstantsOf(study);
   const values = result.experiments.flatMap(({ parameters }, e) =>
-    Object.entries(parameters).map(([name, { value }]) => [localKey(name, e), value])
+    Object.entries(parameters).filter(([name]) => !isConstant(name))
+      .map(([name, { value }]) => [localKey(name, e), value])
   );
   return Object.assign(study, { options: { parameters: Object.fromEntries(values) } });
 }
@@ -51,7 +82,9 @@ function fitValues(study: Study, model: ReactionModel, index: number): ModelValu
   const experiments = study.experiments as ReactionExperiment[];
   const { parameters = {} } = study.options ?? {};
   const [common, own] = [mergedValues(), mergedValues()];
-  for (const [name, request] of Object.entries(requestsFor(parameters, index))) {
+  const isConstant = lawConstantsOf(study);
+  const requests = [...Object.entries(requestsFor(parameters, index)), ...lawValues(study, index)];
+  for (const [name, request] of requests.filter(([name]) => !isConstant(name))) {
     const key = canonicalName(name), [, state] = /^(.+)\(0\)$/.exec(key) ?? [];
     if (!keysOf(model.system).has(key)) {
       // Another experiment's model may have it, and so may a fit to spectra.

@@ -69,12 +69,17 @@ function studyText({ model, experiments, options = {}, questions = {} }: Study):
   }
   const spelt = (schema: Parameters<typeof respell>[0], value: unknown): Spec =>
     respell(schema, value, studyKey, "fromApi") as Spec;
-  const { parameters, ...settings } = validate(fitSettingsSchema, options, "save the study");
+  const { parameters, derived = {}, ...settings } = validate(
+    fitSettingsSchema,
+    options,
+    "save the study",
+  );
   const stated = Object.fromEntries(Object.entries(settings).filter(([key]) => key in options));
   return [
     `format = ${FORMAT}`,
     ...section("[model]", spelt(modelFamilyOf(spec).schema, spec)),
     ...section("[parameters]", parameters),
+    ...section("[derived]", derived),
     ...section("[options]", spelt(fitSettingsSchema, stated)),
     ...Object.entries(questions).flatMap(([name, table]) => section(`[${tomlKey(name)}]`, table)),
     ...runsOf(model, experiments).map((experiment) => experiment.toSpec()).flatMap((own) =>
