@@ -32,18 +32,18 @@ export {
 export { validate } from "./base/validate.ts";
 export { VERSION } from "./base/version.ts";
 export { fileFailure, readSource, statOf } from "./data/files.ts";
+export { hasDataExtension } from "./data/formats/list.ts";
 export { checkOutputPath, watchTemporaryFiles, writeOutput } from "./data/output.ts";
 export { quotePath } from "./data/place.ts";
 export { type ReadOptions, readOptionsSchema } from "./data/read_options.ts";
-export { hasDataExtension } from "./data/formats/list.ts";
-export { fileSetOf } from "./data/scans/list_files.ts";
 export { listSheets, readTable, readTableFrom } from "./data/read_table.ts";
 export { type ColumnRole, ROLE_WORDS } from "./data/runs/column.ts";
 export { roleLines, shortList } from "./data/runs/describe.ts";
 export { type TableOptions, tableOptionsShape } from "./data/runs/options.ts";
+export { fileSetOf } from "./data/scans/list_files.ts";
 export { storedTable, type Table, tableSchema } from "./data/table.ts";
-export { isTextWarning } from "./data/tables/read_block.ts";
 export { splitHeader } from "./data/tables/header.ts";
+export { isTextWarning } from "./data/tables/read_block.ts";
 export { checkTablePath, writeTable } from "./data/write_table.ts";
 export { z } from "./deps/zod.ts";
 export { createShortcut, shortcutSchema } from "./desktop/create_shortcut.ts";
@@ -53,7 +53,6 @@ export { toText } from "./expr/print.ts";
 export { type Quantity, splitQuantity, valueIn } from "./expr/quantity.ts";
 export { namesIn } from "./expr/tree.ts";
 export { findUnit, parseUnit } from "./expr/units.ts";
-export { runsOf } from "./families/runs/campaign.ts";
 export { experiment, type ExperimentOptions } from "./families/experiment.ts";
 export { completeBed } from "./families/extraction/bed.ts";
 export {
@@ -78,15 +77,14 @@ export { FITTABLE } from "./families/extraction/definition.ts";
 export { readCurve } from "./families/extraction/measurements.ts";
 export type { ExtractionModel } from "./families/extraction/model.ts";
 export { extractionModels, namedModel, namedModelSchema } from "./families/extraction/models.ts";
-export { curveRuns } from "./families/extraction/runs.ts";
-export { curveVocabulary } from "./families/extraction/vocabulary.ts";
 export { gridShape } from "./families/extraction/models/sovova.ts";
+export { curveRuns } from "./families/extraction/runs.ts";
 export { scaleUpSchema } from "./families/extraction/scale_up.ts";
+export { curveVocabulary } from "./families/extraction/vocabulary.ts";
 export { formula } from "./families/formula/formula.ts";
 export { experimentKindOf } from "./families/list.ts";
 export { Measurements } from "./families/reaction/fitting/measurements.ts";
 export { initialNamed } from "./families/reaction/fitting/vocabulary.ts";
-export { nameAmong } from "./families/runs/conditions.ts";
 export { isFreeName } from "./families/reaction/language/dialect.ts";
 export { isReactionModel, modelFromSpec } from "./families/reaction/model.ts";
 export type { ReactionModel } from "./families/reaction/reaction_model.ts";
@@ -102,6 +100,8 @@ export {
   mergedValues,
   type ModelValues,
 } from "./families/reaction/values.ts";
+export { runsOf } from "./families/runs/campaign.ts";
+export { nameAmong } from "./families/runs/conditions.ts";
 export { SpectraExperiment } from "./families/spectra/experiment.ts";
 export {
   diagnosisSchema,
@@ -118,7 +118,7 @@ export { readStep, writtenStep } from "./families/spectra/step_syntax.ts";
 export { type CheckedStep, stepsSchema } from "./families/spectra/steps.ts";
 export { samplerSchema } from "./fit/bayes/options.ts";
 export { chooseExperiment } from "./fit/choose_experiment.ts";
-export type { Comparison } from "./fit/compare.ts";
+export { type Comparison, numberedApart } from "./fit/compare.ts";
 export { estimabilityOwnSchema } from "./fit/estimability/options.ts";
 export { lawRequest } from "./fit/laws/law.ts";
 export type { Experiment, Model } from "./fit/model.ts";
@@ -145,18 +145,18 @@ export { matrixChart } from "./report/fit_charts.ts";
 export { fitReport } from "./report/fit_report.ts";
 export { terminalChart } from "./report/terminal_chart.ts";
 export { reportText, tableLines, type TextOptions, wrap } from "./report/text.ts";
-export { compareStudy } from "./study/commands/compare.ts";
+export { compareOwn, compareStudy } from "./study/commands/compare.ts";
 export { optimize } from "./study/commands/optimize.ts";
 export { presentable } from "./study/commands/present.ts";
 export { scaleUp } from "./study/commands/scale_up.ts";
 export { estimability, posterior } from "./study/commands/trust.ts";
 export { loadFound, loadResult } from "./study/file/load_result.ts";
 export { loadStudy, loadStudyWith } from "./study/file/load_study.ts";
-export { runsTable, surveyTable, type TableSurvey, trySurvey } from "./study/file/survey.ts";
 export { measuredTemplate } from "./study/file/measured_template.ts";
 export { loadModelFile, reactionModelOf } from "./study/file/model_file.ts";
 export { saveStudy } from "./study/file/save_study.ts";
 export { inStudyFile, studyKey } from "./study/file/spelling.ts";
+export { runsTable, surveyTable, type TableSurvey, trySurvey } from "./study/file/survey.ts";
 export { studyTemplate, type TemplateData } from "./study/file/template.ts";
 export { rebuild } from "./study/rebuild.ts";
 export {

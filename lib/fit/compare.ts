@@ -6,6 +6,7 @@ import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { poseProblem } from "./laws/pose.ts";
 import { type Experiment, MissingInput, type Model } from "./model.ts";
+import { nestedTests } from "./nested.ts";
 import { type FitOptions, fitOptionsSchema, type FitSettings, plainName } from "./options.ts";
 import type { FitResult } from "./result/result.ts";
 
@@ -40,12 +41,26 @@ export interface Ranked {
   result: FitResult;
 }
 
+/** Whether a model's further parameters improve the fit by more than chance. */
+export interface FTest {
+  /** The model with parameters fixed or shared, and the one in which they are free. */
+  simpler: string;
+  fuller: string;
+  /** The statistic, with the degrees of freedom of its numerator and its denominator. */
+  f: number;
+  degreesOfFreedom: [number, number];
+  /** The chance of so large an improvement if the simpler model is true. */
+  p: number;
+}
+
 /** Models, ranked. */
 export interface Comparison {
   /** The models that were fitted, the best first. */
   ranking: Ranked[];
   /** The models that could not be fitted, the conditions that each lacks, and the reason. */
   skipped: { model: string; missing: string[]; reason: string }[];
+  /** For fits of which one is another with parameters fixed or shared, the F test between them. */
+  fTests?: FTest[];
   /** What to know about the ranking itself. */
   warnings: Warning[];
 }
@@ -78,19 +93,33 @@ function applicable(
   );
 }
 
-function rank(
-  fits: { model: string; result: FitResult }[],
-): Pick<Comparison, "ranking" | "warnings"> {
+/** A fit to be ranked. */
+export interface NamedFit {
+  model: string;
+  result: FitResult;
+  /** What puts its AICc on the scale of the others', where its objective has another unit. */
+  shift?: number;
+}
+
+/** Names that occur more than once, with their positions after them. */
+export function numberedApart(names: string[]): string[] {
+  return names.map((name, i) =>
+    names.indexOf(name) === names.lastIndexOf(name) ? name : `${name} ${i + 1}`
+  );
+}
+
+/** @throws {InputError} If the fits have different numbers of points. */
+export function rank(fits: NamedFit[]): Pick<Comparison, "ranking" | "warnings"> {
   if (new Set(fits.map(({ result }) => result.statistics.points)).size > 1) {
     throw new InputError("Cannot compare the models: they were not fitted to the same points");
   }
-  const scoreOf = ({ status, statistics }: FitResult): number | null =>
-    status === "converged" ? statistics.aicc : null;
-  const scores = fits.flatMap(({ result }) => scoreOf(result) ?? []);
+  const scoreOf = ({ result: { status, statistics }, shift = 0 }: NamedFit): number | null =>
+    status === "converged" && statistics.aicc !== null ? statistics.aicc + shift : null;
+  const scores = fits.flatMap((fit) => scoreOf(fit) ?? []);
   const least = Math.min(...scores);
   const total = scores.reduce((sum, score) => sum + Math.exp((least - score) / 2), 0);
-  const ranking = fits.map(({ model, result }): Ranked => {
-    const aicc = scoreOf(result);
+  const ranking = fits.map((fit): Ranked => {
+    const { model, result } = fit, aicc = scoreOf(fit);
     const delta = aicc === null ? null : aicc - least;
     const weight = delta === null ? null : Math.exp(-delta / 2) / total;
     return {
@@ -143,15 +172,13 @@ export async function compareModels(
     options,
     "compare",
   );
-  const fits: { model: string; result: FitResult }[] = [];
+  const fits: NamedFit[] = [];
   const skipped: Comparison["skipped"] = [];
   const known = new Set<string>();
-  const names = candidates.map(({ name, model }) => name ?? model.name);
+  const names = numberedApart(candidates.map(({ name, model }) => name ?? model.name));
   let refusal = new InputError("Cannot compare: the list of models is empty");
   for (const [i, { model, parameters: own }] of candidates.entries()) {
-    const name = names.indexOf(names[i]) === names.lastIndexOf(names[i])
-      ? names[i]
-      : `${names[i]} ${i + 1}`;
+    const name = names[i];
     options.onProgress?.({ stage: name, done: i, total: candidates.length });
     signal?.throwIfAborted();
     try {
@@ -182,10 +209,10 @@ export async function compareModels(
       key: `parameters.${key}`,
     });
   }
-  const { ranking, warnings } = rank(fits);
+  const { ranking, warnings } = rank(fits), { fTests } = nestedTests(fits);
   if (Object.keys(priors).length > 0) {
     const message = "The priors were left out, since AICc ranks models by their likelihood alone.";
     warnings.push({ code: "priors-left-out", message });
   }
-  return { ranking, warnings, skipped };
+  return { ranking, warnings, skipped, ...fTests.length > 0 && { fTests } };
 }

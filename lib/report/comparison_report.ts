@@ -10,7 +10,7 @@ function chartSections({ ranking }: Comparison): Section[] {
   return ranking[0].result.experiments.flatMap((experiment, e) =>
     dataPlots(experiment).map((plot): Section => {
       const lines = ranking.flatMap(({ model, result }, group) =>
-        result.experiments[e].curves.filter(({ unit }) => unit === plot.y.unit)
+        (result.experiments[e]?.curves ?? []).filter(({ unit }) => unit === plot.y.unit)
           .map(({ x, fitted }): Layer => ({ kind: "line", name: model, group, x, y: fitted }))
       );
       const points = plot.layers.filter(({ kind }) => kind === "points")
@@ -56,6 +56,20 @@ export function comparisonReport(comparison: Comparison): Report {
           round(weight, 3),
           rmse,
           [...new Set(own(warnings).map(({ code }) => code))].join(", "),
+        ]),
+      },
+      {
+        kind: "table",
+        title: "F tests",
+        columns: ["Simpler", "Fuller", "F", "Degrees of freedom", "p", "Verdict"],
+        digits: [0, 0, 3, 0, 2],
+        rows: (comparison.fTests ?? []).map(({ simpler, fuller, f, degreesOfFreedom, p }) => [
+          simpler,
+          fuller,
+          f,
+          degreesOfFreedom.join(" and "),
+          p,
+          p < 0.05 ? "the fuller model is needed" : "the simpler model will do",
         ]),
       },
       ...skipped.length === 0 ? [] : [{

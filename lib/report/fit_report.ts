@@ -2,6 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { type Report, reportOf, type Section, type TableSection } from "../base/report.ts";
 import { counted, formatNumber, snakeCase, titled } from "../base/text.ts";
 import { roleLines } from "../data/runs/describe.ts";
+import { plainName } from "../fit/options.ts";
 import { estimateTable } from "../fit/result/estimate_table.ts";
 import type { Estimate, FitResult } from "../fit/result/result.ts";
 import { dataPlots, matrixChart, profilePlots, residualPlots } from "./fit_charts.ts";

@@ -101,6 +101,12 @@ export function addStudyFlags(
   return addFlags(command, fitOptionsSchema.shape, keys);
 }
 
+/** Whether the flags change how a study is fitted. */
+export function hasFitFlags(flags: Flags): boolean {
+  const { threads: _, ...options } = flagsFor(fitOptionsSchema, flags);
+  return Object.keys({ ...options, ...parameterFlags(flags) }).length > 0;
+}
+
 /** Whether a path names a study file. */
 export function isStudyFile(path: string): boolean {
   return /\.toml$/i.test(path);

@@ -12,6 +12,7 @@ import type { Condition } from "../../fit/result/result.ts";
 import type { Spec } from "../../fit/spec.ts";
 import { asSiblings, withSplitter } from "../runs/campaign.ts";
 import { completeBed, echoConditions } from "./bed.ts";
+import { fluidDensity } from "./co2.ts";
 import type { ColumnOptions } from "./columns.ts";
 import {
   type Bed,
@@ -178,7 +179,15 @@ function singleCurve(
   const under = (values: Record<string, Quantity>): ExtractionCurve => {
     const changes = conditionsAmong(values);
     if (Object.keys(changes).length === 0) return curve;
-    return extractionCurve({ ...options, data, ...changes });
+    const changed = extractionCurve({ ...options, data, ...changes });
+    if (given.solventDensity === undefined || "solventDensity" in changes) return changed;
+    // A stated density holds at the run's own state, and changes with it as that of CO₂ does.
+    const [before, after] = [bed, runOf(changed)!.bed].map(({ temperature, pressure }) =>
+      temperature && pressure ? fluidDensity(temperature, pressure) : NaN
+    );
+    if (!(Math.abs(after / before - 1) > 0)) return changed;
+    const solventDensity = inLabUnits("solventDensity", bed.solventDensity * after / before);
+    return extractionCurve({ ...options, data, ...changes, solventDensity });
   };
   return Object.defineProperties(curve, {
     asTable: { value: () => tableView(run, curve) },

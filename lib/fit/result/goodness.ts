@@ -38,6 +38,7 @@ export function statisticsOf(
   return {
     points: n,
     degreesOfFreedom,
+    parameters: k,
     rmse: finiteOrNull(Math.sqrt(squares / n)),
     r2: finiteOrNull(1 - unexplained / (variationOf(setup) + projected.spread)),
     aicc: n > k + 1 ? finiteOrNull(deviance + 2 * k * n / (n - k - 1)) : null,

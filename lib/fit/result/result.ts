@@ -133,6 +133,8 @@ export interface Statistics {
   points: number;
   /** The points, less the parameters that were free to move. */
   degreesOfFreedom: number;
+  /** The number of parameters that AICc and BIC count, those of the noise included. */
+  parameters?: number;
   /** The root of the objective per point. */
   rmse: number | null;
   /** The share of the data's variation that the model explains. */

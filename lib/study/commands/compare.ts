@@ -1,19 +1,24 @@
 import { InputError } from "../../base/errors.ts";
-import { withInputs } from "../../base/report.ts";
-import { runsOf } from "../../families/runs/campaign.ts";
+import { inputsOf, withInputs } from "../../base/report.ts";
+import { isPlainObject } from "../../base/schema_walk.ts";
 import { FITTABLE } from "../../families/extraction/definition.ts";
 import { extractionModels } from "../../families/extraction/models.ts";
+import { runsOf } from "../../families/runs/campaign.ts";
 import {
   type Candidate,
   compareModels,
   type CompareOptions,
   type Comparison,
+  type NamedFit,
 } from "../../fit/compare.ts";
+import { compareFits } from "../../fit/compare_fits.ts";
 import type { Experiment, Model } from "../../fit/model.ts";
 import { type FitSettings, plainName } from "../../fit/options.ts";
+import type { FitResult } from "../../fit/result/result.ts";
 import { comparisonReport } from "../../report/comparison_report.ts";
 import { inStudyFile } from "../file/spelling.ts";
-import { requireExperiments, type Study } from "../study.ts";
+import { isFitResult } from "../rebuild.ts";
+import { requireExperiments, runStudy, type Study } from "../study.ts";
 import { experimentList, filesOf, fit, isModel } from "./fit.ts";
 import { presentable } from "./present.ts";
 
@@ -23,7 +28,49 @@ import { presentable } from "./present.ts";
  *
  * @throws {InputError} If no model can be fitted.
  */
-export async function compare(
+export function compare(
+  models: readonly (Model | Candidate)[],
+  experiments: Experiment | readonly Experiment[],
+  options?: CompareOptions,
+): Promise<Comparison>;
+/**
+ * Ranks studies or fits of the same data by AICc, under their keys. A study is fitted first, with
+ * `options` in the place of its own. Where one is another with parameters fixed or shared, it adds
+ * the F test.
+ *
+ * @throws {InputError} If they are of different data.
+ */
+export function compare(
+  fits: Record<string, Study | FitResult>,
+  options?: CompareOptions,
+): Promise<Comparison>;
+export function compare(first: unknown, second?: unknown, third?: unknown): Promise<Comparison> {
+  const isKeyed = isPlainObject(first) && !isModel(first) && Object.values(first).length > 0 &&
+    Object.values(first).every((one) => isFitResult(one) || isModel((one as Study)?.model));
+  return isKeyed
+    ? compareOwn(Object.entries(first as Record<string, Study>), second as CompareOptions)
+    : compareOnData(first as Model[], second as Experiment[], third as CompareOptions);
+}
+
+/** Ranks some named studies or fits. */
+export async function compareOwn(
+  entries: [string, Study | FitResult][],
+  { onProgress, ...options }: CompareOptions = {},
+): Promise<Comparison> {
+  const fits: NamedFit[] = [];
+  for (const [model, given] of entries) {
+    onProgress?.({ stage: model, done: fits.length, total: entries.length });
+    const result = isFitResult(given)
+      ? given
+      : await runStudy(given, { ...options, intervals: "linear" });
+    options.signal?.throwIfAborted();
+    fits.push({ model, result });
+  }
+  const comparison = compareFits(fits), inputs = fits.flatMap(({ result }) => inputsOf(result));
+  return presentable(withInputs(comparison, inputs), () => comparisonReport(comparison));
+}
+
+async function compareOnData(
   models: readonly (Model | Candidate)[],
   experiments: Experiment | readonly Experiment[],
   options: CompareOptions = {},

@@ -92,6 +92,12 @@ export class PosedRun {
     return this.#numbers ??= numbersOf(this.system, this.#values);
   }
 
+  /** The same, with a value for each of `keys`. */
+  numbersAt(values: Float64Array): Map<string, number> {
+    const fitted = this.keys.map((key, k) => [key, values[k]] as const);
+    return numbersOf(this.system, new Map([...this.#values, ...fitted]));
+  }
+
   /** The engine's parameters, one for each key. */
   parameters({ span }: Clock): Parameter[] {
     const { system, numbers } = this;

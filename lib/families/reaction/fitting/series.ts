@@ -10,6 +10,7 @@ import { findUnit } from "../../../expr/units.ts";
 import type { SeriesBlock } from "../../../fit/model.ts";
 import { detailsAt } from "../../formula/tabular.ts";
 import { type Output, readOutput } from "../simulation/prepare.ts";
+import { constantObservables } from "./constant_observables.ts";
 import type { ModelUnit } from "./data_units.ts";
 import type { Measured, Measurements } from "./measurements.ts";
 import type { Clock, PosedRun } from "./run.ts";
@@ -170,6 +171,7 @@ export function seriesBlock(
       columns: roles,
     },
     parameters: run.parameters(clock),
+    derived: constantObservables(run),
     series,
     ...run.predictor(
       clock,
