@@ -18,6 +18,7 @@ const ORDER = [
   "families/reaction",
   "families/spectra",
   "families",
+  "exchange",
   "analysis",
   "report",
   "desktop",

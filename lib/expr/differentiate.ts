@@ -107,6 +107,12 @@ function chain(node: Operation, [da, db, dc]: Expr[]): Expr {
       return mul(apply("sinh", a), da);
     case "tanh":
       return mul(sub(ONE, square(node)), da);
+    case "asinh":
+      return div(da, apply("sqrt", add(square(a), ONE)));
+    case "acosh":
+      return div(da, apply("sqrt", sub(square(a), ONE)));
+    case "atanh":
+      return div(da, sub(ONE, square(a)));
     case "logistic":
       return mul(mul(node, apply("logistic", neg(a))), da);
     default:

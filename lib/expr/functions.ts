@@ -40,6 +40,9 @@ const UNARY: Record<UnaryFunction, (x: number) => number> = {
   sinh: Math.sinh,
   cosh: Math.cosh,
   tanh: Math.tanh,
+  asinh: Math.asinh,
+  acosh: Math.acosh,
+  atanh: Math.atanh,
   logistic: (x) => 1 / (1 + Math.exp(-x)),
   factorial,
 };
@@ -101,6 +104,8 @@ export interface Callable {
   /** The names of its arguments, for messages. */
   takes: readonly string[];
   optional?: number;
+  /** Whether a text may define a function of this name for itself. */
+  replaceable?: boolean;
   /** `at` is the offset of the call in its text. */
   build(args: Expr[], at: number): Expr;
 }
@@ -118,9 +123,37 @@ export function remainder(a: Expr, b: Expr): Expr {
   return apply("*", apply("sign", a), apply("mod", apply("abs", a), apply("abs", b)));
 }
 
+/** A value without its fraction. */
+function truncated(x: Expr): Expr {
+  return apply("*", apply("sign", x), apply("floor", apply("abs", x)));
+}
+
+const reciprocal = (x: Expr): Expr => apply("/", num(1), x);
+const RECIPROCALS = {
+  sec: "cos",
+  csc: "sin",
+  cot: "tan",
+  sech: "cosh",
+  csch: "sinh",
+  coth: "tanh",
+};
+
+/** Functions that are seldom needed, and whose names a model may use for its own. */
+const RARE: (readonly [string, Callable])[] = [
+  ...(["asinh", "acosh", "atanh"] as const).map((op) => [op, plain(op, "x")] as const),
+  ...Object.entries(RECIPROCALS).flatMap(([name, op]): [string, Callable][] => [
+    [name, { takes: ["x"], build: ([x]) => reciprocal(apply(op as Operator, x)) }],
+    [`a${name}`, { takes: ["x"], build: ([x]) => apply(`a${op}` as Operator, reciprocal(x)) }],
+  ]),
+  ["trunc", { takes: ["x"], build: ([x]) => truncated(x) }],
+  ["div", { takes: ["a", "b"], build: ([a, b]) => truncated(apply("/", a, b)) }],
+  ["xor", { takes: ["a", "b"], build: ([a, b]) => apply("!=", apply("!", a), apply("!", b)) }],
+];
+
 /** The saturation laws are written out as they are parsed, so they need no rules of their own. */
 export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map<string, Callable>([
   ...Object.keys(UNARY).map((name) => [name, plain(name as Operator, "x")] as const),
+  ...RARE.map(([name, callable]) => [name, { ...callable, replaceable: true }] as const),
   ["ln", plain("log", "x")],
   ["arcsin", plain("asin", "x")],
   ["arccos", plain("acos", "x")],

@@ -76,7 +76,8 @@ export class Parser {
 
   /** Adds a function for the rest of the text. */
   define({ text, at }: Token, callable: Callable): void {
-    if (this.#callable(text)) throw this.error(at, `${quote(text)} is a function already`);
+    const taken = this.#callable(text);
+    if (taken && !taken.replaceable) throw this.error(at, `${quote(text)} is a function already`);
     this.#defined.set(text, callable);
   }
 

@@ -27,6 +27,9 @@ export type UnaryFunction =
   | "sinh"
   | "cosh"
   | "tanh"
+  | "asinh"
+  | "acosh"
+  | "atanh"
   | "logistic"
   | "factorial";
 

@@ -24,6 +24,9 @@ function usesIn(system: System): Record<"times" | "initial" | "running", Set<str
       ...steps.map(({ time }) => time),
       ...triggers.flatMap((one) => one.kind === "crossing" ? one.roots : []),
       ...triggers.flatMap((one) => one.kind === "condition" ? [one.condition] : []),
+      ...triggers.flatMap((one) =>
+        one.kind === "edge" ? [one.test, one.delay ?? [], one.priority ?? []].flat() : []
+      ),
       ...[...events, ...doses].flatMap(({ assignments }) => assignments.map(({ value }) => value)),
     ]),
   };
@@ -62,6 +65,14 @@ export function withWindow(
     throw new InputError(`Cannot ${INTERVENTION_ACTION}: ${cause}`);
   }
   const changed = names.filter((name) => follows(name, keys));
+  const delayed = system.events.find(({ trigger, assignments }) =>
+    trigger.kind === "edge" && trigger.delay && trigger.valuesFromTrigger &&
+    assignments.some(({ name }) => changed.includes(name))
+  );
+  if (delayed) {
+    const cause = `${quote(delayed.text)} sets a value of the window after a delay`;
+    throw new InputError(`Cannot ${INTERVENTION_ACTION}: ${cause}`);
+  }
   const during: (expr: Expr) => Expr = rewriter((node) => {
     if (node.op !== "name" || !changed.includes(node.name)) return undefined;
     return keys.includes(node.name) ? ref(`#new ${node.name}`) : during(defined.get(node.name)!);
@@ -70,8 +81,8 @@ export function withWindow(
     node.op === "name" && changed.includes(node.name) ? ref(`#old ${node.name}`) : undefined
   );
   // Within the window, the model's own events change the value that comes back after it.
-  const deferred = ({ name, value }: Assignment): Assignment[] =>
-    !changed.includes(name) ? [{ name, value }] : [
+  const deferred = ({ name, value, scale }: Assignment): Assignment[] =>
+    !changed.includes(name) ? [{ name, value, scale }] : [
       { name, value: add(mul(ref("#on"), ref(name)), mul(sub(num(1), ref("#on")), value)) },
       { name: `#old ${name}`, value: usual(value) },
     ];

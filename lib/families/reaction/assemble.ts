@@ -4,6 +4,7 @@ import { quote } from "../../base/text.ts";
 import type { Table } from "../../data/table.ts";
 import { type Expr, namesIn } from "../../expr/tree.ts";
 import { DEFAULT_UNITS } from "./base_units.ts";
+import { dilutedIn, withAmounts } from "./compartments.ts";
 import { Dimensions, type Mismatch } from "./dimensions.ts";
 import { sortEquations } from "./equations.ts";
 import { flatten } from "./flatten.ts";
@@ -16,6 +17,9 @@ import { canonicalName, type ModelValues } from "./values.ts";
 
 /** A model, with all that was worked out on the way to its system. */
 export interface Assembly {
+  /** As its text and options give it, for a model that has it as a subsystem. */
+  declared: Network;
+  /** The same, with the amounts that are states. */
   network: Network;
   system: System;
   /** The base units that it or a subsystem states. */
@@ -56,11 +60,12 @@ export function assemble(
     throw new InputError(message, { key: `systems.${odd}` });
   }
   const inputs = options.inputs ? signalInputsOf(options.inputs) : [];
-  const network = networkOf(
+  const declared = networkOf(
     { ...definition, statements: [...definition.statements, ...inputs] },
-    new Map([...systems].map(([name, { network }]) => [name, network])),
+    new Map([...systems].map(([name, { declared }]) => [name, declared])),
   );
-  applyValues(network, options);
+  applyValues(declared, options);
+  const network = withAmounts(declared);
   const stated = agreedUnits([
     definition.units,
     options.units,
@@ -69,14 +74,18 @@ export function assemble(
   const units = Object.keys(stated).length > 0 || mentionsUnits(network)
     ? { ...DEFAULT_UNITS, ...stated }
     : undefined;
-  const equations = sortEquations(network);
-  const dimensions = new Dimensions(network, equations, units);
-  const system = flatten(network, {
-    equations,
-    dimensions,
-    units,
-    combinatoric: definition.combinatoric,
-  });
+  const flattened = (network: Network): { system: System; dimensions: Dimensions } => {
+    const equations = sortEquations(network), { combinatoric } = definition;
+    const dimensions = new Dimensions(network, equations, units);
+    return { system: flatten(network, { equations, dimensions, units, combinatoric }), dimensions };
+  };
+  const { system, dimensions } = flattened(network);
+  if ([...declared.entities.values()].some(dilutedIn)) {
+    system.inAmounts = () => ({
+      ...flattened(withAmounts(declared, true)).system,
+      notes: system.notes,
+    });
+  }
   const inherited = [...systems.values()].flatMap(({ system }) => system.notes ?? []);
   system.notes = [...definition.notes ?? [], ...new Set(inherited)];
   const wrong = dimensions.mismatches.find(({ certain }) => certain);
@@ -92,5 +101,5 @@ export function assemble(
     } is worked out from other names, and takes no initial value`;
     throw new InputError(message, { key: `initial.${key}` });
   }
-  return { network, system, stated, doubts: dimensions.mismatches };
+  return { declared, network, system, stated, doubts: dimensions.mismatches };
 }

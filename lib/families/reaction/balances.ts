@@ -1,10 +1,10 @@
 /** Each state's time derivative: its reactions or its equation, and the reactor's flows. */
 import { quote } from "../../base/text.ts";
 import { div, type Expr, isNumber, mul, neg, ref, sumOf } from "../../expr/tree.ts";
+import { stateChanges } from "./compartments.ts";
 import type { SortedEquations } from "./equations.ts";
 import { derivativeName, mistake, only, type ReactionStatement } from "./language/statements.ts";
 import type { Network } from "./network.ts";
-import { netChange } from "./rate_laws.ts";
 
 /**
  * The terms of each derivative that has any, before names are resolved, and the states that
@@ -27,8 +27,7 @@ export function balancesOf(
     if (!terms.get(name)?.push(term)) terms.set(name, [term]);
   };
   for (const reaction of only(statements, "reaction")) {
-    for (const [{ name }, count] of netChange(reaction)) {
-      if (entities.get(name)!.kind !== "species") continue;
+    for (const [{ name }, count] of stateChanges(reaction, entities)) {
       const equation = (differential.get(name) ?? explicit.get(name))?.equation;
       if (equation) {
         const cure = differential.has(name)

@@ -11,14 +11,9 @@ import { toText } from "../../expr/print.ts";
 import { splitQuantity } from "../../expr/quantity.ts";
 import type { Expr, Operation } from "../../expr/tree.ts";
 import { type Powers, powersOf, samePowers, unitText } from "./base_units.ts";
+import { dilutedIn, siteOf } from "./compartments.ts";
 import type { SortedEquations } from "./equations.ts";
-import {
-  derivativeIn,
-  derivativeName,
-  only,
-  quantityIn,
-  type Spot,
-} from "./language/statements.ts";
+import { aspectIn, derivativeName, only, quantityIn, type Spot } from "./language/statements.ts";
 import type { Network } from "./network.ts";
 import { reactionText } from "./rate_laws.ts";
 import type { BaseUnits } from "./system.ts";
@@ -119,17 +114,21 @@ export class Dimensions {
   }
 
   #find(name: string): Measure {
-    const [quantity, of] = [quantityIn(name), derivativeIn(name)];
+    const [quantity, outer] = [quantityIn(name), aspectIn(name)];
+    const concentration = sure(powersOf(this.units!.concentration));
+    const amount = times(concentration, sure(VOLUME));
     if (name === "t") return sure(TIME);
     if (quantity !== undefined) return sure(powersOf(splitQuantity(quantity).unit));
-    if (of !== undefined) return times(this.#name(of), sure(TIME), -1);
+    if (outer?.aspect === "D") return times(this.#name(outer.of), sure(TIME), -1);
+    if (outer?.aspect === "initial") return this.#name(outer.of);
+    if (outer) return outer.aspect === "amount" ? amount : concentration;
     const entity = this.network.entities.get(name)!;
     if (entity.unit !== undefined) return sure(powersOf(entity.unit));
     const solved = this.equations.explicit.get(name);
     const expr = solved?.expr ?? entity.value ?? entity.points?.[0]?.[1];
     const found = expr && this.#measure(expr, solved?.equation ?? entity);
     if (found?.certain || entity.kind === "defined") return found;
-    if (entity.kind === "species") return sure(powersOf(this.units!.concentration));
+    if (entity.kind === "species") return entity.amount ? amount : concentration;
     return this.network.reactors.some(({ volume }) => volume.name.name === name)
       ? sure(VOLUME)
       : undefined;
@@ -231,6 +230,9 @@ export class Dimensions {
       const { rate, substrates, products, asIs } = reaction;
       const [first] = substrates[0] ?? products[0] ?? [];
       let wanted = first && this.#name(derivativeName(first.name));
+      const { entities } = this.network;
+      if (first && dilutedIn(entities.get(first.name))) wanted = times(wanted, sure(VOLUME));
+      if (siteOf(reaction, entities)) wanted = times(wanted, sure(VOLUME), -1);
       for (const [{ name }, count] of asIs ? [] : substrates) {
         wanted = count.op === "number" ? times(wanted, this.#name(name), -count.value) : undefined;
       }
@@ -251,6 +253,7 @@ export class Dimensions {
         if (event.form === "times") this.#expect(when, sure(TIME), event, "a time");
         else this.#measure(when, event);
       }
+      if (event.timing?.delay) this.#expect(event.timing.delay, sure(TIME), event, "a delay");
       for (const [{ name }, value] of event.sets) {
         this.#expect(value, this.#name(name), event, quote(name));
       }

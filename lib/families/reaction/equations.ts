@@ -63,8 +63,25 @@ export function sortEquations({ statements, entities }: Network): SortedEquation
   return sorted;
 }
 
+/** Gives each equation one of its names, by augmenting paths, up to the first that gets none. */
+export function matching<Equation>(
+  options: ReadonlyMap<Equation, string[]>,
+): { owners: Map<string, Equation>; unmatched?: Equation } {
+  const owners = new Map<string, Equation>();
+  const claim = (equation: Equation, tried: Set<string>): boolean => {
+    const names = options.get(equation)!;
+    const name = names.find((name) => !owners.has(name)) ??
+      names.find((name) =>
+        !tried.has(name) && tried.size < 2000 && claim(owners.get(name)!, tried.add(name))
+      );
+    if (name !== undefined) owners.set(name, equation);
+    return name !== undefined;
+  };
+  return { owners, unmatched: [...options.keys()].find((equation) => !claim(equation, new Set())) };
+}
+
 /**
- * Gives each residual an unknown of its own, by augmenting paths. If that can be done, the system
+ * Gives each residual an unknown of its own. If that can be done, the system
  * has index 1 by its structure.
  *
  * @param free The names that no other equation fixes.
@@ -76,20 +93,10 @@ export function matchUnknowns(residuals: Solved[], free: Set<string>): Map<strin
       residual,
     ) => [residual, [...namesIn(residual.expr)].filter((name) => free.has(name))]),
   );
-  const owners = new Map<string, Solved>();
-  const claim = (residual: Solved, tried: Set<string>): boolean => {
-    const names = options.get(residual)!;
-    const name = names.find((name) => !owners.has(name)) ??
-      names.find((name) =>
-        !tried.has(name) && tried.size < 2000 && claim(owners.get(name)!, tried.add(name))
-      );
-    if (name !== undefined) owners.set(name, residual);
-    return name !== undefined;
-  };
-  for (const residual of residuals) {
-    if (claim(residual, new Set())) continue;
+  const { owners, unmatched } = matching(options);
+  if (unmatched) {
     throw mistake(
-      residual.equation,
+      unmatched.equation,
       "the equation has no unknown of its own to fix, so the model has an index above 1 or one " +
         "equation too many; declare its unknown with @variables, or differentiate it by hand",
     );

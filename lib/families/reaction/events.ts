@@ -14,18 +14,20 @@ import {
   ONE,
   ref,
   rewriter,
+  sub,
   ZERO,
 } from "../../expr/tree.ts";
 import {
   type DoseStatement,
   type EventStatement,
+  type EventTiming,
   mistake,
   type Pair,
   type Spot,
 } from "./language/statements.ts";
 import type { Reactor } from "./network.ts";
 import type { Resolver } from "./resolver.ts";
-import type { Assignment, Dose, Event } from "./system.ts";
+import type { Assignment, Dose, EdgeTrigger, Event } from "./system.ts";
 
 /** What building an event needs of its model. */
 export interface Context {
@@ -41,8 +43,23 @@ const TESTS = ["<", "<=", ">", ">=", "==", "!=", "&&", "||", "!"];
 const pairsText = (pairs: readonly Pair[]): string[] =>
   pairs.map(([{ name }, value]) => `${name} ~ ${toText(value)}`);
 
+/** An entry of `@events`, with the options that differ from their defaults. */
+export function edgeText(test: Expr, assignments: string[], timing: EventTiming): string {
+  const { delay, priority, persistent, firesAtStart, valuesFromTrigger } = timing;
+  const options = [
+    delay && `delay = ${toText(delay)}`,
+    priority && `priority = ${toText(priority)}`,
+    !persistent && "persistent = false",
+    firesAtStart && "fires_at_start = true",
+    !valuesFromTrigger && "values_from_trigger = false",
+  ].filter(Boolean);
+  const rest = options.length > 0 ? `, [${options.join(", ")}]` : "";
+  return `(${toText(test)}) => [${assignments.join(", ")}]${rest}`;
+}
+
 /** An event as it would be written. */
-export function eventText({ form, when, sets }: EventStatement): string {
+export function eventText({ form, when, sets, timing }: EventStatement): string {
+  if (timing) return edgeText(when[0], pairsText(sets), timing);
   const parts = when.map((expr) => form === "roots" ? `${toText(expr)} ~ 0` : toText(expr));
   const trigger = form !== "single"
     ? `[${parts.join(", ")}]`
@@ -92,12 +109,30 @@ function conditionalEvents(
   return events;
 }
 
+/** The trigger of an edge. A test of `t == T` holds from T until just after it. */
+function edgeOf(statement: EventStatement, timing: EventTiming, resolver: Resolver): EdgeTrigger {
+  const resolve = (expr?: Expr): Expr | undefined => expr && resolver.resolve(expr, statement);
+  const test = rewriter((node) => {
+    if (node.op !== "==" && node.op !== "!=") return undefined;
+    const time = resolver.meetingTime(node.args[0], node.args[1])?.time;
+    if (!time) return undefined;
+    return apply(node.op, sub(resolver.stepAt(time, false), resolver.stepAt(time, true)), ONE);
+  })(resolve(statement.when[0])!);
+  const [delay, priority] = [resolve(timing.delay), resolve(timing.priority)];
+  return { kind: "edge", ...timing, test, delay, priority };
+}
+
 /** The events that one statement stands for. */
 export function eventsOf(statement: EventStatement, context: Context): Event[] {
-  const { form, when, sets } = statement;
+  const { form, when, sets, timing } = statement;
   const { resolver, fixed } = context;
   const text = eventText(statement);
-  const assignments = sets.map((pair) => context.assignment(pair, statement));
+  const scaled = sets.map((pair) => context.assignment(pair, statement));
+  if (timing) return [{ text, trigger: edgeOf(statement, timing, resolver), assignments: scaled }];
+  const assignments = scaled.map(({ name, value, scale }) => ({
+    name,
+    value: scale ? mul(value, scale) : value,
+  }));
   if (form === "roots") {
     const roots = when.map((root) => resolver.resolve(root, statement));
     return [{ text, trigger: { kind: "crossing", roots }, assignments }];

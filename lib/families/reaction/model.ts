@@ -86,6 +86,7 @@ function modelOf(definition: NetworkDefinition, settings: Settings): ReactionMod
     get own(): ModelContents {
       return own ??= contentsOf(assembly, true);
     },
+    renamed: Object.fromEntries(definition.renamed ?? []),
     systems,
     system,
     with: (options) => modelOf(definition, merged(settings, checked("", options))),

@@ -3,9 +3,9 @@ import { quote, suggest } from "../../base/text.ts";
 import { type Expr, forEachNode, namesIn, ONE, rewriter } from "../../expr/tree.ts";
 import { isFreeName } from "./language/dialect.ts";
 import {
+  bareName,
   type Declaration,
   derivativeIn,
-  derivativeName,
   type DoseStatement,
   type Flow,
   type Kind,
@@ -14,6 +14,7 @@ import {
   type Name,
   type NetworkDefinition,
   only,
+  prefixedName,
   quantityIn,
   type Spot,
   type Statement,
@@ -39,6 +40,8 @@ export interface Network {
   reactors: Reactor[];
   /** The names that its own text uses, and how many of the statements are its own. */
   own: { names: Set<string>; statements: number };
+  /** Whether `t > 5` is false at t = 5. */
+  strictTimes?: boolean;
 }
 
 /** The names in some parts of a statement, as they are written from left to right. */
@@ -48,7 +51,7 @@ function namesWritten(parts: unknown): Name[] {
   const found: Name[] = [];
   forEachNode(exprs, (node) => {
     if (node.op !== "name" || node.name === "t" || quantityIn(node.name) !== undefined) return;
-    found.push({ ...node, name: derivativeIn(node.name) ?? node.name });
+    found.push({ ...node, name: bareName(node.name) });
   });
   return found.sort((a, b) => (a.at ?? 0) - (b.at ?? 0));
 }
@@ -59,8 +62,7 @@ function withPrefix(
 ): Omit<Network, "own"> {
   const rename = rewriter((node) => {
     if (node.op !== "name" || node.name === "t" || quantityIn(node.name) !== undefined) return;
-    const of = derivativeIn(node.name);
-    return { ...node, name: of ? derivativeName(`${system}₊${of}`) : `${system}₊${node.name}` };
+    return { ...node, name: prefixedName(`${system}₊`, node.name) };
   });
   const renamed = mapExprs([...entities.values()], rename);
   return {
@@ -156,6 +158,13 @@ class Classifier {
         throw mistake(equation, `${quote(left.name)} is already declared as ${kind}${cure}`);
       }
     }
+    for (const reaction of only(statements, "reaction")) {
+      const { label } = reaction;
+      if (label && this.entities.has(label.name)) {
+        throw mistake(reaction, `${quote(label.name)} names a reaction and something else`);
+      }
+      if (label) this.infer(label, "defined", reaction);
+    }
     const parameters = (parts: unknown, spot: Spot): void =>
       namesWritten(parts).forEach((name) => this.infer(name, "parameter", spot));
     for (const reaction of only(statements, "reaction")) {
@@ -237,5 +246,7 @@ export function networkOf(definition: NetworkDefinition, systems: Map<string, Ne
       noise: statement.noise ?? (i < own.length ? noise : undefined),
     }
   );
-  return { entities, statements, reactors, own: { names, statements: own.length } };
+  const strictTimes = definition.strictTimes ??
+    [...systems.values()].some((one) => one.strictTimes);
+  return { entities, statements, reactors, own: { names, statements: own.length }, strictTimes };
 }

@@ -8,6 +8,7 @@ import {
   mul,
   neg,
   num,
+  ONE,
   pow,
   sub,
   sumOf,
@@ -55,22 +56,32 @@ export function lacksFactorial(
   return substrates.find(([, count]) => count.op === "number" && !isWhole(count));
 }
 
-/** The law in differential equations, the propensity of a jump, and their constant divisor. */
+/**
+ * The law in differential equations, the propensity of a jump, and their constant divisor.
+ *
+ * @param site The size of the compartment in which mass action takes place.
+ * @param isDiluted Whether a substrate is a concentration in it, of which a molecule is 1/size.
+ */
 export function lawsOf(
   { rate, substrates, asIs, combinatoric = true }: ReactionStatement,
+  site: Expr = ONE,
+  isDiluted: (name: string) => boolean = () => false,
 ): { law: Expr; propensity?: Expr; factor: number } {
-  let [law, propensity, factor, countable] = [rate, rate, 1, true];
+  const whole = site === ONE ? rate : mul(site, rate);
+  let [law, propensity, factor, countable] = [whole, whole, 1, true];
   for (const [species, count] of asIs ? [] : substrates) {
     law = mul(law, pow(species, count));
+    const size = isDiluted(species.name) ? site : ONE;
     if (isWhole(count)) {
       for (let taken = 0; taken < count.value; taken++) {
-        propensity = mul(propensity, sub(species, num(taken)));
+        propensity = mul(propensity, sub(species, div(num(taken), size)));
         if (combinatoric) factor *= taken + 1;
       }
     } else if (count.op === "number") countable = false;
     else {
       const orders = apply("factorial", count);
-      propensity = mul(propensity, apply("binomial", species, count));
+      const ways = apply("binomial", mul(species, size), count);
+      propensity = mul(propensity, size === ONE ? ways : div(ways, pow(size, count)));
       if (combinatoric) law = div(law, orders);
       else propensity = mul(propensity, orders);
     }

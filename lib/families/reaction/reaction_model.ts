@@ -29,6 +29,8 @@ export interface ReactionModel extends Model, ModelContents {
   readonly text: string;
   /** The parts that its own text has, without those that only subsystems have. */
   readonly own: ModelContents;
+  /** The name of each SBML id that could not be kept, such as `t`. */
+  readonly renamed: Readonly<Record<string, string>>;
   /** Its direct subsystems. */
   readonly systems: Readonly<Record<string, ReactionModel>>;
   /**

@@ -17,7 +17,7 @@ import {
   substitute,
   ZERO,
 } from "../../expr/tree.ts";
-import { derivativeIn, mistake, type Spot } from "./language/statements.ts";
+import { mistake, type Spot } from "./language/statements.ts";
 import type { TimedStep } from "./system.ts";
 
 const MAX_CHAIN = 500;
@@ -41,11 +41,15 @@ export class Resolver {
    * @param meaning What a name stands for, if it is not a name of the finished system.
    * @param isConstant Whether a name is a parameter that no event changes.
    * @param converted A name in the base units, if it is kept in others.
+   * @param strictTimes Whether `t > 5` is false at t = 5.
+   * @param mayBeCircular Whether a name's definition can be solved as an implicit equation.
    */
   constructor(
     readonly meaning: (name: string, spot: Spot) => { expr: Expr; spot: Spot } | undefined,
     isConstant: (name: string) => boolean,
     readonly converted: (name: string) => Expr | undefined,
+    readonly strictTimes: boolean,
+    readonly mayBeCircular: (name: string) => boolean,
   ) {
     this.#isFixed = folder<boolean>((node, args) =>
       node.op === "name" ? isConstant(node.name) : args.every(Boolean)
@@ -83,15 +87,23 @@ export class Resolver {
     if (this.#oversize(node)) return;
     const meeting = this.meetingTime(node.args[0], node.args[1]);
     if (!meeting) return;
-    const name = `on(${toText(meeting.time)})`;
-    this.steps.set(name, { name, time: meeting.time });
-    return node.op.startsWith(">") === meeting.rising ? ref(name) : sub(ONE, ref(name));
+    const turnsTrue = node.op.startsWith(">") === meeting.rising;
+    const holdsThen = node.op.endsWith("=");
+    const step = this.stepAt(meeting.time, this.strictTimes && turnsTrue !== holdsThen);
+    return turnsTrue ? step : sub(ONE, step);
+  }
+
+  /** The step at a time. A strict one is still 0 at that time itself. */
+  stepAt(time: Expr, strict: boolean): Expr {
+    const name = `${strict ? "after" : "on"}(${toText(time)})`;
+    this.steps.set(name, { name, time, strict });
+    return ref(name);
   }
 
   #define(name: string, user: Spot): void {
     if (this.#resolved.has(name) || this.circular.has(name)) return;
     if (this.#open.has(name)) {
-      if (derivativeIn(name)) throw mistake(user, `${name} is defined through itself`);
+      if (!this.mayBeCircular(name)) throw mistake(user, `${name} is defined through itself`);
       this.circular.set(name, ZERO);
       return;
     }

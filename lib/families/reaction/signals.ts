@@ -29,7 +29,7 @@ export function parametersAt(system: System, p: Float64Array, t: number): Float6
   const valueOf = parameterReader(system, p);
   return Float64Array.from([
     ...p,
-    ...system.steps.map(({ time }) => +(t >= valueOf(time))),
+    ...system.steps.map(({ time, strict }) => +(strict ? t > valueOf(time) : t >= valueOf(time))),
     ...system.inputs.map((input) => inputAt(input, t)),
   ]);
 }

@@ -11,16 +11,32 @@
 import type { Warning } from "../../base/report.ts";
 import type { Expr } from "../../expr/tree.ts";
 
+/** Where a species is, and what its name stands for. */
+export interface Residence {
+  /** Absent for an amount that is in no compartment. `startSize` is a value, as a default is. */
+  compartment?: { name: string; size: Expr; startSize?: Expr };
+  /** Whether the name stands for an amount, and not a concentration. */
+  amount: boolean;
+  boundary: boolean;
+  conversionFactor?: Expr;
+}
+
 /** A named number of the model. */
 export interface Named {
   name: string;
-  /** Its default: a number, or an expression of parameters. A state's is its initial value. */
+  /** Its default, or a state's initial value: an expression of parameters and keys such as `A(0)`. */
   value?: Expr;
   /** Its unit, in terms of the base units; empty for a pure number, and absent if not known. */
   unit?: string;
   /** The unit that a state is declared in, if that is not its base unit. */
   declaredUnit?: string;
   description?: string;
+  residence?: Residence;
+}
+
+/** The key of a state's initial value among a run's values. */
+export function initialKey(name: string): string {
+  return `${name}(0)`;
 }
 
 /** An unknown with a differential equation. */
@@ -67,8 +83,16 @@ export interface Reaction {
   asIs: boolean;
   substrates: StoichiometricTerm[];
   products: StoichiometricTerm[];
-  /** Products less substrates, without zeros. */
+  /** What a unit of the law adds to each state: products less substrates, over any compartment. */
   net: StoichiometricTerm[];
+  /** The name that stands for its law. */
+  label?: string;
+  /** Its two sides as they are written, with every name and every coefficient. */
+  sides: Record<"left" | "right", { name: string; coefficient: Expr }[]>;
+  /** Whether a coefficient changes with time. The lists of terms lack it, and its state is driven. */
+  varying: boolean;
+  /** Whether its law is the difference of a forward and a backward rate. */
+  reversible: boolean;
   /** The law in differential equations, deterministic or stochastic. */
   law: Expr;
   /** The law for jumps. Absent if a substrate's coefficient is not a whole number. */
@@ -87,6 +111,8 @@ export interface TimedStep {
   name: string;
   /** An expression of parameters. */
   time: Expr;
+  /** Whether it is still 0 at that time itself. */
+  strict: boolean;
 }
 
 /** A name whose value is linear between points, and held before the first and after the last. */
@@ -102,6 +128,24 @@ export interface Input {
 export interface Assignment {
   name: string;
   value: Expr;
+  /** For an edge: a factor on the value, which is worked out only when the assignment is made. */
+  scale?: Expr;
+}
+
+/** Whenever the test turns from 0 to something else. */
+export interface EdgeTrigger {
+  kind: "edge";
+  test: Expr;
+  /** The time from then until the assignments are made. */
+  delay?: Expr;
+  /** Of the events that are due together, that with the highest goes first. */
+  priority?: Expr;
+  /** Whether it stays due if its test turns false again. */
+  persistent: boolean;
+  /** Whether a test that is true at the start counts as having turned true. */
+  firesAtStart: boolean;
+  /** Whether the new values are worked out when the test turns, and not when they are assigned. */
+  valuesFromTrigger: boolean;
 }
 
 /** When an event fires. Times and periods are expressions of parameters. */
@@ -112,7 +156,8 @@ export type Trigger =
   /** Whenever the condition is not 0 after a step or a jump. It may name steps: restart there. */
   | { kind: "condition"; condition: Expr }
   /** Whenever one of the roots crosses zero, in either direction. */
-  | { kind: "crossing"; roots: Expr[] };
+  | { kind: "crossing"; roots: Expr[] }
+  | EdgeTrigger;
 
 /** Simultaneous assignments. Output at an event's time is the state after it. */
 export interface Event {
@@ -161,10 +206,14 @@ export interface System {
   doses: Dose[];
   /** The state that is the reactor's volume. */
   volume?: string;
+  /** The volume of the reactor that each species is in. */
+  volumeOf: ReadonlyMap<string, string>;
   /** Whether laws are divided by factorials, and whether the model says so itself. */
   combinatoric: { on: boolean; stated: boolean };
   /** Absent if the model never mentions a unit. */
   units?: BaseUnits;
   /** What in its text was read in a way that its author may not expect. */
   notes?: Warning[];
+  /** The same model with an amount as the state of each species in a compartment, if it has any. */
+  inAmounts?(): System;
 }

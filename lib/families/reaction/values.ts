@@ -7,10 +7,11 @@ import { z } from "../../deps/zod.ts";
 import { evaluate } from "../../expr/evaluate.ts";
 import { elementName, parseExpression } from "../../expr/parse.ts";
 import { type Quantity, quantitySchema, splitQuantity, valueIn } from "../../expr/quantity.ts";
-import { type Expr, namesIn, num } from "../../expr/tree.ts";
+import { type Expr, mul, namesIn, num } from "../../expr/tree.ts";
 import { findUnit } from "../../expr/units.ts";
 import { DEFAULT_UNITS, inBaseUnits } from "./base_units.ts";
-import type { Named, System } from "./system.ts";
+import { aspectName } from "./language/statements.ts";
+import { initialKey, type Named, type System } from "./system.ts";
 
 /** Values that take the place of a model's own. */
 export interface ModelValues {
@@ -93,6 +94,9 @@ export interface ValueExprs {
   parameters: (Expr | undefined)[];
 }
 
+/** The longest chain of values that depend on each other. */
+const MAX_CHAIN = 100;
+
 const positions = new WeakMap<System, Record<keyof ModelValues, Map<string, number>>>();
 
 function listsOf(system: System): Record<keyof ModelValues, Named[]> {
@@ -117,6 +121,14 @@ export function valueExprs(system: System, given: ModelValues, action: string): 
     const exprs = lists[option].map(({ value }) => value);
     for (const [name, value] of Object.entries(given[option] ?? {})) {
       const i = places[option].get(canonicalName(name));
+      const amount = places[option].get(aspectName("amount", canonicalName(name)));
+      const size = lists[option][amount ?? -1]?.residence?.compartment?.startSize;
+      if (size) {
+        const species = system.observables.find((each) => each.name === canonicalName(name))!;
+        const key = `${option}.${name}`;
+        exprs[amount!] = mul(forKey(action, key, () => readValue(system, species, value)), size);
+        continue;
+      }
       if (i === undefined) {
         const names = {
           initial: [...places.initial.keys()],
@@ -192,35 +204,38 @@ export function numericValues(
     );
     if (missing.length > 0) throw missingValues(system, exprs, missing, action);
   }
-  const places = positions.get(system)!.parameters;
-  const known: number[] = [];
+  const places = positions.get(system)!;
+  const known = new Map<string, number>();
   const open = new Set<string>();
   const valueOf = (name: string, expr: Expr | undefined): number => {
     if (!expr) return NaN;
-    if (open.has(name) || open.size > 20) {
+    if (open.has(name) || open.size > MAX_CHAIN) {
       throw new InputError(
         `Cannot ${action}: the value of ${
           quote(name)
-        } depends on itself, or on a chain of more than 20 others`,
+        } depends on itself, or on a chain of more than ${MAX_CHAIN} others`,
       );
     }
     open.add(name);
-    const value = expr.op === "number" ? expr.value : evaluate(expr, parameter);
+    const value = expr.op === "number" ? expr.value : evaluate(expr, keyed);
     open.delete(name);
     if (Number.isFinite(value) || optional(name)) return value;
     throw new InputError(
       `Cannot ${action}: expected a finite value for ${quote(name)}, found ${value}`,
     );
   };
-  const parameter = (name: string): number => {
-    const i = places.get(name)!;
-    return known[i] ??= valueOf(name, exprs.parameters[i]);
+  const keyed = (key: string): number => {
+    if (!known.has(key)) {
+      const option = places.parameters.has(key) ? "parameters" : "initial";
+      const name = option === "initial" ? key.slice(0, -initialKey("").length) : key;
+      known.set(key, valueOf(name, exprs[option][places[option].get(name)!]));
+    }
+    return known.get(key)!;
   };
-  const p = Float64Array.from(system.parameters, ({ name }) => parameter(name));
+  const p = Float64Array.from(system.parameters, ({ name }) => keyed(name));
   const x = Float64Array.from(
     listsOf(system).initial,
-    ({ name }, i) =>
-      i >= system.states.length && !exprs.initial[i] ? 1 : valueOf(name, exprs.initial[i]),
+    ({ name }, i) => i >= system.states.length && !exprs.initial[i] ? 1 : keyed(initialKey(name)),
   );
   return { x, p };
 }

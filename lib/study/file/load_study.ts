@@ -5,6 +5,7 @@ import { isPlainObject, replaceSlots, respell } from "../../base/schema_walk.ts"
 import { quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { readDocument } from "../../data/files.ts";
+import { readModelText } from "../../exchange/read_model.ts";
 import { hasDataExtension } from "../../data/formats/list.ts";
 import { quotePath } from "../../data/place.ts";
 import {
@@ -164,7 +165,9 @@ class Loader {
       file: z.string().refine(() => !("reactions" in rest), 'cannot stand beside "reactions"'),
     });
     const file = this.locate(this.check(schema, { file: path }, ["model"]).file);
-    return { spec: { ...rest, reactions: await readDocument(file) }, file };
+    const { text: reactions, files } = await readModelText(file);
+    this.inputs.push(...files);
+    return { spec: { ...rest, reactions }, file };
   }
 
   async model(given: Spec): Promise<{ model: Model; spec: Spec }> {

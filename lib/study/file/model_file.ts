@@ -1,15 +1,15 @@
 /** The reaction model that a question is about, from a study or from a bare model file. */
 import { InputError } from "../../base/errors.ts";
 import { forKey } from "../../base/for_key.ts";
-import { withInputs } from "../../base/report.ts";
+import { inputsOf, withInputs } from "../../base/report.ts";
 import { quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
-import { readDocument } from "../../data/files.ts";
 import { hasDataExtension } from "../../data/formats/list.ts";
 import { quotePath } from "../../data/place.ts";
+import { isSbmlPath, readModel } from "../../exchange/read_model.ts";
 import { type Quantity, valueIn } from "../../expr/quantity.ts";
 import type { ReactionExperiment } from "../../families/reaction/fitting/experiment.ts";
-import { isReactionModel, modelFromSpec } from "../../families/reaction/model.ts";
+import { isReactionModel } from "../../families/reaction/model.ts";
 import type { ReactionModel } from "../../families/reaction/reaction_model.ts";
 import { keysOf, suggestKey } from "../../families/reaction/simulation/prepare.ts";
 import { canonicalName, mergedValues, type ModelValues } from "../../families/reaction/values.ts";
@@ -60,7 +60,7 @@ async function fittedStudy(file: string): Promise<Study> {
 }
 
 /**
- * Loads a study file or a saved fit, or takes any other file for a model's text.
+ * Loads a study file or a saved fit, or takes any other file for SBML or a model's text.
  *
  * @throws {InputError} If the file cannot be read as either.
  */
@@ -69,12 +69,13 @@ export async function loadModelFile(file: string): Promise<Study> {
   if (/\.json$/i.test(file)) return await fittedStudy(file);
   // Reactions are plain text, so they may well be in a file that ends as text tables do.
   const isData = hasDataExtension(file) && !/\.(txt|dat)$/i.test(file);
-  if (isData || /\.(xml|sbml)$/i.test(file)) {
-    const cause = "expected a study (.toml), a saved fit (.json), or a text file of reactions";
+  if (isData && !isSbmlPath(file)) {
+    const cause =
+      "expected a study (.toml), a saved fit (.json), SBML, or a text file of reactions";
     throw new InputError(`Cannot use ${quotePath(file)}: ${cause}`, { file });
   }
-  const reactions = await readDocument(file);
-  return withInputs({ model: modelFromSpec({ reactions }, file), experiments: [] }, [file]);
+  const model = await readModel(file);
+  return withInputs({ model, experiments: [] }, [file, ...inputsOf(model)]);
 }
 
 /** The values that a study's `[parameters]` fix, or start a fit from, in one experiment. */

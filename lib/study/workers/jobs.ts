@@ -60,7 +60,8 @@ export const JOBS: Record<string, () => Promise<Job>> = {
     const { modelFromSpec } = await import("../../families/reaction/model.ts");
     const { PathRunner } = await import("../../families/reaction/stochastic/runner.ts");
     return ({ model, plan }) => {
-      const runner = new PathRunner(modelFromSpec(model).system, plan);
+      const { system } = modelFromSpec(model);
+      const runner = new PathRunner(system.inAmounts?.() ?? system, plan);
       return (task) => runner.run(task);
     };
   },

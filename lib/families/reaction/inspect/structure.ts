@@ -1,4 +1,6 @@
 /** What follows from a system's stoichiometry. */
+import { InputError } from "../../../base/errors.ts";
+import { quote } from "../../../base/text.ts";
 import { toText } from "../../../expr/print.ts";
 import { type Expr, mul, namesIn, num, ref, sumOf } from "../../../expr/tree.ts";
 import {
@@ -13,10 +15,17 @@ import type { ConservationLaw, DependencyGraphs, Stoichiometry } from "./types.t
 /** The parameters that stand in stoichiometric coefficients. */
 export function coefficientNames({ reactions }: System): Set<string> {
   return namesIn(
-    reactions.flatMap(({ substrates, products }) =>
-      [...substrates, ...products].map((term) => term.coefficient)
+    reactions.flatMap(({ substrates, products, net }) =>
+      [...substrates, ...products, ...net].map((term) => term.coefficient)
     ),
   );
+}
+
+/** @throws {InputError} If a coefficient changes with time. */
+export function requireFixedCoefficients({ reactions }: System, action: string): void {
+  const text = reactions.find(({ varying }) => varying)?.text;
+  if (text === undefined) return;
+  throw new InputError(`Cannot ${action}: a coefficient of ${quote(text)} changes with time`);
 }
 
 function ownValues(
@@ -30,6 +39,7 @@ function ownValues(
 
 /** The matrices, with a row for each of `species`. */
 export function stoichiometryOf(system: System, species: readonly string[]): Stoichiometry {
+  requireFixedCoefficients(system, "give the stoichiometry");
   const { valueOf } = ownValues(system, "give the stoichiometry");
   const matrix = (side: (reaction: Reaction) => StoichiometricTerm[]): number[][] => {
     const rows = new Map(species.map((name) => [name, system.reactions.map(() => 0)]));

@@ -10,6 +10,7 @@ import { layoutOf, parametersAt } from "../signals.ts";
 import type { System } from "../system.ts";
 import { canonicalName, type ModelValues, numericValues } from "../values.ts";
 import { written } from "./contents.ts";
+import { requireFixedCoefficients } from "./structure.ts";
 import type { Expression, ModelPoint, SymbolicMatrix, SymbolicVector } from "./types.ts";
 
 const pointSchema = z.record(z.string(), z.number());
@@ -146,6 +147,7 @@ export function propensitiesOf(system: System): SymbolicVector {
 
 /** The factor of each reaction's Wiener process in each state's equation: N·η·√|v|. */
 export function noiseOf(system: System): SymbolicMatrix {
+  requireFixedCoefficients(system, "give the noise terms");
   const entries = system.reactions.flatMap(({ net, law, noiseScaling }, column) => {
     const amplitude = mul(noiseScaling, apply("sqrt", apply("abs", law)));
     return net.map(({ species, coefficient }) => ({

@@ -16,10 +16,18 @@ import {
   num,
   pow,
   ref,
+  rewriter,
   sub,
 } from "../../../expr/tree.ts";
 import { parseUnit } from "../../../expr/units.ts";
-import { derivativeName, type Name, quantityName } from "./statements.ts";
+import {
+  aspectIn,
+  aspectName,
+  derivativeName,
+  type Name,
+  quantityIn,
+  quantityName,
+} from "./statements.ts";
 
 const RESERVED = new Set([
   "t",
@@ -47,6 +55,21 @@ const ALIASES = [
 
 /** An event's right sides mean the values before it anyway. */
 const PRE: Callable = { takes: ["value"], build: ([value]) => value };
+
+/** `initial(x)`, the value of an expression at the start. `initial(t)` is Catalyst's for a name. */
+const INITIAL: Callable = {
+  takes: ["value"],
+  replaceable: true,
+  build([value]) {
+    if (value.op === "name" && value.name === "t") return ref("initial");
+    return rewriter((node) => {
+      if (node.op !== "name" || quantityIn(node.name) !== undefined) return undefined;
+      if (node.name === "t") return num(0);
+      if (aspectIn(node.name)?.aspect === "initial") return undefined;
+      return { ...node, name: aspectName("initial", node.name) };
+    })(value);
+  },
+};
 
 /** Whether a model may give this name to something. */
 export function isFreeName(name: string): boolean {
@@ -86,6 +109,15 @@ export function dialectFor(
       throw errorAt(source, at, `expected a name in D(...), found ${quote(toText(of))}; ${cure}`);
     },
   };
+  const measure = (aspect: "amount" | "concentration"): Callable => ({
+    takes: ["species"],
+    replaceable: true,
+    build([of], at) {
+      if (of.op === "name" && of.name === "t") return ref(aspect);
+      if (of.op === "name" && isFreeName(of.name)) return ref(aspectName(aspect, of.name));
+      throw errorAt(source, at, `expected a species in ${aspect}(...), found ${quote(toText(of))}`);
+    },
+  });
   return {
     reactions: true,
     functions: new Map([
@@ -93,6 +125,9 @@ export function dialectFor(
       ["on", step(true)],
       ["off", step(false)],
       ["Pre", PRE],
+      ["initial", INITIAL],
+      ["amount", measure("amount")],
+      ["concentration", measure("concentration")],
       ...ALIASES,
     ]),
     quantity: (text, at) =>

@@ -18,11 +18,12 @@ const SIGNIFICANT = [
   "isconstantspecies",
   "isbcspecies",
   "dilution",
+  "conversion_factor",
   "unit",
 ];
 
 /** Passes over any of Julia's values, up to the comma or the bracket that ends it. */
-function skipValue(parser: Parser): void {
+export function skipValue(parser: Parser): void {
   const seesAny = (...marks: string[]): boolean => marks.some((mark) => parser.sees(mark));
   if (seesAny(",", "]")) throw parser.unexpected("a value");
   for (let depth = 0; depth > 0 || !seesAny(",", "]"); parser.next()) {

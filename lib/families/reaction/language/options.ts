@@ -8,10 +8,11 @@ import { checkBaseUnit, DEFAULT_UNITS } from "../base_units.ts";
 import type { BaseUnits } from "../system.ts";
 import { readElements, readElementValues } from "./arrays.ts";
 import { asName, placed, readFlag, readName, readString, single } from "./dialect.ts";
-import { readMetadata } from "./metadata.ts";
+import { readMetadata, skipValue } from "./metadata.ts";
 import type {
   Declaration,
   EquationStatement,
+  EventTiming,
   Kind,
   Name,
   NetworkDefinition,
@@ -62,10 +63,26 @@ function readDeclaration(
     description: () => made.description = readString(parser),
     bounds: () => made.bounds = readBounds(parser),
     ...kind === "parameter" ? { isconstantspecies: () => made.constant = readFlag(parser) } : {},
+    ...kind === "parameter" ? {} : residenceReaders(parser, made),
     ...more,
   });
   parser.accept(",");
   return made;
+}
+
+/** The readers of the metadata that says where a species is, and what its name stands for. */
+function residenceReaders(parser: Parser, made: Declaration): Record<string, () => unknown> {
+  return {
+    compartment() {
+      const { kind, at } = parser.peek();
+      if (kind === "name") return made.compartment = readElement(parser);
+      parser.note(at, "metadata-ignored", "a compartment that is not a name is passed over");
+      skipValue(parser);
+    },
+    amount: () => made.amount = readFlag(parser),
+    boundary: () => made.boundary = readFlag(parser),
+    conversion_factor: () => made.conversionFactor = value(parser),
+  };
 }
 
 /** Reads one name or array with all that is said of it. Catalyst may bracket either. */
@@ -149,6 +166,33 @@ function readTimes(parser: Parser): { times: Expr[]; listed: boolean } {
   return { times: times.map((time) => single(parser, time)), listed: when.op === "list" };
 }
 
+/** Reads `test => [X ~ value, ...], [delay = 2, ...]`. */
+const edgeEvents: Reader = (parser, into, spot) => {
+  const when = [value(parser)];
+  const sets = readAssignments(parser);
+  const timing: EventTiming = { persistent: true, firesAtStart: false, valuesFromTrigger: true };
+  const readers: Record<string, () => unknown> = {
+    delay: () => timing.delay = value(parser),
+    priority: () => timing.priority = value(parser),
+    persistent: () => timing.persistent = readFlag(parser),
+    fires_at_start: () => timing.firesAtStart = readFlag(parser),
+    values_from_trigger: () => timing.valuesFromTrigger = readFlag(parser),
+  };
+  if (parser.accept(",")) {
+    parser.expect("[", "options such as [delay = 2]");
+    parser.items("]", () => {
+      const { text: key, at } = parser.next();
+      if (!Object.hasOwn(readers, key)) {
+        throw parser.error(at, `unknown key ${quote(key)}${suggest(key, Object.keys(readers))}`);
+      }
+      parser.expect("=");
+      readers[key]();
+    });
+  }
+  into.strictTimes ??= true;
+  into.statements.push({ type: "event", ...spot, form: "edge", when, sets, timing });
+};
+
 const compounds: Reader = (parser, { statements }) => {
   const bracketed = parser.accept("(");
   statements.push(readDeclaration(parser, readName(parser), "species"));
@@ -203,6 +247,14 @@ export const OPTIONS: Record<string, Reader> = {
     const form = listed ? "times" : "single";
     statements.push({ type: "event", ...spot, form, when, sets: readAssignments(parser) });
   },
+  "@events": edgeEvents,
+  "@strict_times": (parser, into) => into.strictTimes = readFlag(parser),
+  "@renamed": (parser, into) => {
+    const id = readString(parser);
+    parser.expect("=>");
+    (into.renamed ??= new Map()).set(id, readName(parser).name);
+  },
+  "@warning": (parser) => parser.notes.push({ code: "model", message: readString(parser) }),
   "@combinatoric_ratelaws": (parser, into) => into.combinatoric = readFlag(parser),
   "@default_noise_scaling": (parser, into) => into.noise = value(parser),
   "@require_declaration": (_, into) => into.requireDeclaration = true,

@@ -7,7 +7,13 @@ import { checkElements } from "./arrays.ts";
 import { asName, dialectFor, isFreeName, readName, single } from "./dialect.ts";
 import { acceptEquals, OPTIONS } from "./options.ts";
 import { ARROWS, readReactions } from "./reaction_line.ts";
-import { derivativeIn, derivativeName, type NetworkDefinition, quantityIn } from "./statements.ts";
+import {
+  derivativeIn,
+  derivativeName,
+  type NetworkDefinition,
+  quantityIn,
+  type ReactionStatement,
+} from "./statements.ts";
 
 const MAX_STATEMENTS = 200_000;
 const WRAPPERS = [
@@ -75,6 +81,20 @@ function readWrapped(parser: Parser, into: NetworkDefinition): void {
   if (named()) OPTIONS["@parameters"](parser, into, { source: into.source, at: 0 });
 }
 
+/** Reads `name: rate, A --> B`. */
+function readLabelled(parser: Parser): ReactionStatement {
+  const label = readName(parser);
+  parser.expect(":");
+  const rate = parser.expression();
+  parser.expect(",", '"," after a rate');
+  const reactions = readReactions(parser, rate, label.at!);
+  if (reactions.length === 1) return { ...reactions[0], label };
+  const cause = `expected one reaction for the name ${
+    quote(label.name)
+  }, found ${reactions.length}`;
+  throw parser.error(label.at, cause);
+}
+
 function readStatement(parser: Parser, into: NetworkDefinition): void {
   const { source, statements } = into;
   acceptMacro(parser, ["@reaction"]);
@@ -83,6 +103,7 @@ function readStatement(parser: Parser, into: NetworkDefinition): void {
     throw parser.error(at, `expected at most ${MAX_STATEMENTS} reactions and other statements`);
   }
   if (kind === "option") return readOption(parser, into);
+  if (kind === "name" && parser.sees(":", 1)) return void statements.push(readLabelled(parser));
   const first = parser.expression();
   if (parser.accept(",")) {
     for (const reaction of readReactions(parser, first, at)) statements.push(reaction);

@@ -102,14 +102,17 @@ export function readReactions(parser: Parser, rate: Expr, at: number): ReactionS
   });
 }
 
+type Notes = Pick<ReactionStatement, "asIs" | "noise" | "reversible">;
+
 /** The metadata at the end of a line: one list for all its reactions, or a tuple of lists. */
-function readNotes(parser: Parser, asIs: boolean): { asIs: boolean; noise?: Expr }[] {
+function readNotes(parser: Parser, asIs: boolean): Notes[] {
   if (!parser.accept(",")) return [{ asIs }];
-  const readOne = (): { asIs: boolean; noise?: Expr } => {
+  const readOne = (): Notes => {
     if (!parser.sees("[")) throw parser.unexpected("metadata such as [noise_scaling = 0.5]");
-    const note: { asIs: boolean; noise?: Expr } = { asIs };
+    const note: Notes = { asIs };
     readMetadata(parser, {
       only_use_rate: () => note.asIs = readFlag(parser),
+      reversible: () => note.reversible = readFlag(parser),
       noise_scaling: () => note.noise = single(parser, parser.expression()),
     });
     return note;

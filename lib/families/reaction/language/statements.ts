@@ -3,7 +3,7 @@ import type { InputError } from "../../../base/errors.ts";
 import type { Warning } from "../../../base/report.ts";
 import { errorAt, type SourceText } from "../../../expr/tokens.ts";
 import type { Expr } from "../../../expr/tree.ts";
-import type { BaseUnits } from "../system.ts";
+import type { BaseUnits, EdgeTrigger } from "../system.ts";
 
 /** A name where it is written. */
 export type Name = Extract<Expr, { op: "name" }>;
@@ -31,6 +31,14 @@ export interface Declaration extends Spot {
   bounds?: readonly [number, number];
   /** A parameter that may stand in reactions. */
   constant?: boolean;
+  /** The name whose value is the size of the compartment that holds it. */
+  compartment?: Name;
+  /** Whether its name stands for an amount, and not a concentration. */
+  amount?: boolean;
+  /** Whether reactions leave it as it is. */
+  boundary?: boolean;
+  /** The factor on what reactions make or use of it. */
+  conversionFactor?: Expr;
   /** An input's times and values. */
   points?: (readonly [Expr, Expr])[];
 }
@@ -44,6 +52,10 @@ export interface ReactionStatement extends Spot {
   asIs: boolean;
   noise?: Expr;
   combinatoric?: boolean;
+  /** The name that stands for its law. */
+  label?: Name;
+  /** Whether its law is the difference of a forward and a backward rate. */
+  reversible?: boolean;
 }
 
 /** `left ~ right`. An observable or a named expression always has a name on its left. */
@@ -54,10 +66,14 @@ export interface EquationStatement extends Spot {
   right: Expr;
 }
 
-/** An event. `when` holds roots, a list of times, or one period or condition. */
+/** What follows once the test of an event has turned true. */
+export type EventTiming = Omit<EdgeTrigger, "kind" | "test">;
+
+/** An event. `when` holds roots, a list of times, one period or condition, or an edge's test. */
 export interface EventStatement extends Spot {
   type: "event";
-  form: "roots" | "times" | "single";
+  form: "roots" | "times" | "single" | "edge";
+  timing?: EventTiming;
   when: Expr[];
   sets: Pair[];
 }
@@ -107,6 +123,10 @@ export interface NetworkDefinition {
   combinatoric?: boolean;
   noise?: Expr;
   requireDeclaration?: boolean;
+  /** Whether `t > 5` is false at t = 5. */
+  strictTimes?: boolean;
+  /** The name that each id of an imported model was given, where the two differ. */
+  renamed?: Map<string, string>;
   units?: Partial<BaseUnits>;
   /** The declared arrays, and the names of all their elements. */
   arrays?: { names: Set<string>; elements: Set<string> };
@@ -139,7 +159,7 @@ export function mistake(spot: Spot, cause: string, expr?: Expr): InputError {
   return errorAt(spot.source, expr?.at ?? spot.at, cause);
 }
 
-// Two things travel as names that no user can write, until the whole model is known.
+// Some things travel as names that no user can declare, until the whole model is known.
 
 /** The name that stands for a number with a unit. */
 export function quantityName(text: string): string {
@@ -159,4 +179,31 @@ export function derivativeName(name: string): string {
 /** The name whose time derivative a name stands for, if it does. */
 export function derivativeIn(name: string): string | undefined {
   return name.startsWith("D(") ? name.slice(2, -1) : undefined;
+}
+
+/** The functions that say which quantity of a name is meant. */
+export type Aspect = "D" | "initial" | "amount" | "concentration";
+
+/** The name that stands for an aspect of another, such as `amount(A)`. */
+export function aspectName(aspect: Aspect, name: string): string {
+  return `${aspect}(${name})`;
+}
+
+/** The aspect that a name stands for, and the name that it is of, if it is one. */
+export function aspectIn(name: string): { aspect: Aspect; of: string } | undefined {
+  if (!name.endsWith(")")) return undefined;
+  const [, aspect, of] = /^(D|initial|amount|concentration)\((.*)\)$/.exec(name) ?? [];
+  return aspect === undefined ? undefined : { aspect: aspect as Aspect, of };
+}
+
+/** A name without its aspects: `A` for `D(amount(A))`. */
+export function bareName(name: string): string {
+  const of = aspectIn(name)?.of;
+  return of === undefined ? name : bareName(of);
+}
+
+/** A name with a prefix inside its aspects. */
+export function prefixedName(prefix: string, name: string): string {
+  const outer = aspectIn(name);
+  return outer ? aspectName(outer.aspect, prefixedName(prefix, outer.of)) : prefix + name;
 }

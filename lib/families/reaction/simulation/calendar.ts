@@ -1,11 +1,17 @@
 import { formatNumber, quote } from "../../../base/text.ts";
 import type { Dynamics } from "./dynamics.ts";
+import type { Appointment } from "./equations.ts";
 import { stoppedAt } from "./failure.ts";
 import type { Jumps } from "./jumps.ts";
 
 /** Times this close to `t` are the same time, written or worked out in another way. */
 export function slack(t: number): number {
   return 8 * Number.EPSILON * Math.abs(t);
+}
+
+/** Whether output at an appointment's time is the state before it. */
+function isLate({ kind }: Appointment): boolean {
+  return kind === "dose" || kind === "strict step";
 }
 
 /** Keeps a run's appointments: steps, timed events, doses, and the corners of inputs. */
@@ -43,7 +49,7 @@ export class Calendar {
       const past = !periodic && time < start - slack(start);
       this.#due[a] = past ? Infinity : periodic ? start + time : time;
       this.#kept[a] = 0;
-      if (appointment.kind === "step") p[appointment.slot] = past ? 1 : 0;
+      if ("slot" in appointment) p[appointment.slot] = past ? 1 : 0;
     }
     for (let i = 0; i < this.#corners.length; i++) this.#corners[i] = 0;
     this.turnCorners(start);
@@ -75,28 +81,28 @@ export class Calendar {
     }
   }
 
-  /** Keeps the appointments that are due at `t`: either the doses, or all the others. */
-  keep(t: number, doses: boolean): void {
+  /** Keeps the appointments that are due at `t`: either the late ones, or all the others. */
+  keep(t: number, late: boolean): void {
     const { p, blocks, equations: { appointments } } = this.dynamics, { jumps } = this;
     const count = appointments.length;
     for (let a = 0; a < count; a++) {
       const appointment = appointments[a], { kind } = appointment;
-      if (this.#due[a] > t + slack(t) || (kind === "dose") !== doses) continue;
+      if (this.#due[a] > t + slack(t) || isLate(appointment) !== late) continue;
       const round = ++this.#kept[a];
       this.#due[a] = kind === "period" ? this.#start + (round + 1) * this.#times[a] : Infinity;
       if (kind === "break") continue;
       for (let k = 1; k < blocks; k++) jumps.shift[k] = round * this.#times[k * count + a];
       jumps.open(t);
-      if (kind === "step") p[appointment.slot] = 1;
+      if ("slot" in appointment) p[appointment.slot] = 1;
       else jumps.apply(t, appointment.effect);
       jumps.close(t);
     }
   }
 
-  /** Whether a dose is due at `t`. */
-  hasDose(t: number): boolean {
+  /** Whether a late appointment is due at `t`. */
+  hasLate(t: number): boolean {
     const { appointments } = this.dynamics.equations;
-    for (let a = appointments.length - 1; a >= 0 && appointments[a].kind === "dose"; a--) {
+    for (let a = appointments.length - 1; a >= 0 && isLate(appointments[a]); a--) {
       if (this.#due[a] <= t + slack(t)) return true;
     }
     return false;

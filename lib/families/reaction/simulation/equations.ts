@@ -15,16 +15,19 @@ import {
 } from "../../../expr/tree.ts";
 import type { Sparsity } from "../../../numeric/linalg/elimination.ts";
 import type { Leveling } from "../../../numeric/ode/event_finder.ts";
-import type { Assignment, Named, System } from "../system.ts";
+import {
+  type Assignment,
+  type EdgeTrigger,
+  initialKey,
+  type Named,
+  type System,
+} from "../system.ts";
 import { compensated } from "./compensated.ts";
 import { Linearized } from "./linearized.ts";
 import { mergedPower } from "./merged_power.ts";
 import { clampedPower, type Switch, switcher } from "./switches.ts";
 
-/** The key of a state's initial value among a run's values. */
-export function initialKey(name: string): string {
-  return `${name}(0)`;
-}
+export { initialKey };
 
 /** The assignments of an event or a dose. */
 export interface Effect {
@@ -34,9 +37,18 @@ export interface Effect {
   values: Linearized;
 }
 
+/** An event that fires when its test turns true. */
+export interface EdgeEffect extends Effect {
+  trigger: EdgeTrigger;
+  delay?: Linearized;
+  priority?: Linearized;
+  /** The factors on the new values, if any has one. */
+  scales?: Linearized;
+}
+
 /** Something that happens at a known time. They are listed in the order that they share one. */
 export type Appointment =
-  | { kind: "step"; slot: number }
+  | { kind: "step" | "strict step"; slot: number }
   | { kind: "break" }
   | { kind: "event" | "period" | "dose"; effect: Effect };
 
@@ -45,6 +57,8 @@ export interface EventWatch {
   text(): string;
   /** Where a switch keeps its level, or −1. */
   slot: number;
+  /** For one half of a test of equality, where the other keeps its level. */
+  twinSlot?: number;
   effect?: Effect;
 }
 
@@ -71,6 +85,9 @@ export class Equations {
   readonly watched: Linearized;
   readonly conditional: Effect[] = [];
   readonly conditions: Kernel;
+  readonly edges: EdgeEffect[];
+  /** Writes the test of each of the edges. */
+  readonly edgeTests: Kernel;
   /** Whether the equations or the watches name the time, and so can change in a state of rest. */
   readonly driven: boolean;
   readonly #resolve: (expr: Expr) => Expr;
@@ -126,9 +143,9 @@ export class Equations {
       const [value, slope, time] = INPUT_PARTS.map((part) => ref(name + part));
       meanings.set(name, add(value, mul(slope, sub(ref("t"), time))));
     }
-    const steps = system.steps.filter(({ name, time }) => {
+    const steps = system.steps.filter(({ name, time, strict }) => {
       if (![...namesIn(time)].some((used) => heldNames.has(used))) return true;
-      meanings.set(name, apply(">=", ref("t"), this.#resolve(time)));
+      meanings.set(name, apply(strict ? ">" : ">=", ref("t"), this.#resolve(time)));
     });
     // A species that is used up overshoots zero by rounding, where A^0.5 would have no value.
     const species = new Set(states.filter(({ kind }) => kind === "species").map((s) => s.name));
@@ -136,7 +153,7 @@ export class Equations {
       clampedPower(node, (base) => base.op === "name" && species.has(base.name))
     );
     const merge = rewriter((node) => mergedPower(node, species));
-    const { rewrite, switches } = switcher(new Set(["t", ...x]));
+    const { rewrite, rewriteTest, switches } = switcher(new Set(["t", ...x]));
     const smooth = (expr: Expr): Expr => rewrite(clamp(merge(this.#resolve(expr))));
     const sides = [...states.map(({ rhs }) => rhs), ...algebraics.map(({ residual }) => residual)];
     const rhs = [...sides.map(smooth), ...held.map(() => ZERO)];
@@ -146,6 +163,9 @@ export class Equations {
         : trigger.kind === "crossing"
         ? trigger.roots.map(smooth)
         : []
+    );
+    const tests = events.flatMap(({ trigger }) =>
+      trigger.kind === "edge" ? [rewriteTest(clamp(this.#resolve(asTest(trigger.test))))] : []
     );
     const stops = stop ? [smooth(stop)] : [];
 
@@ -177,12 +197,20 @@ export class Equations {
       ...roots,
       ...stops.map((argument) => ({ argument, text: () => "the threshold" })),
     ];
-    this.watches = followed.map((one) => ({ ...one, slot: one.name ? p.indexOf(one.name) : -1 }));
+    this.watches = followed.map((one) => ({
+      ...one,
+      slot: one.name ? p.indexOf(one.name) : -1,
+      twinSlot: one.twin ? p.indexOf(one.twin) : undefined,
+    }));
     this.levelings = followed.map(({ leveling = "sign" }) => leveling);
     this.watched = this.#linearize(followed.map(({ argument }) => argument));
     const tested = [...events.keys()].filter((e) => events[e].trigger.kind === "condition");
     this.conditional = tested.map((e) => effects[e]);
     this.conditions = compile(tested.map((e) => triggers[e][0]), this.layout);
+    this.edges = events.flatMap(({ trigger, assignments }, e) =>
+      trigger.kind === "edge" ? [this.#edge(effects[e], trigger, assignments)] : []
+    );
+    this.edgeTests = compile(tests, this.layout);
     this.driven = namesIn([...sides, ...this.watched.exprs]).has("t");
   }
 
@@ -222,6 +250,18 @@ export class Equations {
     };
   }
 
+  #edge(effect: Effect, trigger: EdgeTrigger, assignments: Assignment[]): EdgeEffect {
+    const compiled = (...exprs: Expr[]): Linearized => this.#linearize(exprs.map(this.#resolve));
+    const scaled = assignments.some(({ scale }) => scale);
+    return {
+      ...effect,
+      trigger,
+      delay: trigger.delay && compiled(trigger.delay),
+      priority: trigger.priority && compiled(trigger.priority),
+      scales: scaled ? compiled(...assignments.map(({ scale = ONE }) => scale)) : undefined,
+    };
+  }
+
   /** Lists the appointments, and returns their times. */
   #schedule(steps: System["steps"], effects: Effect[]): Expr[] {
     const { breaks, events, doses } = this.system;
@@ -230,7 +270,7 @@ export class Equations {
       times.push(time);
       this.appointments.push(appointment);
     };
-    for (const { name, time } of steps) {
+    for (const { name, time } of steps.filter(({ strict }) => !strict)) {
       book(time, { kind: "step", slot: this.layout.p.indexOf(name) });
     }
     for (const time of breaks) book(time, { kind: "break" });
@@ -240,9 +280,21 @@ export class Equations {
       if (trigger.kind !== "times") return;
       for (const time of trigger.times) book(time, { kind: "event", effect });
     });
+    for (const { name, time } of steps.filter(({ strict }) => strict)) {
+      book(time, { kind: "strict step", slot: this.layout.p.indexOf(name) });
+    }
     for (const dose of doses) book(dose.time, { kind: "dose", effect: this.#effect(dose) });
     return times;
   }
+}
+
+const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
+
+/** A test in which each number that stands for a truth is compared with 0, so that it is watched. */
+function asTest(expr: Expr): Expr {
+  if (COMPARISONS.includes(expr.op)) return expr;
+  const joins = expr.op === "&&" || expr.op === "||" || expr.op === "!";
+  return joins ? { ...expr, args: expr.args.map(asTest) } : apply("!=", expr, ZERO);
 }
 
 function isDerived(value: Expr | undefined): boolean {

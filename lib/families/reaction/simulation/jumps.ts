@@ -12,6 +12,7 @@ import type { Integrator } from "../../../numeric/ode/integrator.ts";
 import type { Dynamics } from "./dynamics.ts";
 import type { Effect } from "./equations.ts";
 import { stoppedAt } from "./failure.ts";
+import type { Linearized } from "./linearized.ts";
 
 /** Applies an event to the state, and gives the sensitivities the jump that follows from it. Everything here works on the integrator's state vector. */
 export class Jumps {
@@ -28,10 +29,12 @@ export class Jumps {
   /** Whether each conditional event has fired since the last step. */
   readonly #fired: Uint8Array;
   #shifted = false;
+  /** Is told of the end of each jump, with its {@link shift} if the jump has one. */
+  onClose: ((t: number, shift?: Float64Array) => void) | undefined;
 
   constructor(readonly dynamics: Dynamics, integrator: Integrator) {
     const { size, blocks, mass, p, equations } = dynamics;
-    const most = Math.max(size, equations.watches.length, equations.conditional.length);
+    const most = Math.max(1, size, equations.watches.length, equations.conditional.length);
     this.#y = integrator.y;
     this.shift = new Float64Array(blocks);
     this.#motion = new Float64Array(2 * size);
@@ -71,19 +74,33 @@ export class Jumps {
 
   /** Makes an effect's assignments. Returns whether they changed a value. */
   apply(t: number, { targets, values }: Effect): boolean {
+    return this.assign(targets, this.measure(t, values));
+  }
+
+  /**
+   * Some values within an open jump, and then their total derivatives by each parameter, in an
+   * array that the next call overwrites.
+   */
+  measure(t: number, values: Linearized): Float64Array {
     const { p, size, blocks } = this.dynamics, y = this.#y, out = this.#values;
     values.tangent(t, y, p, out);
-    if (this.#shifted) {
-      for (let i = 0; i < 2 * size; i++) this.#motion[i] = i < size ? y[i] : 0;
-      values.rates(t, this.#motion, p, this.#rates);
+    if (!this.#shifted) return out;
+    for (let i = 0; i < 2 * size; i++) this.#motion[i] = i < size ? y[i] : 0;
+    values.rates(t, this.#motion, p, this.#rates);
+    const count = values.exprs.length;
+    for (let k = 1; k < blocks; k++) {
+      for (let j = 0; j < count; j++) out[k * count + j] += this.#rates[j] * this.shift[k];
     }
+    return out;
+  }
+
+  /** Sets some unknowns to what {@link measure} gave. Returns whether that changed a value. */
+  assign(targets: readonly number[], values: Float64Array): boolean {
+    const { size, blocks } = this.dynamics, y = this.#y;
     let changed = false;
     for (let j = 0; j < targets.length; j++) {
-      changed ||= y[targets[j]] !== out[j];
-      for (let k = 0; k < blocks; k++) {
-        const drift = this.#shifted && k > 0 ? this.#rates[j] * this.shift[k] : 0;
-        y[k * size + targets[j]] = out[k * targets.length + j] + drift;
-      }
+      changed ||= y[targets[j]] !== values[j];
+      for (let k = 0; k < blocks; k++) y[k * size + targets[j]] = values[k * targets.length + j];
     }
     return changed;
   }
@@ -96,6 +113,7 @@ export class Jumps {
       this.#fired[e] = 1;
       if (this.apply(t, conditional[e])) this.settle(t);
     }
+    this.onClose?.(t, this.#shifted ? this.shift : undefined);
     if (this.#shifted) this.#carry(t, -1);
     this.#shifted = false;
   }

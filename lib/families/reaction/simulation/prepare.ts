@@ -1,13 +1,26 @@
 /** Turns what a user gives, values and expressions, into what a simulator takes. */
 import { InputError } from "../../../base/errors.ts";
 import { quote, suggest } from "../../../base/text.ts";
+import { gradientOf } from "../../../expr/differentiate.ts";
 import { evaluate } from "../../../expr/evaluate.ts";
 import { parseExpression } from "../../../expr/parse.ts";
-import { add, apply, type Expr, mul, num, ref, rewriter } from "../../../expr/tree.ts";
+import {
+  add,
+  apply,
+  type Expr,
+  mul,
+  namesIn,
+  num,
+  ONE,
+  ref,
+  rewriter,
+  sumOf,
+} from "../../../expr/tree.ts";
 import { conversionOf, DEFAULT_UNITS, inBaseUnits } from "../base_units.ts";
+import { measureOf, sizeless } from "../compartments.ts";
 import { dialectFor } from "../language/dialect.ts";
-import { derivativeIn, quantityIn } from "../language/statements.ts";
-import type { Named, System } from "../system.ts";
+import { aspectIn, aspectName, derivativeIn, quantityIn } from "../language/statements.ts";
+import type { Named, Residence, System } from "../system.ts";
 import {
   canonicalName,
   missingValues,
@@ -112,6 +125,7 @@ export interface Output {
   unit?: string;
   /** Whether it is a species itself. */
   species: boolean;
+  residence?: Residence;
 }
 
 const NAMED = new WeakMap<System, Map<string, Output>>();
@@ -122,16 +136,32 @@ export function outputsOf(system: System): Map<string, Output> {
     const { states, algebraics, observables, inputs, parameters, units } = system;
     const all: (Named & { expr?: Expr; kind?: string })[] = [
       ...[states, algebraics, observables, inputs, parameters].flat(),
+      ...system.reactions.flatMap(({ label, law }) => label ? [{ name: label, expr: law }] : []),
       { name: "t", unit: units?.time },
     ];
     NAMED.set(
       system,
-      new Map(all.map(({ name, unit, kind, expr = ref(name) }) => {
-        return [name, { expr, unit, species: kind === "species" }];
+      new Map(all.map(({ name, unit, kind, residence, expr = ref(name) }) => {
+        return [name, { expr, unit, species: kind === "species", residence }];
       })),
     );
   }
   return NAMED.get(system)!;
+}
+
+/** The rate at which a state changes, or a concentration whose amount is a state. */
+function slopeOf(
+  { states, parameters, steps, observables }: System,
+  name: string,
+): Expr | undefined {
+  const rates = new Map(states.map((state) => [state.name, state.rhs]));
+  if (!rates.has(aspectName("amount", name))) return rates.get(name);
+  const { expr } = observables.find((each) => each.name === name)!;
+  const still = new Set([...parameters, ...steps].map((each) => each.name));
+  const moving = [...namesIn(expr)].filter((each) => !still.has(each));
+  rates.set("t", ONE);
+  if (!moving.every((each) => rates.has(each))) return undefined;
+  return sumOf([...gradientOf(moving)(expr)].map(([by, slope]) => mul(slope, rates.get(by)!)));
 }
 
 /**
@@ -161,8 +191,19 @@ export function readOutput(
     const [quantity, of] = [quantityIn(node.name), derivativeIn(node.name)];
     if (quantity !== undefined) return num(inBaseUnits(quantity, units));
     if (of !== undefined) {
-      return system.states.find(({ name }) => name === of)?.rhs ??
-        refuse(`${quote(of)} has no differential equation`);
+      return slopeOf(system, of) ?? refuse(`${quote(of)} has no differential equation`);
+    }
+    const outer = outputs.has(node.name) ? undefined : aspectIn(node.name);
+    if (outer?.aspect === "amount" || outer?.aspect === "concentration") {
+      const { aspect, of } = outer;
+      const { expr: value, residence, species } = outputs.get(of) ??
+        refuse(`the model has no ${quote(of)}${suggest(of, outputs.keys())}`);
+      const reactor = system.volumeOf.get(of);
+      // A compartment or a parameter is the same either way.
+      if (!species && !residence && reactor === undefined) return value;
+      const size = reactor === undefined ? residence?.compartment?.size : ref(reactor);
+      return measureOf(aspect, { value, amount: residence?.amount ?? false, size }) ??
+        refuse(sizeless(aspect, of));
     }
     const output = outputs.get(node.name) ??
       refuse(`the model has no ${quote(node.name)}${suggest(node.name, outputs.keys())}`);

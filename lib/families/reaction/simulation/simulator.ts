@@ -7,6 +7,7 @@ import { Calendar, slack } from "./calendar.ts";
 import { Course } from "./course.ts";
 import { passDepletion } from "./depletion.ts";
 import { Dynamics } from "./dynamics.ts";
+import { EdgeEvents } from "./edge_events.ts";
 import { equationsOf } from "./equations.ts";
 import { outOfSteps, stoppedAt, stuck } from "./failure.ts";
 import { Jumps } from "./jumps.ts";
@@ -50,6 +51,7 @@ export class Simulator {
   readonly #dynamics: Dynamics;
   readonly #jumps: Jumps;
   readonly #calendar: Calendar;
+  readonly #edges: EdgeEvents | undefined;
   /** The places in `p` of the varying values, and of those with sensitivities. */
   readonly #varying: Int32Array;
   readonly #by: Int32Array;
@@ -80,6 +82,9 @@ export class Simulator {
     this.integrator.tolerance.rtol = setup.rtol ?? RTOL;
     this.#jumps = new Jumps(dynamics, this.integrator);
     this.#calendar = new Calendar(dynamics, this.#jumps);
+    if (equations.edges.length > 0) {
+      this.#edges = new EdgeEvents(dynamics, this.integrator.y, this.#jumps);
+    }
     this.course = new Course(dynamics);
     this.#scales = new Float64Array(dynamics.size);
     this.#slope = new Float64Array(dynamics.size);
@@ -102,15 +107,17 @@ export class Simulator {
     for (let t = start;; t = integrator.t) {
       calendar.turnCorners(t);
       calendar.keep(t, false);
-      if (!this.#crossed() && calendar.hasDose(t)) {
+      this.#edges?.fire(t);
+      if (!this.#crossed() && calendar.hasLate(t)) {
         course.addPoint(t, y, true);
         calendar.keep(t, true);
+        this.#edges?.fire(t);
       }
       if (this.#crossed() || t >= end) break;
       if (!this.#scaled) this.#scale(t, end - start);
       course.noteModes();
       integrator.restart(t);
-      const next = calendar.next();
+      const next = Math.min(calendar.next(), this.#edges?.next() ?? Infinity);
       this.#advance(next < end - slack(end) ? next : end, end - start);
     }
     course.addPoint(integrator.t, y, false);
@@ -148,6 +155,7 @@ export class Simulator {
     this.#calendar.begin(start, y);
     this.#scale(start, end - start);
     jumps.rearm();
+    this.#edges?.begin();
     jumps.close(start);
     // Algebraic unknowns were only guesses, and switches were not set.
     if (equations.watches.length > 0 || equations.system.algebraics.length > 0) {
@@ -225,6 +233,7 @@ export class Simulator {
       return;
     }
     jumps.openAtRoot(t, finder.found);
+    this.#edges?.passEqualities(t);
     for (const effect of new Set(roots.map(({ w }) => watches[w].effect!))) jumps.apply(t, effect);
     jumps.close(t);
     // A root that its event left in place lies past zero only by rounding, and may now turn back.

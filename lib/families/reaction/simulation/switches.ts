@@ -25,6 +25,8 @@ export interface Switch {
   leveling: Leveling;
   /** The expression as it was written, for messages. */
   text(): string;
+  /** For one half of a test of equality, the name of the other. Both are 1 where it holds. */
+  twin?: string;
 }
 
 /** A root or fractional power whose base is kept from going below zero, if `applies` to the base. */
@@ -32,25 +34,30 @@ export function clampedPower(node: Expr, applies: (base: Expr) => boolean): Expr
   if (node.op !== "^" && node.op !== "sqrt") return undefined;
   const [base, exponent] = node.args;
   if (!applies(base) || (exponent?.op === "number" && Number.isInteger(exponent.value))) return;
-  return { ...node, args: [apply("max", base, ZERO), ...node.args.slice(1)] };
+  // An exponent that is a name may still be whole, and then a negative base has a power.
+  const least = !exponent || exponent.op === "number"
+    ? ZERO
+    : apply("ifelse", apply("==", apply("floor", exponent), exponent), num(-Infinity), ZERO);
+  return { ...node, args: [apply("max", base, least), ...node.args.slice(1)] };
 }
 
 /**
  * A function that rewrites expressions with switches, and the list that it adds them to. A switch's
- * argument names only switches before it.
+ * argument names only switches before it. `rewriteTest` also follows tests of equality, which may
+ * hold for only an instant.
  *
  * @param moving The names whose values change between discontinuities.
  */
 export function switcher(
   moving: ReadonlySet<string>,
-): { rewrite: (expr: Expr) => Expr; switches: Switch[] } {
+): Record<"rewrite" | "rewriteTest", (expr: Expr) => Expr> & { switches: Switch[] } {
   const switches: Switch[] = [];
   const moves = folder<boolean>((node, args) =>
     node.op === "name" ? moving.has(node.name) : args.includes(true)
   );
   // A held branch is evaluated a little beyond its edge, where ifelse(x > 0, √x, 0) has no value.
   const guard = rewriter((node) => clampedPower(node, (base) => base.op !== "max" && moves(base)));
-  const rewrite = folder<Expr>((node, args) => {
+  const switched = (node: Expr, args: Expr[], equalities: boolean): Expr => {
     if (!("args" in node) || !moves(node)) return node;
     const [a, b] = args;
     const level = (leveling: Leveling, argument: Expr): Expr => {
@@ -58,6 +65,12 @@ export function switcher(
       switches.push({ name, argument, leveling, text: () => toText(node) });
       return ref(name);
     };
+    if (equalities && (node.op === "==" || node.op === "!=")) {
+      const both = apply("&&", level("atLeast", sub(a, b)), level("atLeast", sub(b, a)));
+      const [first, second] = switches.slice(-2);
+      [first.twin, second.twin] = [second.name, first.name];
+      return node.op === "==" ? both : apply("!", both);
+    }
     switch (node.op) {
       case ">":
       case ">=":
@@ -80,6 +93,10 @@ export function switcher(
       default:
         return args.every((arg, i) => arg === node.args[i]) ? node : { ...node, args };
     }
-  });
-  return { rewrite, switches };
+  };
+  return {
+    rewrite: folder<Expr>((node, args) => switched(node, args, false)),
+    rewriteTest: folder<Expr>((node, args) => switched(node, args, true)),
+    switches,
+  };
 }

@@ -108,8 +108,9 @@ export function pose(
     : numberIn(system, system.units?.time, settings.time, { action, key: "time" });
   const meanings = new Map<string, Expr | undefined>([
     ...parameters.map(({ name }, i) => [name, exprs.parameters[i]] as const),
-    ...system.steps.map((step) =>
-      [step.name, time === undefined ? ONE : apply(">=", num(time), step.time)] as const
+    ...states.map(({ name }, i) => [initialKey(name), exprs.initial[i]] as const),
+    ...system.steps.map(({ name, time: from, strict }) =>
+      [name, time === undefined ? ONE : apply(strict ? ">" : ">=", num(time), from)] as const
     ),
     ...system.inputs.map((input) => [input.name, num(inputAt(input, time ?? Infinity))] as const),
   ]);

@@ -2,8 +2,8 @@
 import { InputError } from "../../../base/errors.ts";
 import { formatNumber, quote } from "../../../base/text.ts";
 import { type Expr, namesIn } from "../../../expr/tree.ts";
-import { coefficientNames } from "../inspect/structure.ts";
-import type { System } from "../system.ts";
+import { coefficientNames, requireFixedCoefficients } from "../inspect/structure.ts";
+import type { StoichiometricTerm, System } from "../system.ts";
 import type { Change } from "./walker.ts";
 
 /** How random paths are made: exact jumps, tau-leaping, or the chemical Langevin equation. */
@@ -45,6 +45,12 @@ export function checkedChanges(
   if (algebraics.length > 0) {
     refuse(`random paths cannot follow the implicit equation for ${quote(algebraics[0].name)}`);
   }
+  requireFixedCoefficients(system, "simulate");
+  const net = reactions.find(({ reversible }) => reversible);
+  if (net) {
+    const cause = `the rate of ${quote(net.text)} is the difference of two directions`;
+    refuse(`${cause}, which each have their own noise; write it as two reactions`);
+  }
   const counted = coefficientNames(system);
   for (const { text, assignments } of events) {
     const moved = assignments.find(({ name }) => counted.has(name));
@@ -73,10 +79,11 @@ export function checkedChanges(
       }; write it as a discrete event with a condition`,
     );
   }
-  for (const { text, substrates, products } of reactions) {
-    const odd = [...substrates, ...products].map(({ coefficient }) => valueOf(coefficient)).find((
-      n,
-    ) => !Number.isInteger(n) || n < 0);
+  for (const { text, substrates, products, net } of reactions) {
+    const numbers = (terms: StoichiometricTerm[]): number[] =>
+      terms.map(({ coefficient }) => valueOf(coefficient));
+    const odd = [...numbers([...substrates, ...products]), ...numbers(net).map(Math.abs)]
+      .find((n) => !Number.isInteger(n) || n < 0);
     if (odd !== undefined) {
       refuse(
         `${quote(text)} has the coefficient ${

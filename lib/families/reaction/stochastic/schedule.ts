@@ -4,6 +4,7 @@ import { compile, compileScalar } from "../../../expr/compile.ts";
 import { apply, type Expr, namesIn, ZERO } from "../../../expr/tree.ts";
 import { slack } from "../simulation/calendar.ts";
 import type { Assignment } from "../system.ts";
+import { PathEvents } from "./path_events.ts";
 import type { Walker } from "./walker.ts";
 
 interface Appointment {
@@ -28,7 +29,10 @@ export class Schedule {
   readonly #clocked: ReturnType<Walker["bounder"]>[];
   /** Whether one of those also depends on the states, and so must be looked at after every step. */
   readonly restless: boolean;
+  readonly #edges: PathEvents | undefined;
   #position = 0;
+  /** Whether the tests have yet to be looked at in this run. */
+  #fresh = true;
 
   /**
    * @param valueOf Gives the value of an expression of parameters.
@@ -51,13 +55,15 @@ export class Schedule {
       const read = compileScalar(expr, layout);
       return () => read(walker.t, x, p);
     };
-    steps.forEach(({ time }, k) =>
-      at(Math.max(start, valueOf(time)), () => p[parameters.length + k] = 1)
-    );
+    steps.forEach(({ time, strict }, k) => {
+      const from = valueOf(time);
+      at(Math.max(start, from), () => p[parameters.length + k] = 1, strict && from >= start);
+    });
     for (const time of [...inputs.flatMap(({ times }) => times), ...breaks.map(valueOf)]) {
       at(time, () => {});
     }
     for (const { text, trigger, assignments } of events) {
+      if (trigger.kind === "edge") continue;
       const act = this.#effect(text, assignments);
       if (trigger.kind === "times") { for (const time of trigger.times) at(valueOf(time), act); }
       else if (trigger.kind === "crossing") {
@@ -76,11 +82,16 @@ export class Schedule {
     for (const { text, time, assignments } of doses) {
       at(valueOf(time), this.#effect(text, assignments), true);
     }
+    if (events.some(({ trigger }) => trigger.kind === "edge")) {
+      this.#edges = new PathEvents(walker, (text, assignments) => this.#setter(text, assignments));
+    }
     const clocked = events.flatMap(({ trigger }) =>
       trigger.kind === "crossing"
         ? trigger.roots.flatMap((root) => [apply(">", root, ZERO), apply("<", root, ZERO)])
         : trigger.kind === "condition"
         ? [apply("!=", trigger.condition, ZERO)]
+        : trigger.kind === "edge"
+        ? [apply("!=", trigger.test, ZERO)]
         : []
     ).filter((test) => walker.isTimed(test));
     this.#clocked = clocked.map((test) => walker.bounder(test));
@@ -91,12 +102,20 @@ export class Schedule {
   }
 
   #effect(text: string, assignments: Assignment[]): () => void {
-    const { walker } = this, { layout, x, p, system } = walker;
+    const { walker } = this, { layout, x, p } = walker;
     const write = compile(assignments.map(({ value }) => value), layout);
-    const values = new Float64Array(assignments.length);
-    const targets = assignments.map(({ name }) => [layout.x.indexOf(name), layout.p.indexOf(name)]);
+    const values = new Float64Array(assignments.length), set = this.#setter(text, assignments);
     return () => {
       write(walker.t, x, p, values);
+      set(values);
+    };
+  }
+
+  /** A function that gives the targets of some assignments their new values. */
+  #setter(text: string, assignments: Assignment[]): (values: Float64Array) => void {
+    const { walker } = this, { layout, x, p, system } = walker;
+    const targets = assignments.map(({ name }) => [layout.x.indexOf(name), layout.p.indexOf(name)]);
+    return (values) => {
       targets.forEach(([state, parameter], k) => {
         const counted = this.whole && system.states[state]?.kind === "species";
         if (
@@ -120,6 +139,8 @@ export class Schedule {
   /** Goes back to the start, for a new run. */
   rewind(): void {
     this.#position = 0;
+    this.#fresh = true;
+    this.#edges?.queue.begin();
     this.#periodic.forEach((each, k) =>
       each.time = this.start + (this.#rounds[k] = 1) * each.period
     );
@@ -130,7 +151,7 @@ export class Schedule {
   next(): number {
     let next = this.#once[this.#position]?.time ?? Infinity;
     for (const { time } of this.#periodic) next = Math.min(next, time);
-    return next;
+    return Math.min(next, this.#edges?.queue.next() ?? Infinity);
   }
 
   /** The first time up to `stop` at which a trigger turns, if the states stay as they are. */
@@ -173,7 +194,11 @@ export class Schedule {
       each.time = this.start + ++this.#rounds[k] * each.period;
       walker.steps++;
     }
-    if (walker.steps === before) return false;
+    if (walker.steps === before) {
+      if (!this.#edges || !(this.#fresh || this.#edges.queue.next() <= now)) return false;
+      this.#fresh = false;
+      if (this.#edges.fire() === 0) return true;
+    }
     this.#noteSigns();
     this.fire();
     return true;
@@ -199,6 +224,7 @@ export class Schedule {
     );
     for (const act of new Set(crossed.map((root) => root.act))) act();
     for (const { holds, act } of this.#conditional) if (holds()) act();
+    this.#edges?.fire();
     this.#noteSigns();
   }
 }

@@ -65,7 +65,7 @@ export async function simulateStochastic(
   model: ReactionModel,
   options: StochasticOptions,
 ): Promise<Ensemble> {
-  const system = systemOf(model, "simulate");
+  const declared = systemOf(model, "simulate"), system = declared.inAmounts?.() ?? declared;
   const settings = validate(stochasticSchema, options ?? {}, "simulate");
   const {
     method,
@@ -95,7 +95,7 @@ export async function simulateStochastic(
     times: [...new Set(shown)].sort((a, b) => a - b),
     outputs: [
       ...new Set(
-        settings.outputs ?? [...system.states, ...system.observables].map(({ name }) => name),
+        settings.outputs ?? [...declared.states, ...declared.observables].map(({ name }) => name),
       ),
     ],
     maxSteps: settings.maxSteps ?? (smooth ? 1e7 : 1e8),
@@ -105,6 +105,11 @@ export async function simulateStochastic(
       smooth ? Infinity : 2 ** 53,
     ),
   };
+  system.states.forEach(({ residence }, i) => {
+    // A concentration times a size can miss a whole number by rounding.
+    const whole = Math.round(plan.x[i]);
+    if (residence && Math.abs(plan.x[i] - whole) <= 4 * Number.EPSILON * whole) plan.x[i] = whole;
+  });
   const cells = plan.times.length * plan.outputs.length,
     keep = paths === true ? runs : Math.min(+paths, runs);
   if (cells * (sketchBytes(runs) + 8 * keep) > MAX_BYTES) {

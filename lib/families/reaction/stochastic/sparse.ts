@@ -42,6 +42,8 @@ export class SparseStepper implements Stepper {
     this.#constants = new Float64Array(count);
     const thinned = new Uint8Array(count);
     const states = new Set(layout.x), one = layout.x.length;
+    // In a compartment, mass action has its size as a further factor.
+    const housed = system.states.some(({ residence }) => residence?.compartment);
     const constants = system.reactions.map(({ rate, substrates, asIs, factor }, j): Expr => {
       const bound = thinner?.boundOf(j);
       const used = asIs
@@ -51,7 +53,7 @@ export class SparseStepper implements Stepper {
         );
       // A constant species shows in the propensity, but is neither in the rate nor a substrate.
       const inRate = namesIn(rate);
-      const plain = !bound && used.length <= 2 &&
+      const plain = !bound && used.length <= 2 && (asIs || !housed) &&
         [...namesIn(propensities[j])].every((name) => states.has(name) !== inRate.has(name));
       const [first = one, second = one] = used;
       this.#forms.set(

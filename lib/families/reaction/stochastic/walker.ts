@@ -3,7 +3,7 @@ import { SolveError } from "../../../base/errors.ts";
 import { formatNumber, quote } from "../../../base/text.ts";
 import { compileScalar, type SlotLayout } from "../../../expr/compile.ts";
 import { bounder, type Interval } from "../../../expr/interval.ts";
-import { apply, type Expr, namesIn, sumOf, ZERO } from "../../../expr/tree.ts";
+import { apply, type Expr, namesIn, ref, sumOf, ZERO } from "../../../expr/tree.ts";
 import { FastRandom } from "../../../numeric/sampling/fast_random.ts";
 import { inputAt, layoutOf } from "../signals.ts";
 import type { System } from "../system.ts";
@@ -37,7 +37,9 @@ export class Walker {
   readonly p: Float64Array;
   readonly layout: SlotLayout;
   readonly random: FastRandom = new FastRandom();
-  /** Not 0 when the condition of any event holds. Absent if no event has one. */
+  /** Where `p` starts to hold, for each event of the kind "edge", whether its test was true. */
+  readonly firstMemory: number;
+  /** Not 0 when the condition of any event holds, or a test has turned. Absent if there is none. */
   readonly alarm?: Expr;
   readonly #alarm?: (t: number, x: Float64Array, p: Float64Array) => number;
 
@@ -47,11 +49,19 @@ export class Walker {
     readonly changes: Change[][],
     readonly maxPopulation: number,
   ) {
-    this.layout = layoutOf(system);
+    const tests = system.events.flatMap(({ trigger }) =>
+      trigger.kind === "edge" ? trigger.test : []
+    );
+    const memories = tests.map((_, e) => `#was true ${e}`), { x, p } = layoutOf(system);
+    this.firstMemory = system.parameters.length + system.steps.length;
+    this.layout = { x, p: p.toSpliced(this.firstMemory, 0, ...memories) };
     this.x = new Float64Array(system.states.length + 1).fill(1);
     this.p = new Float64Array(this.layout.p.length);
     const conditions = system.events.flatMap(({ trigger }) =>
       trigger.kind === "condition" ? [apply("!=", trigger.condition, ZERO)] : []
+    );
+    tests.forEach((test, e) =>
+      conditions.push(apply("!=", apply("!=", test, ZERO), ref(memories[e])))
     );
     if (conditions.length === 0) return;
     this.alarm = sumOf(conditions);
