@@ -92,7 +92,7 @@ export function matrixChart(
   const { picture, x, columns, rows, value } = matrix;
   if (Array.isArray(columns)) {
     const bands = columns.flatMap((name, group): Layer[] => {
-      const curve = matrix.name === "concentrations" && curves.findLast((one) => one.name === name);
+      const curve = matrix.name === "concentrations" && curves.find((one) => one.name === name);
       return curve && curve.band ? [{ kind: "band", group, x: curve.x, ...curve.band }] : [];
     });
     const lines = columns.map((name, j): Layer => ({

@@ -200,7 +200,10 @@ function describeExperiments(
       }
     });
     if (block.kind === "series") experiments[b][0].curves = fittedCurves(fitted, b);
-    else projectedCurves(fitted, b).forEach(([e, curve]) => experiments[b][e].curves.push(curve));
+    for (const [e, curve] of block.kind === "projected" ? projectedCurves(fitted, b) : []) {
+      const { curves } = experiments[b][e];
+      if (!curves.some(({ name }) => name === curve.name)) curves.push(curve);
+    }
   });
   return namedDerived(
     setup.problem,

@@ -10,23 +10,17 @@ import {
   fitDesign,
   FURTHER_DESIGNS,
 } from "../../../tests/spectra/designs.ts";
-import type { Estimate, FitResult } from "../../../mod.ts";
+import type { FitResult } from "../../../mod.ts";
 import type { Case } from "../suite.ts";
+import { holds, SETS } from "./cell.ts";
 
-const RUNS = 400;
-const FURTHER_RUNS = 150;
-
-function holds([low, high]: NonNullable<Estimate["interval"]>, value: number): boolean {
-  return (low ?? -Infinity) <= value && value <= (high ?? Infinity);
-}
+const FURTHER_SETS = 150;
 
 /** Whether each constant's interval holds it, and the band of B holds B at the tenth time. */
 function held({ parameters, experiments }: FitResult, { rates, course }: Design): boolean[] {
   const { band, x } = experiments[0].curves.find(({ name }) => name === "B")!;
   return [
-    ...Object.entries(rates).map(([name, value]) =>
-      holds(parameters[name].interval ?? [0, 0], value)
-    ),
+    ...Object.entries(rates).map(([name, value]) => holds(parameters[name].interval, value)),
     holds([band!.low[9], band!.high[9]], course(x[9])[1]),
   ];
 }
@@ -61,9 +55,9 @@ function caseOf(name: string, design: Design, runs: number, [least, most]: numbe
 /** A case for each design. The limits are about three standard errors of a share of 95%. */
 export function spectraCases(): Case[] {
   return [
-    ...Object.entries(DESIGNS).map(([name, one]) => caseOf(name, one, RUNS, [91, 98])),
+    ...Object.entries(DESIGNS).map(([name, one]) => caseOf(name, one, SETS, [91, 98])),
     ...Object.entries(FURTHER_DESIGNS).map(([name, one]) =>
-      caseOf(name, one, FURTHER_RUNS, [89, 100])
+      caseOf(name, one, FURTHER_SETS, [89, 100])
     ),
   ];
 }
