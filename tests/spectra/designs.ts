@@ -147,6 +147,9 @@ export const FURTHER_DESIGNS: Record<string, Design> = {
   }),
 };
 
+/** Broad bands take up most of a drift, so one that is too small to be found can still matter. */
+export const BROAD_DRIFTING: Design = { ...DESIGNS["broad bands"], runs: [{ fault: drift }] };
+
 /** The spectra of one experiment of a design. */
 export function spectraOf({ course, spectrum }: Design, run: DesignRun, normal: Normal): Table {
   const { noise = () => 0.004, modelNoise = 0, scale = 1, shift = 0, written = (value) => value } =

@@ -73,6 +73,14 @@ Deno.test("a baseline gives what a fit of spectra with that polynomial projected
   });
 });
 
+Deno.test("a steady drift is found although the spectra and the constants take up most of it", async () => {
+  for (const size of [-0.006, 0, 0.006]) {
+    const runs = [{ fault: () => (t: number) => size * t / 40 }];
+    const result = await fitDesign({ ...DESIGNS["broad bands"], runs }, seeded());
+    assert.deepEqual(codesOf(result), size === 0 ? [] : ["baseline"]);
+  }
+});
+
 Deno.test("the result says what was done, and each step can be turned off", async () => {
   const steps: [string, RegExp, ExperimentOptions][] = [
     ["growing scatter", /baseline with an offset, a tilt and a curvature/, { baseline: "none" }],

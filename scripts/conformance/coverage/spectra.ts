@@ -5,6 +5,7 @@
 import assert from "node:assert/strict";
 import { createRandom, normalSampler } from "../../../lib/numeric/sampling/random.ts";
 import {
+  BROAD_DRIFTING,
   type Design,
   DESIGNS,
   fitDesign,
@@ -59,5 +60,7 @@ export function spectraCases(): Case[] {
     ...Object.entries(FURTHER_DESIGNS).map(([name, one]) =>
       caseOf(name, one, FURTHER_SETS, [89, 100])
     ),
+    // This one is known to fall short of 95%. Without the test for a steady drift it is near 70%.
+    caseOf("broad bands, steady drift", BROAD_DRIFTING, FURTHER_SETS, [80, 100]),
   ];
 }

@@ -50,8 +50,9 @@ function hasGrids(all: Row[]): boolean {
     if (READING_LABEL.test(own[0] ?? "") && isPlateRow(i + 1) && countValues(rows[i + 1]) > 2) {
       labelled++;
     }
-    const numbers = i > 0 ? Array.from(rows[i - 1].cells, textOf).filter(Boolean).join() : "";
-    if (isPlateRow(i, "A") && isPlateRow(i + 1, "B") && /(?:^|,)1,2,3,4/.test(numbers)) lettered++;
+    if (i === 0 || !isPlateRow(i, "A") || !isPlateRow(i + 1, "B")) return;
+    const above = Array.from(rows[i - 1].cells, textOf).filter(Boolean).join();
+    if (/(?:^|,)1,2,3,4/.test(above)) lettered++;
   });
   const isSoftMax = words.some((own) => own.includes("PlateFormat") && own.includes("Kinetic"));
   const namesPlate = words.some((own) => own.some((word) => /\b(?:plate|well)/i.test(word)));

@@ -7,6 +7,7 @@ import type { SpectraRun } from "../member.ts";
 import { boundWarnings } from "../review.ts";
 import { canCouple } from "../spectra_solver.ts";
 import { BASELINE_TERMS } from "../treatment.ts";
+import { driftsSteadily } from "./steady_drift.ts";
 import { improvement, SpectraTrial } from "./trial.ts";
 
 /** The normal deviate that chance exceeds once in a hundred fits. */
@@ -32,8 +33,8 @@ function candidatesIn(trial: SpectraTrial): { tested: SpectraRun[]; tooLarge: bo
 }
 
 /**
- * Fits a free offset and tilt in every spectrum. If that is significantly better, returns the fit with
- * a curvature as well, since scatter is not straight. A baseline widens the intervals, by a fifth for
+ * Fits a free offset and tilt in every spectrum. If that is significantly better, or the readings
+ * drift steadily, returns the fit with a curvature as well, since scatter is not straight. A baseline widens the intervals, by a fifth for
  * distinct bands and several times for broad ones, so it is not always on.
  */
 export async function withBaselineIfFound(
@@ -44,7 +45,8 @@ export async function withBaselineIfFound(
     "baseline, and the intervals assume that there is none. Look at the map of the residuals.";
   const warnings = tooLarge ? [{ code: "baseline-untested", message }] : [];
   const tilted = await trial.changed(SpectraTrial.finding(tested, () => ({ baseline: "linear" })));
-  if (!(improvement(trial, tilted) > SIGNIFICANT)) return { trial, warnings };
+  const isFound = improvement(trial, tilted) > SIGNIFICANT || await driftsSteadily(trial, tested);
+  if (!isFound) return { trial, warnings };
   return {
     trial: await tilted.changed(SpectraTrial.finding(tested, () => ({ baseline: "quadratic" }))),
     warnings,

@@ -15,6 +15,9 @@ import { scaleChanges, scaleWarnings } from "./scale.ts";
 import { SpectraTrial } from "./trial.ts";
 import { weightChanges } from "./weights.ts";
 
+/** So many of the search's other minima are tried again. Exchanges find the other orders. */
+const MAX_RIVALS = 3;
+
 /** The fit under the weights and the baseline that its residuals call for. */
 async function settleTreatment(
   first: SpectraTrial,
@@ -45,7 +48,11 @@ export async function reviseSpectraFit(searched: Setup, found: SearchResult): Pr
     : await settleTreatment(first);
   const { setup } = trial;
   if (!isAuto && setup === searched) return { setup, found, warnings };
-  const starts = found.others.map(({ x }) => SpectraTrial.carried(searched, x, setup));
+  const starts = found.others.slice(0, MAX_RIVALS).map(({ x }) =>
+    SpectraTrial.carried(searched, x, setup)
+  );
+  // Under other weights, the search's minimum need not be the one below the user's start.
+  if (setup !== searched) starts.push(setup.start);
   const minimum = await chooseMinimum(trial, starts);
   return {
     setup,
