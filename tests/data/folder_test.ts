@@ -64,6 +64,7 @@ Deno.test("a counter is no time, and shows where a file is missing", async () =>
   assertTimes(await readFiles(files, { interval: "30 s" }), "time (s)", [0, 30, 60, 120]);
   assertTimes(await readFiles(files, { timesFrom: "names" }), "time", [8, 9, 10, 12]);
   await assertRefused(() => readFiles(named(["a", "b"])), "neither the files' names");
+  await assertRefused(() => readFiles(named(["dye-280K", "dye-290K"])), "neither the files' names");
   assertTimes(await readFiles(named(["a", "b"]), { interval: 2 }), "time", [0, 2]);
 });
 
@@ -92,14 +93,15 @@ Deno.test("the files' headers give their times where the names only count", asyn
 Deno.test("references, broken scans and other files in a folder are left out by name", async () => {
   const table = await readFiles({
     ...named(["t=0", "t=5", "t=10", "t=20", "blank", "standard"]),
+    "t=25.txt": "Wavelength nm.,Abs.\n400,4\n410,1\n420,1\n",
     "t=30.txt": "Wavelength nm.,Abs.\n400,1\n410,1\n",
     "t=40.txt": "",
     "notes.csv": "a,b",
     "study.toml": "",
   });
-  assertTimes(table, "time", [0, 5, 10, 20]);
+  assertTimes(table, "time", [0, 5, 10, 20, 25]);
   const said = table.warnings!.map(({ message }) => message).join();
-  for (const name of ["blank", "standard", "t=30", "t=40", "notes"]) {
+  for (const name of ["blank", "standard", "t=25", "t=30", "t=40", "notes"]) {
     assert.ok(said.includes(name), name);
   }
 });

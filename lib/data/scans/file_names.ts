@@ -116,7 +116,11 @@ function clocks(names: string[]): NamedNumbers[] {
 }
 
 function bareNumbers(names: string[]): NamedNumbers[] {
-  const lists = names.map((name) => name.match(/\d+(?:[.,]\d+)?/g)?.map(numberOf) ?? []);
+  // A number with a unit that is no time, as in 280K or 5mM, belongs to a series in something else.
+  const lists = names.map((name) =>
+    [...name.matchAll(/(\d+(?:[.,]\d+)?)([\p{L}°%])?/gu)]
+      .map(([, digits, letter]) => letter ? NaN : numberOf(digits))
+  );
   return fieldsOf(lists).map((field) => {
     const values = field.map((value) => value ?? NaN);
     const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);

@@ -78,7 +78,15 @@ async function readScans(
   }
   for (const { message } of failures) selection.note(`A file was left out. ${message}.`);
   const usual = commonest(scans.map(({ x }) => x.length));
-  return selection.keep(scans, ({ x }) => 2 * x.length > usual, "as broken off early");
+  const kept = selection.keep(scans, ({ x }) => 2 * x.length > usual, "as broken off early");
+  const [short, ...more] = kept.filter(({ x }) => x.length < usual);
+  if (short) {
+    const others = more.length > 0 ? `, and ${more.length} more files are short too` : "";
+    const message = `${quote(short.name)} has ${short.x.length} of the usual ${usual} readings` +
+      `${others}. What is missing is a gap. Check the last reading of a file that was cut short.`;
+    selection.warnings.push({ code: "short-scan", message });
+  }
+  return kept;
 }
 
 /** The times that the names give. A time of day counts from the first spectrum. */

@@ -98,8 +98,8 @@ function pointsOf(
   if (!Number.isInteger(count) || count < 1) throw refuse(`##NPOINTS is ${count}`, line);
   reserve(count);
   const { y, starts } = decodeOrdinates(below, count, refuse), x = evenAxis(first, last, count);
-  // Writers round the x of a line, and some give that of the point before or after.
-  const slack = 2 * Math.abs(last - first) / Math.max(count - 1, 1) + Math.abs(xFactor);
+  // Writers round the x of a line, add up a rounded step, or give the x of a neighbouring point.
+  const slack = Math.abs(last - first) * (0.01 + 2 / Math.max(count - 1, 1)) + Math.abs(xFactor);
   const off = starts.find((start) => Math.abs(start.x * xFactor - x[start.index]) > slack);
   if (off) {
     const found = Number((off.x * xFactor).toPrecision(8));
