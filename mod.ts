@@ -116,6 +116,7 @@ export type {
   SymbolicVector,
 } from "./lib/families/reaction/inspect/types.ts";
 export { reactionModel } from "./lib/families/reaction/model.ts";
+export { writeModel } from "./lib/exchange/write_model.ts";
 export { readModel } from "./lib/exchange/read_model.ts";
 export type { BaseUnits } from "./lib/families/reaction/system.ts";
 export type { ModelValues } from "./lib/families/reaction/values.ts";

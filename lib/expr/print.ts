@@ -23,12 +23,13 @@ const LOGIC: Partial<Record<Operator, [binding: number, latex: string]>> = {
 const GREEK =
   ("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho " +
     "varsigma sigma tau upsilon phi chi psi omega").split(" ");
-const CAPITALS = new Map(
-  [..."ΓΔΘΛΞΠΣΦΨΩ"].map((letter) => {
-    const name = GREEK[letter.charCodeAt(0) - 0x391];
-    return [letter, name[0].toUpperCase() + name.slice(1)];
-  }),
-);
+const CAPITALS = new Map([..."ΓΔΘΛΞΠΣΦΨΩ"].map((letter) => [letter, greekName(letter)]));
+
+/** The name of a Greek letter: `alpha` for α, and `Gamma` for Γ. */
+export function greekName(letter: string): string {
+  const small = letter.toLowerCase(), name = GREEK[small.charCodeAt(0) - 0x3b1] ?? letter;
+  return small === letter ? name : name[0].toUpperCase() + name.slice(1);
+}
 
 function latexWord(word: string): string {
   if (word.length > 1 && GREEK.includes(word)) return `\\${word}`;

@@ -50,21 +50,16 @@ function numberIn(cell: string): number {
   return Number(cell.trim().replace(/inf/i, "Infinity"));
 }
 
-/**
- * Simulates a model with the default options, and compares it with a case's results.
- *
- * @param renamed The names that the case's ids have in the model.
- */
+/** Simulates a model with the default options, and compares it with a case's results. */
 export function checkCase(
   { settings, expected }: SbmlCase,
   model: ReactionModel,
-  renamed = model.renamed,
 ): void {
   const { start, duration, steps, absolute, relative, variables, amount, concentration } = settings;
   const times = Array.from({ length: steps + 1 }, (_, i) => start + i * duration / steps);
   const rows = expected.trim().split("\n").slice(1).map((row) => row.split(",").map(numberIn));
   assert.equal(rows.length, times.length);
-  const solution = simulate(model, { times });
+  const solution = simulate(model, { times }), { renamed } = model;
   variables.forEach((id, j) => {
     const name = Object.hasOwn(renamed, id) ? renamed[id] : id;
     const aspect = amount.includes(id) ? "amount" : concentration.includes(id) && "concentration";

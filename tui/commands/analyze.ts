@@ -111,7 +111,7 @@ export function addAnalyze(program: Command): void {
     .description("find peaks, sensitivities, forecasts and interventions")
     .argument(
       "<file>",
-      "a study (.toml), a saved fit or posterior (.json), or a file of reactions",
+      "a study (.toml), a saved fit or posterior (.json), SBML, or a file of reactions",
     );
   addOutputFlags(command)
     .option("--from <source>", "the values: model, fit (the default with data) or posterior")

@@ -8,7 +8,8 @@ const EXAMPLES = `
 Examples:
   kinefit describe study.toml
   kinefit describe dimer.model --jacobian
-  kinefit describe dimer.model --latex`;
+  kinefit describe dimer.model --latex
+  kinefit describe model.xml --out model.model`;
 
 async function run(file: string, flags: Flags): Promise<void> {
   const { study, model: plain, values } = await modelFrom(file, flags);
@@ -28,7 +29,7 @@ async function run(file: string, flags: Flags): Promise<void> {
       ],
     };
   });
-  await deliver(result, flags, study);
+  await deliver(result, flags, study, () => model);
 }
 
 /** Adds `kinefit describe`. */
@@ -39,5 +40,5 @@ export function addDescribe(program: Command): void {
     .option("--jacobian", "add the derivatives by the unknowns and by the parameters")
     .option("--stochastic", "add the propensities, and the noise terms of the Langevin equation")
     .option("--latex", "print the expressions alone, as LaTeX");
-  addOutputFlags(command).addHelpText("after", EXAMPLES).action(run);
+  addOutputFlags(command, { model: true }).addHelpText("after", EXAMPLES).action(run);
 }

@@ -18,7 +18,7 @@ export function addModelFlags(command: Command): Command {
   return command
     .argument(
       "<file>",
-      'a study (.toml), a saved fit (.json), or a file of reactions ("-" is standard input)',
+      'a study (.toml), a saved fit (.json), SBML, or a file of reactions ("-" is standard input)',
     )
     .option("--parameter <name=value>", "a parameter's value; may be repeated", collect)
     .option("--initial <name=value>", "an initial value; may be repeated", collect)

@@ -5,9 +5,11 @@ import {
   type Experiment,
   exportResults,
   inputsOf,
+  isModelPath,
   loadWideText,
   printable,
   type Progress,
+  type ReactionModel,
   type Report,
   reportOf,
   reportText,
@@ -15,6 +17,7 @@ import {
   type TextOptions,
   wasMeasuredRoughly,
   withInputs,
+  writeModel,
 } from "../../lib/front_end.ts";
 import type { Command } from "./commander.ts";
 import { collect } from "./flags.ts";
@@ -30,11 +33,12 @@ export interface OutputFlags {
 const QUIET_MS = 400;
 
 /** Adds `--json` and `--out` to a command. */
-export function addOutputFlags(command: Command): Command {
+export function addOutputFlags(command: Command, { model = false } = {}): Command {
+  const models = model ? ", or the model as .xml (SBML) or .model" : "";
   return command
     .option(
       "--out <file>",
-      "also save as .xlsx, .html, .svg, .json, .csv or text; may be repeated",
+      `also save as .xlsx, .html, .svg, .json, .csv or text${models}; may be repeated`,
       collect,
     )
     .option("--json", "print the result as JSON");
@@ -70,11 +74,16 @@ export async function checkOutputs(flags: OutputFlags, source: object): Promise<
   for (const path of flags.out) await checkExportPath(path, inputsOf(flags));
 }
 
-/** Prints a result that has a report, then writes its exports. */
+/**
+ * Prints a result that has a report, then writes its exports.
+ *
+ * @param modelOf Gives the model for an export whose name is that of a model's file.
+ */
 export async function deliver(
   result: object,
   flags: OutputFlags,
   source: object = {},
+  modelOf?: () => ReactionModel,
 ): Promise<void> {
   const { json, out = [] } = flags;
   try {
@@ -83,7 +92,9 @@ export async function deliver(
     // A standard output that takes no more is no reason to lose the exports.
     if (out.length > 0) await loadWideText();
     for (const path of out) {
-      await exportResults(path, withInputs(result, [flags, source].flatMap(inputsOf)));
+      const inputs = [flags, source].flatMap(inputsOf);
+      if (modelOf && isModelPath(path)) await writeModel(path, withInputs(modelOf(), inputs));
+      else await exportResults(path, withInputs(result, inputs));
       console.error("%s", `Saved ${printable(path)}`);
     }
   }

@@ -1,4 +1,5 @@
-/** Gives SBML's ids names that Kinefit's language can use. */
+/** Turns SBML's ids into names that Kinefit's language can use, and names into ids. */
+import { greekName } from "../../expr/print.ts";
 import { isFreeName } from "../../families/reaction/language/dialect.ts";
 import { flatId } from "./parts.ts";
 
@@ -33,4 +34,41 @@ export function namesFor(
     if (rank(id) < 2 && !shown.has(flatId(id))) renamed.push([flatId(id), name]);
   }
   return { names, renamed };
+}
+
+/** The nearest to a name that SBML allows: `α` is `alpha`, and `nucleus.X` is `nucleus__X`. */
+function asId(name: string): string {
+  const spelt = name.replaceAll("₊", "__").normalize("NFKD").replace(/\p{M}/gu, "")
+    .replace(/[α-ωΑ-Ω]/g, greekName)
+    .replaceAll("+", "_plus").replace(/[−-]/g, "_minus").replace(/\W+/g, "_");
+  return /^[A-Za-z_]/.test(spelt) ? spelt : `_${spelt}`;
+}
+
+/** The ids of a model that is being written. */
+export class IdRegistry {
+  readonly #ids = new Map<string, string>();
+  readonly #taken = new Set<string>();
+
+  /** @param renamed The names that ids were given on reading. */
+  constructor(names: readonly string[], renamed: Readonly<Record<string, string>>) {
+    const former = new Map(Object.entries(renamed).map(([id, name]) => [name, id]));
+    const isId = (name: string): boolean => asId(name) === name && !former.has(name);
+    for (const name of [...names.filter(isId), ...names.filter((each) => !isId(each))]) {
+      this.#ids.set(name, this.fresh(former.get(name) ?? name));
+    }
+  }
+
+  /** The id of one of the model's names. */
+  of(name: string): string {
+    return this.#ids.get(name)!;
+  }
+
+  /** An id that nothing has yet, as near to a name as can be. */
+  fresh(name: string): string {
+    const stem = asId(name);
+    let id = stem;
+    for (let n = 2; this.#taken.has(id); n++) id = `${stem}_${n}`;
+    this.#taken.add(id);
+    return id;
+  }
 }

@@ -9,7 +9,13 @@ import { Dimensions, type Mismatch } from "./dimensions.ts";
 import { sortEquations } from "./equations.ts";
 import { flatten } from "./flatten.ts";
 import { isFreeName } from "./language/dialect.ts";
-import { mapExprs, mistake, type NetworkDefinition, quantityIn } from "./language/statements.ts";
+import {
+  mapExprs,
+  mistake,
+  type NetworkDefinition,
+  only,
+  quantityIn,
+} from "./language/statements.ts";
 import { type Network, networkOf } from "./network.ts";
 import { applyValues, signalInputsOf } from "./options.ts";
 import type { BaseUnits, System } from "./system.ts";
@@ -91,6 +97,13 @@ export function assemble(
   const wrong = dimensions.mismatches.find(({ certain }) => certain);
   if (wrong) throw mistake(wrong.spot, wrong.cause, wrong.term);
   const computed = new Set(system.observables.map(({ name }) => name));
+  for (const declaration of only(definition.statements, "declaration")) {
+    const { overrides, name: { name } } = declaration;
+    if (!overrides || !computed.has(name) || network.entities.get(name)!.kind !== "defined") {
+      continue;
+    }
+    throw mistake(declaration, `${quote(name)} is worked out from other names, and takes no value`);
+  }
   for (const key of Object.keys(options.initial ?? {})) {
     if (
       !computed.has(canonicalName(key)) ||

@@ -59,6 +59,8 @@ class Flattener implements Context {
   readonly #balances: ReturnType<typeof balancesOf>;
   readonly #base: BaseUnits;
   readonly #labelled = new Map<string, ReactionStatement>();
+  /** The states that a reaction changes by a coefficient that changes with time. */
+  readonly #varied = new Set<string>();
   #states = new Map<string, number>();
 
   constructor(
@@ -354,7 +356,7 @@ class Flattener implements Context {
           return [{ species, coefficient }];
         }
         varying = true;
-        this.#balances.driven.add(state);
+        this.#varied.add(state);
         return [];
       });
     const side = (pairs: readonly Pair[]): Reaction["sides"]["left"] =>
@@ -405,7 +407,9 @@ class Flattener implements Context {
   }
 
   system(combinatoric: boolean | undefined): System {
-    const { resolver, equations: { explicit }, network: { statements, reactors } } = this;
+    const { resolver, equations: { explicit, differential }, network: { statements, reactors } } =
+      this;
+    const { driven } = this.#balances;
     const entities = [...this.network.entities.values()];
     const ofKind = (kind: Entity["kind"]): Entity[] =>
       entities.filter((entity) => entity.kind === kind);
@@ -420,7 +424,8 @@ class Flattener implements Context {
       states: states.map((entity) => ({
         ...this.#named(entity),
         kind: entity.kind as "species" | "variable",
-        driven: this.#balances.driven.has(entity.name.name),
+        driven: driven.has(entity.name.name) || this.#varied.has(entity.name.name),
+        hasEquation: driven.has(entity.name.name) || differential.has(entity.name.name),
         rhs: resolver.resolve(ref(derivativeName(entity.name.name)), entity),
       })),
       algebraics: entities.flatMap((entity) => {

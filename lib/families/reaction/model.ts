@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors.ts";
-import { withReport } from "../../base/report.ts";
+import { inputsOf, withInputs, withReport } from "../../base/report.ts";
 import { validate } from "../../base/validate.ts";
 import { storedTable, type Table } from "../../data/table.ts";
 import { z } from "../../deps/zod.ts";
@@ -89,7 +89,8 @@ function modelOf(definition: NetworkDefinition, settings: Settings): ReactionMod
     renamed: Object.fromEntries(definition.renamed ?? []),
     systems,
     system,
-    with: (options) => modelOf(definition, merged(settings, checked("", options))),
+    with: (options) =>
+      withInputs(modelOf(definition, merged(settings, checked("", options))), inputsOf(model)),
     extend(text, options = {}) {
       const more = merged(settings, checked(text, options));
       return modelOf(parseModel({ ...source, text: `${source.text}\n${text}` }), more);

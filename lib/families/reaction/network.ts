@@ -177,11 +177,12 @@ class Classifier {
       if (statement.type !== "reaction") parameters(statement, statement);
     }
     const valued = new Set<string>();
-    for (const declaration of values) {
-      const { name: { name }, value } = declaration;
+    for (const declaration of values.toSorted((a, b) => +!!a.overrides - +!!b.overrides)) {
+      const { name: { name }, value, overrides } = declaration;
       const entity = this.entities.get(name)!;
       const taken = entity.value !== undefined && !this.inherited.has(name);
-      if (taken || valued.has(name) || entity.kind === "defined" || entity.kind === "input") {
+      const twice = !overrides && (taken || valued.has(name));
+      if (twice || entity.kind === "input" || (entity.kind === "defined" && !overrides)) {
         throw mistake(declaration, `${quote(name)} is given a value twice`);
       }
       valued.add(name);

@@ -45,8 +45,10 @@ export interface State extends Named {
   kind: "species" | "variable";
   /** The complete time derivative. */
   rhs: Expr;
-  /** Whether an equation, a feed or dilution is part of `rhs`, and not reactions alone. */
+  /** Whether `rhs` is more than the reactions' `net` terms: an equation, a feed or dilution. */
   driven: boolean;
+  /** Whether it has an equation of its own, even `D(A) ~ 0`, or a feed or dilution. */
+  hasEquation: boolean;
 }
 
 /**

@@ -18,6 +18,7 @@ import { hasLaws, lawTextOf, namesInLaws } from "../../fit/laws/law.ts";
 import { firstExperimentOf } from "../../fit/model.ts";
 import { fitSettingsSchema } from "../../fit/options.ts";
 import { localKey, requestsFor, statedValue } from "../../fit/parameters/settings.ts";
+import type { FitResult } from "../../fit/result/result.ts";
 import { Setup } from "../../fit/setup.ts";
 import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { columnsOf } from "../data_units.ts";
@@ -48,9 +49,9 @@ function lawValues(study: Study, index: number): [string, number][] {
   );
 }
 
-/** The study of a saved fit, with each experiment's values fixed at what was found. */
-async function fittedStudy(file: string): Promise<Study> {
-  const result = await loadResult(file), study = studyOf(result);
+/** The study of a fit, with each experiment's values fixed at what was found. */
+export function fittedStudy(result: FitResult): Study {
+  const study = studyOf(result);
   const isConstant = lawConstantsOf(study);
   const values = result.experiments.flatMap(({ parameters }, e) =>
     Object.entries(parameters).filter(([name]) => !isConstant(name))
@@ -66,7 +67,7 @@ async function fittedStudy(file: string): Promise<Study> {
  */
 export async function loadModelFile(file: string): Promise<Study> {
   if (/\.toml$/i.test(file)) return await loadStudy(file);
-  if (/\.json$/i.test(file)) return await fittedStudy(file);
+  if (/\.json$/i.test(file)) return fittedStudy(await loadResult(file));
   // Reactions are plain text, so they may well be in a file that ends as text tables do.
   const isData = hasDataExtension(file) && !/\.(txt|dat)$/i.test(file);
   if (isData && !isSbmlPath(file)) {

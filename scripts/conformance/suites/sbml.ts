@@ -1,5 +1,11 @@
-/** The SBML Test Suite: each case gives the suite's numbers, or is refused by what it needs. */
+/**
+ * The SBML Test Suite. Each case gives the suite's numbers, also after it is written and read back,
+ * or is refused by what it needs.
+ */
 import assert from "node:assert/strict";
+import { messageOf } from "../../../lib/base/errors.ts";
+import { modelContent } from "../../../lib/exchange/write_model.ts";
+import { readModel } from "../../../mod.ts";
 import { checkCase, modelOfCase, type SbmlCase, sbmlCases } from "../sbml_cases.ts";
 import type { Case, Suite } from "../suite.ts";
 
@@ -19,7 +25,24 @@ function caseOf(reference: SbmlCase, xml: string, name: string): Case {
       run: () => assert.rejects(modelOfCase(reference, xml), refusal),
     };
   }
-  return { name, run: async () => checkCase(reference, await modelOfCase(reference, xml)) };
+  return {
+    name,
+    async run() {
+      const model = await modelOfCase(reference, xml);
+      checkCase(reference, model);
+      for (const path of xml === reference.sbml ? ["written.xml", "written.model"] : []) {
+        const written = new TextEncoder().encode(await modelContent(path, model));
+        const again = await readModel(written);
+        // The text is the model's own, so it need not be run again.
+        if (again.text === model.text) continue;
+        try {
+          checkCase(reference, again);
+        } catch (error) {
+          throw new Error(`after ${path} was read back, ${messageOf(error)}`);
+        }
+      }
+    },
+  };
 }
 
 export const cases: Suite = (folder) =>

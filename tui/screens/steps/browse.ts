@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { clip, hasDataExtension, statOf } from "../../../lib/front_end.ts";
+import { clip, hasDataExtension, isModelPath, statOf } from "../../../lib/front_end.ts";
 import { paint } from "../lines.ts";
 import { typedPath } from "../paths.ts";
 import { backTo, type Screen } from "../screen.ts";
@@ -10,7 +10,7 @@ import { type Item, Menu } from "../widgets/menu.ts";
 import { openFile } from "./open_file.ts";
 
 /** Other files are listed only once their name is being typed. */
-function isLikely(name: string): boolean {
+function isLikelyData(name: string): boolean {
   return hasDataExtension(name) || /\.(prn|asc|md|xlsm|toml|json)$/i.test(name);
 }
 
@@ -39,13 +39,13 @@ function entriesOf(folder: string): Entry[] {
 }
 
 function holdsSeries(entries: Entry[]): boolean {
-  const files = entries.filter(({ name, isFolder }) => !isFolder && isLikely(name));
+  const files = entries.filter(({ name, isFolder }) => !isFolder && isLikelyData(name));
   const shapes = files.map(({ name }) => name.replace(/\d+(?:[.,]\d+)?/g, "0")).sort();
   return shapes.some((shape, i) => shape === shapes[i + FEWEST_IN_SERIES - 1]);
 }
 
 /** The entries that a typed part of a name leaves: the exact one, those that start with it, the rest. */
-function matching(entries: Entry[], part: string): Entry[] {
+function matching(entries: Entry[], part: string, isLikely: (name: string) => boolean): Entry[] {
   const wanted = part.toLowerCase();
   const rank = ({ name }: Entry): number =>
     name === part ? 0 : name.toLowerCase().startsWith(wanted) ? 1 : 2;
@@ -59,7 +59,13 @@ function matching(entries: Entry[], part: string): Entry[] {
 /** Chooses a file from a list that typing narrows, or by its path or URL. */
 export function browseScreen(
   session: Session,
-  { typed = "", adding = false, back }: { typed?: string; adding?: boolean; back: () => void },
+  { typed = "", adding = false, back, openModel }: {
+    typed?: string;
+    adding?: boolean;
+    back: () => void;
+    /** Takes the file, if it is a model's that is being chosen. */
+    openModel?: (path: string) => Promise<void>;
+  },
 ): Screen {
   const last = session.draft.datasets.at(-1)?.source?.path;
   let base = resolve(last !== undefined && statOf(last) ? dirname(last) : ".");
@@ -68,7 +74,7 @@ export function browseScreen(
   const lead = (): string => typedPath(editor.text).replace(/[^\\/]*$/, "");
 
   const open = (path: string): unknown => {
-    if (!statOf(path)?.isDirectory()) return openFile(session, path, adding);
+    if (!statOf(path)?.isDirectory()) return openModel?.(path) ?? openFile(session, path, adding);
     base = path;
     editor.text = "";
   };
@@ -77,13 +83,15 @@ export function browseScreen(
     if (listed.folder !== folder) listed = { folder, entries: entriesOf(folder) };
     const up = part === "" && dirname(folder) !== folder ? [{ name: "..", isFolder: true }] : [];
     const isUrl = /^\w+:\/\//.test(typedPath(editor.text));
-    const entries = isUrl || part === ".." ? [] : [...up, ...matching(listed.entries, part)];
+    const entries = isUrl || part === ".."
+      ? []
+      : [...up, ...matching(listed.entries, part, openModel ? isModelPath : isLikelyData)];
     menu.items = entries.map(({ name, isFolder }): Item => ({
       label: isFolder ? name + sep : name,
       note: name === ".." ? "the folder above" : "",
       run: () => open(join(folder, name)),
     }));
-    if (part === "" && !isUrl && holdsSeries(listed.entries)) {
+    if (part === "" && !isUrl && !openModel && holdsSeries(listed.entries)) {
       const run = (): unknown => openFile(session, folder, adding);
       menu.items.splice(up.length, 0, {
         label: "*",

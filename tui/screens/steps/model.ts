@@ -1,10 +1,17 @@
-import { CONDITIONS, extractionModels, isFreeName, listOf } from "../../../lib/front_end.ts";
+import {
+  CONDITIONS,
+  extractionModels,
+  isFreeName,
+  listOf,
+  readModelText,
+} from "../../../lib/front_end.ts";
 import { type Draft, hasCurves, modelSpec, setModel } from "../draft.ts";
 import { measuredColumns } from "../families/reaction_rows.ts";
 import { paint } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { type Item, Menu } from "../widgets/menu.ts";
+import { browseScreen } from "./browse.ts";
 import { modelTextScreen } from "./model_text.ts";
 
 /** Common schemes: a name, what each assumes, and its reactions. */
@@ -58,6 +65,11 @@ export function modelScreen(session: Session): Screen {
     setModel(draft, key === written ? { ...spec, [key]: text } : { [key]: text });
     session.show(modelTextScreen(session, key as "reactions" | "formula"));
   };
+  const openModel = async (path: string): Promise<void> => {
+    const { text, files } = await readModelText(path);
+    draft.inputs = [...draft.inputs, path, ...files];
+    edit("reactions", text);
+  };
   const present: Item[] = written
     ? [{
       label: "The present model",
@@ -71,6 +83,12 @@ export function modelScreen(session: Session): Screen {
       return { label, note, detail: text.split("\n"), run: () => edit("reactions", `${text}\n`) };
     }),
     { label: "Your own scheme", note: "Type any reactions", run: () => edit("reactions", "") },
+    {
+      label: "A model from a file",
+      note: "SBML (.xml), or a file of reactions",
+      run: () =>
+        session.show(browseScreen(session, { openModel, back: () => session.go("Model") })),
+    },
   ];
   const formula: Item = {
     label: "Your formula",

@@ -247,6 +247,11 @@ export const OPTIONS: Record<string, Reader> = {
     const form = listed ? "times" : "single";
     statements.push({ type: "event", ...spot, form, when, sets: readAssignments(parser) });
   },
+  "@values": (parser, { statements }, spot) => {
+    const name = readElement(parser);
+    parser.expect("=");
+    statements.push({ type: "declaration", ...spot, name, value: value(parser), overrides: true });
+  },
   "@events": edgeEvents,
   "@strict_times": (parser, into) => into.strictTimes = readFlag(parser),
   "@renamed": (parser, into) => {

@@ -29,6 +29,8 @@ export interface Declaration extends Spot {
   unit?: string;
   description?: string;
   bounds?: readonly [number, number];
+  /** Whether its value takes the place of any that the name has been given. */
+  overrides?: boolean;
   /** A parameter that may stand in reactions. */
   constant?: boolean;
   /** The name whose value is the size of the compartment that holds it. */

@@ -150,7 +150,7 @@ export function outputsOf(system: System): Map<string, Output> {
 }
 
 /** The rate at which a state changes, or a concentration whose amount is a state. */
-function slopeOf(
+export function slopeOf(
   { states, parameters, steps, observables }: System,
   name: string,
 ): Expr | undefined {
