@@ -10,7 +10,10 @@ if (folder === undefined) {
   Deno.exit(2);
 }
 const root = resolve(Deno.env.get("INIT_CWD") ?? ".", folder);
-const suites = await loadSuites<{ cases: Suite }>(new URL("suites/", import.meta.url), only);
+const suites = await loadSuites<{ cases: Suite; lacking?(): string | undefined }>(
+  new URL("suites/", import.meta.url),
+  only,
+);
 let [passed, failed] = [0, 0];
 
 function fail(name: string, error: unknown): void {
@@ -19,6 +22,13 @@ function fail(name: string, error: unknown): void {
 }
 
 for (const { name, module } of suites) {
+  const lacking = module.lacking?.();
+  if (lacking) {
+    // A suite that is asked for by name must not seem to pass.
+    if (only.length > 0) fail(name, lacking);
+    else console.log(`${name}: skipped, since ${lacking}`);
+    continue;
+  }
   const [began, before] = [performance.now(), passed];
   try {
     const cases = await module.cases(root);

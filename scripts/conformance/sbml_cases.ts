@@ -72,3 +72,17 @@ export function checkCase(
     });
   });
 }
+
+/** The suite's tags for what is not supported, and what the refusal must say. */
+const REFUSED: [tag: string, message: RegExp][] = [
+  ["FastReaction", /is a fast reaction/],
+  ["CSymbolDelay", /delay\(\) is not supported/],
+];
+
+/** What the refusal of a case must say, if it needs something that is not supported. */
+export function refusalOf({ testTags, componentTags }: SbmlCase): RegExp | undefined {
+  const needed = REFUSED.filter(([tag]) => testTags.includes(tag) || componentTags.includes(tag));
+  return needed.length > 0
+    ? new RegExp(needed.map(([, { source }]) => source).join("|"))
+    : undefined;
+}

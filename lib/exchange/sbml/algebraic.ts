@@ -56,14 +56,20 @@ export function solveAlgebraicRules(
       const quantity = quantities.get(id);
       return quantity !== undefined && isUndecided(quantity) && !quantity.assigned;
     });
-  const candidates = new Map(rules.map((rule) => [rule, candidatesOf(rule)]));
+  const hasValue = (id: string): boolean => quantities.get(id)!.start !== undefined;
+  const candidates = new Map(
+    rules.map((rule) => [rule, candidatesOf(rule).sort((a, b) => +hasValue(a) - +hasValue(b))]),
+  );
   const { owners, unmatched } = matching(candidates);
   if (unmatched) {
     const cause = "the algebraic rule has no unknown of its own, so the model is overdetermined";
     throw faultAt(unmatched.element, cause);
   }
   for (const [rule, ids] of candidates) {
-    if (ids.every((id) => owners.has(id))) continue;
+    const left = ids.filter((id) => !owners.has(id));
+    // An unknown that has no value of its own can be decided by nothing else.
+    const forced = ids.some((id) => owners.get(id) === rule && !hasValue(id));
+    if (left.length === 0 || (forced && left.every(hasValue))) continue;
     const cause = `the algebraic rule could decide any of ${listOf(ids.map(flatId).map(quote))}`;
     throw faultAt(rule.element, `${cause}; mark the others as constant`);
   }

@@ -47,7 +47,7 @@ export const NAMED_FUNCTIONS: ReadonlyMap<string, string> = new Map([
 
 /** A call of a function definition, or of one of SBML's own symbols. */
 export function callOf(name: string, args: Expr[]): Expr {
-  return apply("tuple", ref(name), ...args);
+  return { op: "tuple", args: [ref(name), ...args] };
 }
 
 /** The name and the arguments of a call, if a node is one. */
@@ -71,7 +71,7 @@ const called = (name: string, ...args: Expr[]): Expr => FUNCTIONS.get(name)!.bui
 
 function sum(terms: Expr[]): Expr {
   // Programs write a long sum as a chain of pairs.
-  const args = terms[0]?.op === "+" ? [...terms[0].args, ...terms.slice(1)] : terms;
+  const args = terms.flatMap((term) => term.op === "+" ? term.args : [term]);
   return args.length > 1 ? { op: "+", args } : args[0] ?? ZERO;
 }
 

@@ -1,6 +1,6 @@
 /** Each state's time derivative: its reactions or its equation, and the reactor's flows. */
 import { quote } from "../../base/text.ts";
-import { div, type Expr, isNumber, mul, neg, ref, sumOf } from "../../expr/tree.ts";
+import { div, type Expr, isNumber, mul, neg, ONE, ref, sumOf } from "../../expr/tree.ts";
 import { stateChanges } from "./compartments.ts";
 import type { SortedEquations } from "./equations.ts";
 import { derivativeName, mistake, only, type ReactionStatement } from "./language/statements.ts";
@@ -38,7 +38,10 @@ export function balancesOf(
           `${quote(name)} has an equation, but reactions change it too; ${cure}`,
         );
       }
-      gain(name, mul(count, lawOf(reaction)), true);
+      const [made, size] = count.op === "/" && entities.get(name)!.compartment
+        ? count.args
+        : [count, ONE];
+      gain(name, div(mul(made, lawOf(reaction)), size), true);
     }
   }
   for (const { volume: { name: volume, dilution }, species, flows } of reactors) {

@@ -6,20 +6,13 @@ import assert from "node:assert/strict";
 import { messageOf } from "../../../lib/base/errors.ts";
 import { modelContent } from "../../../lib/exchange/write_model.ts";
 import { readModel } from "../../../mod.ts";
-import { checkCase, modelOfCase, type SbmlCase, sbmlCases } from "../sbml_cases.ts";
+import { checkCase, modelOfCase, refusalOf, type SbmlCase, sbmlCases } from "../sbml_cases.ts";
 import type { Case, Suite } from "../suite.ts";
 
-/** The suite's tags for what is not supported, and what the refusal must say. */
-const REFUSED: [tag: string, message: RegExp][] = [
-  ["FastReaction", /is a fast reaction/],
-  ["CSymbolDelay", /delay\(\) is not supported/],
-];
-
 function caseOf(reference: SbmlCase, xml: string, name: string): Case {
-  const tags = [...reference.testTags, ...reference.componentTags];
-  const refusals = REFUSED.filter(([tag]) => tags.includes(tag)).map(([, { source }]) => source);
-  if (refusals.length > 0) {
-    const refusal = { name: "InputError", message: new RegExp(refusals.join("|")) };
+  const message = refusalOf(reference);
+  if (message) {
+    const refusal = { name: "InputError", message };
     return {
       name: `${name}, refused`,
       run: () => assert.rejects(modelOfCase(reference, xml), refusal),

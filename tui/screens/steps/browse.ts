@@ -110,7 +110,7 @@ export function browseScreen(
   editor.type(typed);
 
   return {
-    step: "Data",
+    step: openModel ? "Model" : "Data",
     draw: ({ width, height }) => [
       paint.bold("Choose a file, or type or drop its path"),
       `Folder  ${clip(listed.folder, width - 8, "end")}`,

@@ -44,7 +44,7 @@ export function fingerprint(system: System): string {
     bag(
       system.events.map((
         { text, assignments },
-      ) => [text.slice(0, text.indexOf("=> [")), sets(assignments)]),
+      ) => [text.replace(/=> \[[^\]]*\]/, ""), sets(assignments)]),
     ),
     bag(system.doses.map(({ time, assignments }) => [toText(time), sets(assignments)])),
     bag(system.inputs),

@@ -88,7 +88,7 @@ export class Equations {
   readonly edges: EdgeEffect[];
   /** Writes the test of each of the edges. */
   readonly edgeTests: Kernel;
-  /** Whether the equations or the watches name the time, and so can change in a state of rest. */
+  /** Whether a long step could miss something: time is named, or an event's test is watched. */
   readonly driven: boolean;
   readonly #resolve: (expr: Expr) => Expr;
   readonly #by: string[];
@@ -138,6 +138,9 @@ export class Equations {
     this.#resolve = rewriter((node) => node.op === "name" ? meanings.get(node.name) : undefined);
     for (const { name } of parameters) {
       if (derived(name) && !heldNames.has(name)) meanings.set(name, startOf(name));
+    }
+    for (const key of states.map(({ name }) => initialKey(name)).filter(derived)) {
+      meanings.set(key, startOf(key));
     }
     for (const { name } of inputs) {
       const [value, slope, time] = INPUT_PARTS.map((part) => ref(name + part));
@@ -211,7 +214,7 @@ export class Equations {
       trigger.kind === "edge" ? [this.#edge(effects[e], trigger, assignments)] : []
     );
     this.edgeTests = compile(tests, this.layout);
-    this.driven = namesIn([...sides, ...this.watched.exprs]).has("t");
+    this.driven = tests.length > 0 || namesIn([...sides, ...this.watched.exprs]).has("t");
   }
 
   /** Where the Jacobian has entries. */

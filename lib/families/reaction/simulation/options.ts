@@ -16,7 +16,7 @@ export interface SolverOptions {
   atol?: number;
   /** `"auto"`, the default, changes between the other two as the solution needs. */
   method?: "auto" | "nonstiff" | "stiff";
-  /** The longest step. Default: a hundredth of the run if the equations name `t`, else no limit. */
+  /** The longest step. Default: a hundredth of the run with `t` or `@events` in the model, else none. */
   maxStep?: number;
   /** The number of steps after which a run is given up. Default: a million, less for large models. */
   maxSteps?: number;

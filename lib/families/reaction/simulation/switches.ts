@@ -57,7 +57,7 @@ export function switcher(
   );
   // A held branch is evaluated a little beyond its edge, where ifelse(x > 0, √x, 0) has no value.
   const guard = rewriter((node) => clampedPower(node, (base) => base.op !== "max" && moves(base)));
-  const switched = (node: Expr, args: Expr[], equalities: boolean): Expr => {
+  const switched = (node: Expr, args: Expr[], isTest: boolean): Expr => {
     if (!("args" in node) || !moves(node)) return node;
     const [a, b] = args;
     const level = (leveling: Leveling, argument: Expr): Expr => {
@@ -65,12 +65,14 @@ export function switcher(
       switches.push({ name, argument, leveling, text: () => toText(node) });
       return ref(name);
     };
-    if (equalities && (node.op === "==" || node.op === "!=")) {
+    if (isTest && (node.op === "==" || node.op === "!=")) {
       const both = apply("&&", level("atLeast", sub(a, b)), level("atLeast", sub(b, a)));
       const [first, second] = switches.slice(-2);
       [first.twin, second.twin] = [second.name, first.name];
       return node.op === "==" ? both : apply("!", both);
     }
+    // A test may turn in every period, so no step is let past a quarter of one.
+    if (isTest && ["sin", "cos", "tan"].includes(node.op)) level("floor", mul(num(2 / Math.PI), a));
     switch (node.op) {
       case ">":
       case ">=":

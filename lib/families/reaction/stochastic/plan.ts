@@ -92,8 +92,8 @@ export function checkedChanges(
       );
     }
   }
-  states.forEach(({ name, kind }, i) => {
-    if (kind !== "species" || (Number.isInteger(x[i]) && x[i] >= 0)) return;
+  states.forEach(({ name, kind, residence }, i) => {
+    if (kind !== "species" || residence?.boundary || (Number.isInteger(x[i]) && x[i] >= 0)) return;
     refuse(
       `${quote(name)} starts at ${
         formatNumber(x[i], 12)

@@ -117,7 +117,8 @@ export class Schedule {
     const targets = assignments.map(({ name }) => [layout.x.indexOf(name), layout.p.indexOf(name)]);
     return (values) => {
       targets.forEach(([state, parameter], k) => {
-        const counted = this.whole && system.states[state]?.kind === "species";
+        const { kind, residence } = system.states[state] ?? {};
+        const counted = this.whole && kind === "species" && !residence?.boundary;
         if (
           counted ? !(Number.isInteger(values[k]) && values[k] >= 0) : !Number.isFinite(values[k])
         ) {
