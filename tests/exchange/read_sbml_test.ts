@@ -3,6 +3,8 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createRandom } from "../../lib/numeric/sampling/random.ts";
 import {
+  experiment,
+  fit,
   InputError,
   readModel,
   simulate,
@@ -222,7 +224,7 @@ Deno.test("what is wrong or not supported is refused by name, with its line", as
   const twice = (next) =>
     submodel("a", next).replace("/>", `/><comp:submodel comp:id="b" comp:modelRef="${next}"/>`);
   const bomb = Object.fromEntries(
-    Array.from({ length: 40 }, (_, i) => [`m${i}`, i < 39 ? twice(`m${i + 1}`) : x]),
+    Array.from({ length: 19 }, (_, i) => [`m${i}`, i < 18 ? twice(`m${i + 1}`) : x]),
   );
   const cases = [
     [UPTAKE.split("\n").slice(0, 25).join("\n"), "line 25", "cut short"],
@@ -338,4 +340,22 @@ Deno.test("a damaged file is read or refused, and never crashes the reader", asy
     }
   }
   assert.ok(accepted > 100 && accepted < 1400, `${accepted} were accepted`);
+});
+
+Deno.test("a fit warns if the data's unit of time is not the one that the file states", async () => {
+  const minute = '<unit kind="second" exponent="1" scale="1" multiplier="6"/>';
+  const model = await read(sbml(
+    list("UnitDefinitions", `<unitDefinition id="u">${list("Units", minute)}</unitDefinition>`) +
+      compartment(1) + list("Species", species("A", 'initialAmount="1"')) +
+      parameters({ k: null }) +
+      decay("A", ["times", "k", "A"]),
+    { model: 'timeUnits="u"' },
+  ));
+  for (const [unit, warns] of [["min", false], ["h", true]]) {
+    const data = { columns: [`t (${unit})`, "A"], rows: [[1, 0.61], [2, 0.36], [3, 0.22]] };
+    const { warnings } = await fit(model, experiment({ data }), {
+      parameters: { k: { start: 1 } },
+    });
+    assert.equal(warnings.some(({ code }) => code === "time-unit"), warns);
+  }
 });

@@ -88,3 +88,9 @@ Deno.test("spectra take a concentration with a unit, and pure spectra of any sig
 
 Deno.test("a saved result opens at its estimates", () =>
   withUi(fixture("format-1/result.json"), ({ type }) => type("", "[6 Results]", "Std. error")));
+
+Deno.test("a model is taken from an SBML file", () =>
+  withUi(fixture("concentrations.csv"), async ({ type }) => {
+    await type("<enter><up><up><up><enter>", "Choose a file");
+    await type(`${fixture("uptake.xml")}<enter>`, "dS_out/dt = -k*S_out/medium");
+  }));

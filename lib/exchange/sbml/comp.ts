@@ -10,8 +10,8 @@ import { callIn, checkedId, RATE_OF, TIME } from "./mathml.ts";
 import { flatId, livingParts, partsOfModel, type SbmlPart } from "./parts.ts";
 import { attributeOf, faultAt, requiredAttribute, type XmlElement } from "./xml.ts";
 
-/** The deepest nesting of submodels, and the most XML elements that all their copies may have. */
-const LIMITS = { depth: 50, elements: 2_000_000 };
+/** The deepest nesting of submodels, the most of them, and the most XML elements in them all. */
+const LIMITS = { depth: 20, submodels: 2000, elements: 200_000 };
 
 /** One use of a model. Its own parts can be found by the ids and metaids that its file gives. */
 interface Instance {
@@ -92,6 +92,7 @@ function redirect(parts: SbmlPart[], aliases: Map<string, Alias>): void {
 
 class Composer {
   readonly #instances = new Map<SbmlPart, Instance>();
+  #submodels = 0;
   #elements = 0;
 
   constructor(readonly finder: DefinitionFinder) {}
@@ -102,12 +103,6 @@ class Composer {
     prefix: string,
     outer: XmlElement[],
   ): Promise<Instance> {
-    if ((this.#elements += sizeOf(model)) > LIMITS.elements) {
-      throw faultAt(
-        model,
-        `expected at most ${LIMITS.elements} elements in all submodels together`,
-      );
-    }
     const parts = partsOfModel(document, model, prefix), own = livingParts(parts);
     const aliases = new Map<string, Alias>();
     for (const element of compChildren(model, "submodel")) {
@@ -120,6 +115,11 @@ class Composer {
       }
       if (within.length > LIMITS.depth) {
         throw faultAt(element, `expected submodels nested at most ${LIMITS.depth} deep`);
+      }
+      this.#elements += sizeOf(definition.model);
+      if (++this.#submodels > LIMITS.submodels || this.#elements > LIMITS.elements) {
+        const limits = `${LIMITS.submodels} submodels, and ${LIMITS.elements} elements`;
+        throw faultAt(element, `expected at most ${limits} in all submodels together`);
       }
       const inner = await this.instantiate(definition, `${id}.`, within);
       for (const deletion of compChildren(element, "deletion")) {

@@ -30,6 +30,7 @@ import {
   type SbmlQuantities,
   type SbmlQuantity,
 } from "./quantities.ts";
+import { timeUnitOf } from "./time_unit.ts";
 import { attributeOf, faultAt, type XmlElement } from "./xml.ts";
 
 /** A line of the text, and the element that it stands for. */
@@ -246,7 +247,7 @@ class Translator {
   #heading(): TranslatedLine[] {
     const { model } = this.definition;
     const title = attributeOf(model, "name") ?? attributeOf(model, "id");
-    const units = ["time", "substance", "volume"].flatMap((kind) => {
+    const units = ["substance", "volume"].flatMap((kind) => {
       const unit = attributeOf(model, `${kind}Units`);
       return unit === undefined ? [] : [`${kind} in ${unit}`];
     });
@@ -286,10 +287,12 @@ class Translator {
         this.parts.flatMap((part) => part.kind === "event" ? this.#event(part) : []),
       ),
     ];
+    const timeUnit = timeUnitOf(this.definition);
     const constraint = this.parts.find(({ kind, math }) => kind === "constraint" && math);
     if (constraint) this.#warn(constraint.element, "The SBML model's constraints are not checked.");
     return [
       ...this.#heading(),
+      ...timeUnit ? [{ text: `@time_unit "${timeUnit}"` }] : [],
       ...this.#warnings.slice(0, 10),
       ...this.#renamed.filter(([id]) => id.length <= MAX_QUOTED)
         .map(([id, name]) => ({ text: `@renamed "${id}" => ${name}` })),

@@ -27,6 +27,7 @@ import {
 import { escaped, listTag, type Markup, tag, xmlText } from "./markup.ts";
 import { piecewise } from "./mathml.ts";
 import { IdRegistry } from "./names.ts";
+import { timeUnitDefinition } from "./time_unit.ts";
 import { asEdges, type EdgeEvent } from "./write_events.ts";
 import { MathWriter } from "./write_mathml.ts";
 
@@ -308,8 +309,14 @@ class SbmlWriter {
     const residuals = algebraics.map(({ residual }) =>
       tag("algebraicRule", {}, [this.#math.value(residual)])
     );
-    const model = tag("model", { id: this.#ids.fresh("model") }, [
+    const timeUnit = this.system.units?.time ?? this.system.timeUnit;
+    const timeUnits = timeUnit && "time_unit";
+    const model = tag("model", { id: this.#ids.fresh("model"), timeUnits }, [
       ...this.#notes(),
+      ...listTag(
+        "listOfUnitDefinitions",
+        timeUnit ? [timeUnitDefinition(timeUnits!, timeUnit)] : [],
+      ),
       ...listTag("listOfCompartments", compartments),
       ...listTag("listOfSpecies", speciesTags),
       ...listTag("listOfParameters", this.#parameters),

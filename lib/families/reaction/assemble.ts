@@ -77,9 +77,10 @@ export function assemble(
     options.units,
     ...[...systems.values()].map((each) => each.stated),
   ]);
-  const units = Object.keys(stated).length > 0 || mentionsUnits(network)
-    ? { ...DEFAULT_UNITS, ...stated }
-    : undefined;
+  const { timeUnit } = definition;
+  const hasUnits = Object.keys(stated).length > 0 || mentionsUnits(network);
+  if (hasUnits) Object.assign(stated, agreedUnits([stated, { time: timeUnit }]));
+  const units = hasUnits ? { ...DEFAULT_UNITS, ...stated } : undefined;
   const flattened = (network: Network): { system: System; dimensions: Dimensions } => {
     const equations = sortEquations(network), { combinatoric } = definition;
     const dimensions = new Dimensions(network, equations, units);
@@ -93,6 +94,7 @@ export function assemble(
     });
   }
   const inherited = [...systems.values()].flatMap(({ system }) => system.notes ?? []);
+  if (!units) system.timeUnit = timeUnit;
   system.notes = [...definition.notes ?? [], ...new Set(inherited)];
   const wrong = dimensions.mismatches.find(({ certain }) => certain);
   if (wrong) throw mistake(wrong.spot, wrong.cause, wrong.term);

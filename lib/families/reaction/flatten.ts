@@ -1,33 +1,17 @@
 /** Turns a network into the system that solvers read. */
 import { quote } from "../../base/text.ts";
-import { gradientOf } from "../../expr/differentiate.ts";
 import { evaluate } from "../../expr/evaluate.ts";
-import { valueIn } from "../../expr/quantity.ts";
-import {
-  add,
-  apply,
-  div,
-  type Expr,
-  mul,
-  namesIn,
-  num,
-  ONE,
-  ref,
-  rewriter,
-  sub,
-  sumOf,
-  ZERO,
-} from "../../expr/tree.ts";
+import { type Expr, namesIn, num, ONE, ref } from "../../expr/tree.ts";
+import { Aspects } from "./aspects.ts";
 import { balancesOf } from "./balances.ts";
 import { conversionOf, DEFAULT_UNITS, inBaseUnits, unitText } from "./base_units.ts";
-import { dilutedIn, measureOf, siteOf, sizeless, stateChanges, stateOf } from "./compartments.ts";
+import { dilutedIn, siteOf, stateChanges, stateOf } from "./compartments.ts";
+import { DeclaredValues } from "./declared_values.ts";
 import type { Dimensions } from "./dimensions.ts";
 import { matchUnknowns, type Solved, type SortedEquations } from "./equations.ts";
 import { type Context, doseOf, eventsOf } from "./events.ts";
-import { placed } from "./language/dialect.ts";
 import {
   aspectIn,
-  aspectName,
   derivativeName,
   mistake,
   only,
@@ -42,7 +26,6 @@ import { Resolver } from "./resolver.ts";
 import {
   type Assignment,
   type BaseUnits,
-  initialKey,
   type Input,
   type Named,
   type Reaction,
@@ -58,6 +41,8 @@ class Flattener implements Context {
   readonly #laws = new Map<ReactionStatement, ReturnType<typeof lawsOf>>();
   readonly #balances: ReturnType<typeof balancesOf>;
   readonly #base: BaseUnits;
+  readonly #aspects: Aspects;
+  readonly #values: DeclaredValues;
   readonly #labelled = new Map<string, ReactionStatement>();
   /** The states that a reaction changes by a coefficient that changes with time. */
   readonly #varied = new Set<string>();
@@ -77,7 +62,7 @@ class Flattener implements Context {
     this.resolver = new Resolver(
       (name, spot) => this.#meaning(name, spot),
       (name) => entities.get(name)?.kind === "parameter" && !changed.has(name),
-      (name) => this.#inBaseUnits(name),
+      (name) => this.#values.inBaseUnits(name),
       network.strictTimes ?? false,
       (name) => equations.explicit.has(name),
     );
@@ -104,6 +89,9 @@ class Flattener implements Context {
       if (reaction.label) this.#labelled.set(reaction.label.name, reaction);
     }
     this.#balances = balancesOf(network, equations, (reaction) => this.#laws.get(reaction)!.law);
+    const isState = (name: string): boolean => this.#states.has(name);
+    this.#aspects = new Aspects(network, equations, this.resolver, this.#balances.terms, isState);
+    this.#values = new DeclaredValues(network, this.resolver, this.#base, isState);
   }
 
   #meaning(name: string, spot: Spot): { expr: Expr; spot: Spot } | undefined {
@@ -116,90 +104,10 @@ class Flattener implements Context {
       const solved = this.equations.explicit.get(name);
       return solved && { expr: solved.expr, spot: solved.equation };
     }
-    const { aspect, of } = outer;
-    if (aspect === "D") return this.#derivative(of, spot);
-    if (aspect !== "initial") return { expr: this.#measure(aspect, of, spot), spot };
-    const cure = "give it to a parameter, as in @parameters A0 = initial(A)";
-    throw mistake(spot, `${name} can stand only in the value of a declaration; ${cure}`);
+    return this.#aspects.meaning(outer.aspect, outer.of, spot);
   }
 
-  #measure(aspect: "amount" | "concentration", name: string, spot: Spot): Expr {
-    const { entities, reactors } = this.network;
-    const { compartment, amount = false } = entities.get(name)!;
-    const reactor = reactors.find(({ species }) => species.some((each) => each.name === name));
-    const size = compartment ?? reactor?.volume.name;
-    const measure = measureOf(aspect, { value: ref(name), amount, size });
-    if (measure) return measure;
-    throw mistake(spot, sizeless(aspect, name));
-  }
-
-  /** The derivative of a concentration that is an amount over a size, and of that size. */
-  #chainRule(expr: Expr, spot: Spot): Expr {
-    const names = [...namesIn(expr)].filter((name) =>
-      quantityIn(name) === undefined && this.network.entities.get(name)?.kind !== "parameter"
-    );
-    const terms = [...gradientOf(names)(expr)].map(([name, slope]) => {
-      if (name === "t") return slope;
-      const solved = this.equations.explicit.get(name);
-      if (!solved) return mul(slope, ref(derivativeName(name)));
-      // Resolving it first refuses a chain that is too long, and finds one that is circular.
-      this.resolver.resolve(ref(name), spot);
-      if (!this.resolver.circular.has(name)) return mul(slope, this.#chainRule(solved.expr, spot));
-      throw mistake(
-        spot,
-        `the derivative of ${quote(name)} is needed, but its equation is implicit`,
-      );
-    });
-    return sumOf(terms);
-  }
-
-  #derivative(of: string, spot: Spot): { expr: Expr; spot: Spot } {
-    const name = derivativeName(of);
-    const { entities } = this.network;
-    const isSize = (): boolean =>
-      [...entities.values()].some((each) => each.compartment?.name === of);
-    if (this.equations.explicit.has(of) && (stateOf(entities, of) !== of || isSize())) {
-      return { expr: this.#chainRule(ref(of), spot), spot };
-    }
-    const kind = entities.get(of)?.kind;
-    const terms = this.#balances.terms.get(of);
-    if (
-      !terms && (kind !== "species" || this.equations.explicit.has(of)) && !this.#states.has(of)
-    ) {
-      throw mistake(spot, `${name} is used, but ${quote(of)} has no differential equation`);
-    }
-    return {
-      expr: sumOf(terms ?? []),
-      spot: this.equations.differential.get(of)?.equation ?? spot,
-    };
-  }
-
-  /** A parameter that declares a unit is kept in it, and converted wherever it is used. */
-  #conversion(name: string): { factor: number; offset: number } | undefined {
-    const entity = this.network.entities.get(name);
-    return entity?.kind === "parameter" && entity.unit
-      ? conversionOf(entity.unit, this.#base)
-      : undefined;
-  }
-
-  #inBaseUnits(name: string): Expr | undefined {
-    const conversion = this.#conversion(name);
-    return conversion && add(mul(num(conversion.factor), ref(name)), num(conversion.offset));
-  }
-
-  #inOwnUnit(name: string, value: Expr): Expr {
-    const conversion = this.#conversion(name);
-    return conversion ? div(sub(value, num(conversion.offset)), num(conversion.factor)) : value;
-  }
-
-  fixed = (expr: Expr, spot: Spot, what: string): Expr => {
-    const resolved = this.resolver.resolve(expr, spot);
-    for (const name of namesIn(resolved)) {
-      if (this.network.entities.get(name)?.kind === "parameter") continue;
-      throw mistake(spot, `expected only parameters in ${what}, found ${quote(name)}`);
-    }
-    return resolved;
-  };
+  fixed = (expr: Expr, spot: Spot, what: string): Expr => this.#values.fixed(expr, spot, what);
 
   assignment([target, value]: Pair, spot: Spot): Assignment {
     const { name } = target;
@@ -215,73 +123,7 @@ class Flattener implements Context {
         target,
       );
     }
-    return { name, value: this.#inOwnUnit(name, this.resolver.resolve(value, spot)) };
-  }
-
-  /** A name at t = 0, in terms of parameters and initial values; nothing if it is solved for. */
-  #atStart(name: string, spot: Spot): Expr | undefined {
-    let known = true;
-    const start: (expr: Expr) => Expr = rewriter((node) => {
-      if (node.op !== "name") return undefined;
-      if (node.name === "t") return ZERO;
-      if (this.#states.has(node.name)) return ref(initialKey(node.name));
-      const step = this.resolver.steps.get(node.name);
-      if (step) return apply(step.strict ? ">" : ">=", ZERO, step.time);
-      known &&= this.network.entities.get(node.name)!.kind === "parameter";
-    });
-    const value = start(this.resolver.resolve(ref(name), spot));
-    return known ? value : undefined;
-  }
-
-  #unknownStart(name: string, spot: Spot): never {
-    const cause = `the initial value of ${quote(name)} is needed for another value`;
-    throw mistake(spot, `${cause}, but it follows from an implicit equation or an input`);
-  }
-
-  /** Resolves a declaration's value, which may name parameters and `initial(...)`. */
-  #resolveValue(value: Expr, entity: Entity): Expr {
-    const what = `the value of ${quote(entity.name.name)}`;
-    const startOf = (name: string): string | undefined =>
-      aspectIn(name)?.aspect === "initial" ? aspectIn(name)!.of : undefined;
-    if (![...namesIn(value)].some(startOf)) return this.fixed(value, entity, what);
-    return rewriter((node) => {
-      if (node.op !== "name") return undefined;
-      const of = startOf(node.name);
-      if (of === undefined) return this.fixed(node, entity, what);
-      return this.#atStart(of, entity) ?? this.#unknownStart(of, entity);
-    })(value);
-  }
-
-  /** The initial amount of a species that is declared as a concentration. */
-  #initialAmount(species: Entity): Expr | undefined {
-    const { value, unit } = species, { name } = species.compartment!;
-    // An amount that is written over the size stays exact, and needs no size.
-    const [amount, size] = value?.op === "/" && unit === undefined ? value.args : [];
-    if (size?.op === "name" && [name, aspectName("initial", name)].includes(size.name)) {
-      return this.#value({ ...species, value: amount });
-    }
-    const concentration = this.#value(species);
-    if (!concentration) return undefined;
-    return mul(concentration, this.#atStart(name, species) ?? this.#unknownStart(name, species));
-  }
-
-  #value(entity: Entity): Expr | undefined {
-    const { name: { name }, value, unit, kind, source, at } = entity;
-    const held = aspectIn(name)?.of;
-    if (held !== undefined) return this.#initialAmount(this.network.entities.get(held)!);
-    if (!value) return undefined;
-    const quantity = value.op === "name" ? quantityIn(value.name) : undefined;
-    const resolved = this.#resolveValue(value, entity);
-    if (unit === undefined) {
-      return namesIn(resolved).size > 0 ? resolved : num(evaluate(resolved, () => NaN));
-    }
-    if (quantity === undefined && namesIn(value).size > 0) return this.#inOwnUnit(name, resolved);
-    const own = quantity === undefined
-      ? evaluate(value, () => NaN)
-      : placed(source, at, () => valueIn(quantity, unit));
-    if (kind === "parameter") return num(own);
-    const { factor, offset } = conversionOf(unit, this.#base);
-    return num(own * factor + offset);
+    return { name, value: this.#values.inOwnUnit(name, this.resolver.resolve(value, spot)) };
   }
 
   #named(entity: Entity): Named {
@@ -295,7 +137,9 @@ class Flattener implements Context {
       ? entity.unit
       : undefined;
     // A concentration that is worked out from its amount gives its value to that.
-    const value = stateOf(this.network.entities, name) === name ? this.#value(entity) : undefined;
+    const value = stateOf(this.network.entities, name) === name
+      ? this.#values.of(entity)
+      : undefined;
     return { name, value, unit, declaredUnit, description, residence: this.#residence(entity) };
   }
 
@@ -306,7 +150,7 @@ class Flattener implements Context {
       compartment: compartment && {
         name: compartment.name,
         size: this.resolver.resolve(compartment, entity),
-        startSize: this.#atStart(compartment.name, entity),
+        startSize: this.#values.atStart(compartment.name, entity),
       },
       amount,
       boundary,

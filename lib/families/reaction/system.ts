@@ -214,6 +214,8 @@ export interface System {
   combinatoric: { on: boolean; stated: boolean };
   /** Absent if the model never mentions a unit. */
   units?: BaseUnits;
+  /** The unit of time that a model without base units says it is in. Nothing is converted to it. */
+  timeUnit?: string;
   /** What in its text was read in a way that its author may not expect. */
   notes?: Warning[];
   /** The same model with an amount as the state of each species in a compartment, if it has any. */

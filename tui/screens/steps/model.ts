@@ -82,13 +82,13 @@ export function modelScreen(session: Session): Screen {
       const text = inDataNames(scheme, draft);
       return { label, note, detail: text.split("\n"), run: () => edit("reactions", `${text}\n`) };
     }),
-    { label: "Your own scheme", note: "Type any reactions", run: () => edit("reactions", "") },
     {
       label: "A model from a file",
       note: "SBML (.xml), or a file of reactions",
       run: () =>
         session.show(browseScreen(session, { openModel, back: () => session.go("Model") })),
     },
+    { label: "Your own scheme", note: "Type any reactions", run: () => edit("reactions", "") },
   ];
   const formula: Item = {
     label: "Your formula",

@@ -101,6 +101,14 @@ export class DataUnits {
   toModelTime(system: System, unit: string): ModelUnit {
     const converted = this.toModel(system, unit, system.units?.time);
     if (!system.units && unit !== "" && conversionBetween(unit, "s")) this.time = converted.unit;
+    const { timeUnit } = system,
+      factor = timeUnit && this.time && conversionBetween(this.time, timeUnit)?.factor;
+    if (factor && factor !== 1 && !this.#notes.some(({ code }) => code === "time-unit")) {
+      const message = `The model says that its time is in ${timeUnit}, but the data's is in ` +
+        `${this.time}. Its values were not converted, and are taken to be in ${this.time} too; ` +
+        `give the times in ${timeUnit}.`;
+      this.#notes.push({ code: "time-unit", message });
+    }
     return converted;
   }
 

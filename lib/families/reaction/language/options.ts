@@ -254,6 +254,10 @@ export const OPTIONS: Record<string, Reader> = {
   },
   "@events": edgeEvents,
   "@strict_times": (parser, into) => into.strictTimes = readFlag(parser),
+  "@time_unit": (parser, into) => {
+    const { at } = parser.peek(), unit = into.timeUnit = readString(parser);
+    placed(parser.source, at, () => checkBaseUnit("time", unit));
+  },
   "@renamed": (parser, into) => {
     const id = readString(parser);
     parser.expect("=>");

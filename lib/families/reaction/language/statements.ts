@@ -125,6 +125,7 @@ export interface NetworkDefinition {
   combinatoric?: boolean;
   noise?: Expr;
   requireDeclaration?: boolean;
+  timeUnit?: string;
   /** Whether `t > 5` is false at t = 5. */
   strictTimes?: boolean;
   /** The name that each id of an imported model was given, where the two differ. */
