@@ -6,7 +6,7 @@ import { pseudoInverse } from "../../numeric/linalg/pseudo_inverse.ts";
 import { addScaled, dot, quadraticForm } from "../../numeric/linalg/vectors.ts";
 import { clamp } from "../../numeric/optimize/least_squares.ts";
 import type { Objective, Term } from "../../numeric/optimize/sum_of_squares.ts";
-import { chiSquare, normalSampler, pickShare, type Random } from "../../numeric/sampling/random.ts";
+import { chiSquare, normalSampler, pickShare } from "../../numeric/sampling/random.ts";
 import { logSumExp, sum } from "../../numeric/stats/statistics.ts";
 import { SeriesTerm, type SeriesView } from "../objective/series_term.ts";
 import type { FitSettings } from "../options.ts";
@@ -23,6 +23,7 @@ import {
   type NoiseModel,
   type NoiseScore,
   type NoiseSubject,
+  type Resampler,
   type Scatter,
   seriesTermsOf,
 } from "./noise_model.ts";
@@ -35,6 +36,8 @@ interface Component {
   /** For each group, its parameters. */
   owns: number[][];
   covariance: Float64Array;
+  /** How far the best fit would move under them. */
+  move?: Float64Array;
 }
 
 /** A freed parameter with a larger standard error than this is not told from its limit. */
@@ -165,7 +168,7 @@ export class LikelihoodNoise implements NoiseModel {
       // Under other weights the best fit lies elsewhere, which adds to the error of this one.
       covariance.forEach((_, at) => covariance[at] += shift[at % n] * shift[Math.floor(at / n)]);
       // Several groups move together, so their evidence is that of one of them on average.
-      return { owns, covariance, log: log / varied.length };
+      return { owns, covariance, move: shift.map((part) => -part), log: log / varied.length };
     }).filter(({ log }) => Number.isFinite(log));
     groups.forEach((group, g) => group.own = best[g]);
     if (tried.length === 0) return only;
@@ -215,16 +218,18 @@ export class LikelihoodNoise implements NoiseModel {
   }
 
   /** Draws from the laws, with a size that carries the doubt about the estimated noise. */
-  #sampler(components: Component[], freedom: number): (random: Random) => void {
+  #sampler(components: Component[], freedom: number): Resampler {
     const fits = new Map(this.#views.map((view) => [view, view.predicted.slice()]));
     const shares = components.map(({ share }) => share);
     return (random) => {
-      const { owns } = components[pickShare(shares, random())], normal = normalSampler(random);
+      const { owns, move } = components[pickShare(shares, random())],
+        normal = normalSampler(random);
       const size = this.known ? 1 : Math.sqrt(this.#measured / chiSquare(random, freedom));
       this.groups.forEach(({ law, views }, g) => {
         const noise = law.parameters.length > 0 ? () => size * normal() : normal;
         for (const view of views) law.draw(view, owns[g], fits.get(view)!, noise);
       });
+      return move;
     };
   }
 

@@ -52,7 +52,7 @@ export interface EstimateSpread {
   /** How a new measurement of one curve of a block scatters; nothing if that curve was not measured. */
   scatter(block: number, curve: number): Scatter | undefined;
   /** Returns a function that replaces the terms' data by the fit plus fresh noise. */
-  sampler(): (random: Random) => void;
+  sampler(): Resampler;
   /** The estimates of the noise's own parameters. */
   estimates(): Record<string, Estimate>;
   /** The density for a posterior. The terms were last linearised at the minimum. */
@@ -82,6 +82,12 @@ export interface NoiseScore {
   /** The sum of squares under the terms' weights, for R²; NaN if the loss gives R² no meaning. */
   unexplained: number;
 }
+
+/**
+ * Replaces the measured values by the fit plus fresh noise. If the fit would lie elsewhere under the
+ * noise that it drew, it returns how far.
+ */
+export type Resampler = (random: Random) => Float64Array | void;
 
 /** A parameter of the noise that a posterior samples. */
 export interface NoiseLevel {

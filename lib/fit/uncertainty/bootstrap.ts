@@ -2,6 +2,7 @@
 import { SolveError } from "../../base/errors.ts";
 import { runBatch } from "../../base/pool.ts";
 import type { RunOptions } from "../../base/run_options.ts";
+import { clamp } from "../../numeric/optimize/least_squares.ts";
 import { gather, type Term } from "../../numeric/optimize/sum_of_squares.ts";
 import { createRandom, type Random } from "../../numeric/sampling/random.ts";
 import { type FittedProblem, remoteFor } from "../fitted_problem.ts";
@@ -41,11 +42,13 @@ export function bootstrapRunner(
 
   const refit = async (seed: number, number: number): Promise<Float64Array | null> => {
     const random = createRandom(seed, FIRST_STREAM + number);
-    resample(random);
+    const move = resample(random);
     const onlySeries = seriesTerms.length === terms.length;
     const solver = onlySeries ? setup.solver : setup.solverFor(freshTerms(random));
     const found = await solver.descend(x, setup.box, enough);
-    return found.cost < Infinity ? found.x : null;
+    if (!(found.cost < Infinity)) return null;
+    const { lower, upper } = setup.box;
+    return move ? found.x.map((value, j) => clamp(value + move[j], lower[j], upper[j])) : found.x;
   };
 
   return async ({ from, count, seed }) => {
