@@ -2,6 +2,7 @@
  * The one way into the library for the command line and the terminal UI. It is not public: programs
  * use `mod.ts`. What only one command needs is loaded when that command runs.
  */
+export type { Optimum } from "./analysis/optimum/optimum.ts";
 export { type OptimizeOptions, optimizeQuestion } from "./analysis/optimum/options.ts";
 export type { Chart, Layer } from "./base/chart.ts";
 export { InputError, messageOf, SolveError } from "./base/errors.ts";
@@ -120,7 +121,8 @@ export { samplerSchema } from "./fit/bayes/options.ts";
 export { chooseExperiment } from "./fit/choose_experiment.ts";
 export { type Comparison, numberedApart } from "./fit/compare.ts";
 export { estimabilityOwnSchema } from "./fit/estimability/options.ts";
-export { lawRequest } from "./fit/laws/law.ts";
+export { hasLaws, lawRequest, lawTextOf } from "./fit/laws/law.ts";
+export { openNamesInLaws } from "./fit/laws/pose.ts";
 export type { Experiment, Model } from "./fit/model.ts";
 export {
   type FitOptions,

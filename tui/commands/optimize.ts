@@ -50,7 +50,9 @@ async function run(file: string, flags: Flags): Promise<void> {
     ...flags.vary && { vary },
     ...flags.limit && { limits: flags.limit },
     parameters: { ...written.parameters, ...assignments("--parameter", flags.parameter) },
-    initial: { ...written.initial, ...assignments("--initial", flags.initial) },
+    ...flags.initial && {
+      initial: { ...written.initial, ...assignments("--initial", flags.initial) },
+    },
   };
   const result = await fitted();
   const optimum = await withProgress((run) => optimize(result, { ...options, ...run }));

@@ -4,7 +4,9 @@ import {
   experimentKindOf,
   type FitSettings,
   fitSettingsSchema,
+  hasLaws,
   InputError,
+  lawTextOf,
   mapParameters,
   type ParameterOptions,
   plainName,
@@ -28,6 +30,7 @@ import { extractionFamily } from "./families/extraction.ts";
 import type { Adjustable, FamilyForms } from "./families/family.ts";
 import { formulaFamily } from "./families/formula.ts";
 import { reactionFamily } from "./families/reactions.ts";
+import { lawConstants } from "./law_constants.ts";
 
 type Request = FitSettings["parameters"][string];
 
@@ -50,13 +53,28 @@ export function experimentOf(family: FamilyForms, dataset: Dataset): Experiment 
   return experimentKindOf(spec, family.model.toSpec()!).build(spec);
 }
 
-/** The family's adjustable values, and those that a loaded study sets for single experiments. */
-export function adjustablesOf(draft: Draft, family: FamilyForms): Adjustable[] {
+/** The model's adjustable values, and those that a loaded study sets for single experiments. */
+function modelAdjustables(draft: Draft, family: FamilyForms): Adjustable[] {
   const own = family.adjustables(), keys = own.map(({ key }) => key);
   const single = [...settingsOf(draft).keys()].filter((key) =>
     !keys.includes(key) && keys.includes(plainName(key))
   );
   return [...own, ...single.map((key) => ({ key }))];
+}
+
+/** The model's adjustable values, and then the constants of its laws. */
+export function adjustablesOf(draft: Draft, family: FamilyForms): Adjustable[] {
+  const own = modelAdjustables(draft, family);
+  const requests = requestsOf(own, (one) => settingFor(draft, one));
+  if (!hasLaws(requests)) return own;
+  const experiments = (): Experiment[] => draft.datasets.map((one) => experimentOf(family, one));
+  const constants = lawConstants(family.model, experiments, requests);
+  // A loaded study may start or fix a constant of a built-in law.
+  const built = [...settingsOf(draft).keys()].filter((key) =>
+    own.some((one) => key.startsWith(`${one.key}_`) && lawTextOf(requests[one.key])) &&
+    ![...own, ...constants].some((one) => one.key === key)
+  );
+  return [...own, ...constants, ...built.map((key) => ({ key }))];
 }
 
 /** What happens to a value: what the user set, or else it is fitted unless it is given. */
@@ -71,7 +89,8 @@ export function requestsOf(
 ): FitSettings["parameters"] {
   return Object.fromEntries(adjustables.flatMap((adjustable): [string, Request][] => {
     const { fixed, ...rest } = settingOf(adjustable), { key, guess } = adjustable;
-    const options: ParameterOptions = withoutBlanks(rest);
+    const { law, of, ...stated } = rest, options: ParameterOptions = withoutBlanks(stated);
+    if (law) return [[key, withoutBlanks({ law, of })]];
     if (fixed) return options.start === undefined ? [] : [[key, options.start]];
     if (adjustable.implied && Object.keys(options).length === 0) return [];
     if (guess === undefined || "start" in options || (options.min != null && options.max != null)) {
@@ -99,7 +118,7 @@ export function studyOf(draft: Draft, family = familyOf(draft)): Study {
  */
 export function checkProblem(draft: Draft, family: FamilyForms): Unknown[] {
   const { model, experiments } = studyOf(draft, family);
-  const parameters = requestsOf(adjustablesOf(draft, family), () => ({ fixed: false }));
+  const parameters = requestsOf(modelAdjustables(draft, family), () => ({ fixed: false }));
   const settings = fitSettingsSchema.parse({ parameters });
   try {
     return mapParameters(model.problem(experiments, settings), parameters).unknowns;

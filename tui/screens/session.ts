@@ -2,6 +2,7 @@ import {
   Fitter,
   InputError,
   messageOf,
+  type Optimum,
   type Outcome,
   SolveError,
   type Study,
@@ -14,6 +15,8 @@ export interface Finished {
   outcome: Outcome;
   study: Study;
   saved: boolean;
+  /** The best conditions of the fit, where those are what is shown. */
+  optimum?: Optimum;
 }
 
 /** Work that takes longer than this says so. */

@@ -14,11 +14,16 @@ import { type cheapestSchema, INTERVENTION_ACTION as ACTION } from "./options.ts
 import { type Choice, type DescribedIntervention, interventionOf } from "./result.ts";
 import { statusOf, Trials } from "./trial.ts";
 
-/** A function of the chosen values, from an expression that names only parameters. */
+/**
+ * A function of the chosen values, from an expression of the parameters.
+ *
+ * @param atEnd Reads an expression that changes in time. Without it, one is refused.
+ */
 function formulaOf(
   { scenario, keys }: Trials,
   text: string,
   key: string,
+  atEnd?: (values: number[]) => number,
 ): (values: number[]) => number {
   const { system, values: known } = scenario.prepared(keys);
   // An initial value is no name to the parser, so each chosen one stands in as a parameter.
@@ -30,6 +35,7 @@ function formulaOf(
   const extended = { ...system, parameters },
     { expr } = readOutput(extended, spelt, `evaluate ${quote(text)}`);
   const other = [...namesIn(expr)].find((name) => !keysOf(extended).has(name));
+  if (other && atEnd) return atEnd;
   if (other) {
     throw badOption(
       ACTION,
@@ -71,7 +77,7 @@ export async function cheapestIn(
   );
   const { cost: given } = options;
   const cost = typeof given === "string"
-    ? formulaOf(trials, given, "cost")
+    ? formulaOf(trials, given, "cost", (values) => trials.solve(values, window)().at(given, end))
     : (values: number[]): number => {
       const value = given(
         Object.fromEntries(trials.names.map((name, k) => [name, values[k]])),

@@ -5,9 +5,10 @@ import { Pacer } from "../../base/run_options.ts";
 import { formatNumber, listOf, quote } from "../../base/text.ts";
 import type { Estimate } from "../../fit/result/result.ts";
 import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/optimize/constrained.ts";
-import { linspace } from "../../numeric/stats/statistics.ts";
+import { linspace, sum } from "../../numeric/stats/statistics.ts";
 import { OPTIMIZE_ACTION as ACTION } from "./options.ts";
 import { type Choice, limitedSide, type OptimizeSettings, type Outcomes } from "./outcomes.ts";
+import { shadowPrices } from "./shadow_prices.ts";
 
 /** The best conditions, and what they give. */
 export interface Optimum {
@@ -23,8 +24,10 @@ export interface Optimum {
   at: { value: number; unit: string };
   /** The name of the run whose other conditions apply. */
   experiment?: string;
-  /** The outcome there, with the interval that the fit leaves it. */
+  /** The outcome there, with the interval that the fit leaves it; or else that of `attainable`. */
   outcome: Estimate;
+  /** Where a limit binds: the best outcome that truly keeps the limits, whatever conditions that takes. */
+  attainable?: Estimate;
   /** What each limit is about, there. */
   limits: (Estimate & { limit: string })[];
   /**
@@ -144,10 +147,19 @@ export async function optimumOf(
     throw new SolveError(`Cannot ${ACTION}: no run within the ranges gives an outcome; ${cause}`);
   }
   const best = valuesAt(search.best!.x), feasible = isFeasible(search.best!);
-  const [outcome, ...rest] = knowledge.estimates((values) => {
+  const prices = feasible ? shadowPrices(outcomes, best, knowledge.best) : [];
+  const nominal = outcomes.read(best, knowledge.best)!.margins;
+  const [there, attainable, ...rest] = knowledge.estimates((values) => {
     const reading = outcomes.read(best, values);
-    return reading && [reading.outcome, ...reading.limited, ...reading.margins];
+    if (!reading) return undefined;
+    // Other values would move the conditions that just keep the limits, and the outcome with them.
+    const gained = sum(prices.map((price, i) => price * (reading.margins[i] - nominal[i])));
+    return [reading.outcome, reading.outcome - gained, ...reading.limited, ...reading.margins];
   });
+  const isBound = prices.some((price) => price !== 0);
+  const about = { unit: units[0], label: outcomes.outcome };
+  // The solvent that a run uses is certain, but not that it will be enough.
+  const outcome = isBound && there.stdError === 0 ? attainable : there;
   const limits = outcomes.limits.map((limit, i) => ({
     limit: limit.text,
     ...rest[i],
@@ -166,7 +178,8 @@ export async function optimumOf(
     values: byName((k) => best[k]),
     units: byName((k) => choices[k].unit),
     at: { value: best[choices.findIndex(({ isTime }) => isTime)] ?? outcomes.at, unit: timeUnit },
-    outcome: { ...outcome, unit: units[0], label: outcomes.outcome },
+    outcome: { ...outcome, ...about },
+    ...isBound && { attainable: { ...attainable, ...about } },
     limits,
     map: await mapAround(best, outcomes, knowledge, pacer),
     warnings: [

@@ -29,6 +29,7 @@ function mapChart({ map: { x, y, outcomes }, values, units, outcome, limits }: O
 /** The best conditions, their outcome, the limits and the map. */
 export function optimumReport(optimum: Optimum): Report {
   const { goal, feasible, values, units, at, experiment, outcome, limits, warnings, map } = optimum;
+  const { attainable } = optimum;
   const amount = (value: number, unit: string): string => `${formatNumber(value)} ${unit}`.trim();
   const chosen = listOf(
     Object.entries(values).map(([name, value]) => `${name} = ${amount(value, units[name])}`),
@@ -45,7 +46,12 @@ export function optimumReport(optimum: Optimum): Report {
     ...experiment === undefined ? [] : [`All other conditions are those of ${experiment}.`],
   ];
   const estimates = Object.fromEntries([
-    [outcome.label, { ...outcome, label: "the outcome" }],
+    ...attainable?.stdError === outcome.stdError
+      ? []
+      : [[outcome.label, { ...outcome, label: "the outcome" }]],
+    ...attainable
+      ? [[`${extreme} ${outcome.label}`, { ...attainable, label: "with the limits just kept" }]]
+      : [],
     ...limits.filter(({ label }) => label !== outcome.label)
       .map((one) => [one.label, { ...one, label: `limited by ${one.limit}` }]),
   ]);

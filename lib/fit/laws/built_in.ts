@@ -22,8 +22,8 @@ export interface LawRequest {
 export interface WrittenLaw {
   text: string;
   constants: Parameter[];
-  /** Further constants, each with its expression. */
-  quoted: (Described & { text: string })[];
+  /** Further constants, each with its expression, and with the name of its logarithm if that is one. */
+  quoted: (Described & { text: string; logarithm?: string })[];
 }
 
 /** A built-in law. */
@@ -90,6 +90,7 @@ export const BUILT_IN_LAWS: Record<string, BuiltInLaw> = {
           label: `pre-exponential factor of ${name}`,
           unit,
           text: `${name}_ref * exp(${name}_E / ${GAS_CONSTANT * middle})`,
+          logarithm: `${name}_lnA`,
         }],
       };
     },

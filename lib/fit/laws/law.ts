@@ -51,18 +51,23 @@ export function parseLaw(name: string, text: string): Expr {
   return forKey("use the law", `parameters.${name}.law`, () => parseExpression(text));
 }
 
-/** The names that laws use, built-in ones' constants included, as far as their text shows them. */
-export function namesInLaws(requests: FitSettings["parameters"]): (name: string) => boolean {
-  const laws = Object.entries(requests).flatMap(([key, request]) => {
-    const text = lawTextOf(request);
-    return text === undefined ? [] : [{ key, text }];
-  });
-  const isBuiltIn = ({ text }: { text: string }): boolean => Object.hasOwn(BUILT_IN_LAWS, text);
-  const written = namesIn(
-    laws.filter((law) => !isBuiltIn(law)).map(({ key, text }) => parseLaw(key, text)),
+/** The names in the laws that are written as expressions. */
+export function namesInExpressions(requests: FitSettings["parameters"]): Set<string> {
+  return namesIn(
+    Object.entries(requests).flatMap(([key, request]) => {
+      const text = lawTextOf(request);
+      return text === undefined || Object.hasOwn(BUILT_IN_LAWS, text) ? [] : [parseLaw(key, text)];
+    }),
   );
-  return (name) =>
-    written.has(name) || laws.some((law) => isBuiltIn(law) && name.startsWith(`${law.key}_`));
+}
+
+/** Tells the names that laws use, built-in ones' constants included, as far as their text shows. */
+export function namesInLaws(requests: FitSettings["parameters"]): (name: string) => boolean {
+  const written = namesInExpressions(requests);
+  const builtIn = Object.keys(requests).filter((key) =>
+    Object.hasOwn(BUILT_IN_LAWS, lawTextOf(requests[key]) ?? "")
+  );
+  return (name) => written.has(name) || builtIn.some((key) => name.startsWith(`${key}_`));
 }
 
 function writeBuiltIn(

@@ -8,7 +8,7 @@ import { type FitSettings, type ParameterOptions, plainName } from "../options.t
 import type { ParameterRequest } from "../parameters/settings.ts";
 import { refuseParameter, type Unknown } from "../parameters/unknown.ts";
 import { bindLaws, type ChainCache } from "./bind.ts";
-import { type Law, lawsOf, lawTextOf, namesInLaws } from "./law.ts";
+import { type Law, lawsOf, lawTextOf, namesInExpressions, namesInLaws } from "./law.ts";
 import { combinationOf, variablesIn } from "./variables.ts";
 
 /** A problem, with what its unknowns are to be mapped from. */
@@ -48,6 +48,19 @@ export function poseInner(
       entries = left;
     }
   }
+}
+
+/** The names in laws that are written as expressions, and that are neither listed nor conditions. */
+export function openNamesInLaws(
+  model: Model,
+  experiments: readonly Experiment[],
+  settings: FitSettings,
+): string[] {
+  const runs = variablesIn(poseInner(model, experiments, settings));
+  const listed = new Set(Object.keys(settings.parameters).map(plainName));
+  return [...namesInExpressions(settings.parameters)].filter((name) =>
+    !listed.has(name) && !runs.some((variables) => variables.has(name))
+  );
 }
 
 /** @throws {InputError} If a law has more constants of its own than there are distinct conditions. */

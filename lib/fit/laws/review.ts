@@ -97,7 +97,7 @@ function linesOf(
       ...parameters.map(({ name }, k) => [name, values[k]] as const),
     ]);
     const name = others.map((other) =>
-      `${other} = ${formatNumber(known.get(other)!)} ${runs[experiment].get(other)!.unit}`.trim()
+      `${other} = ${formatNumber(known.get(other)!, 5)} ${runs[experiment].get(other)!.unit}`.trim()
     );
     return {
       name: name.join(", "),
@@ -164,16 +164,32 @@ function misfitWarning(
   };
 }
 
+/** A pre-exponential factor is uncertain by a ratio, so it takes the interval of its logarithm. */
+function carryLogarithms({ quoted }: Law, { experiments }: FitResult): void {
+  for (const { derived } of experiments) {
+    for (const { name, logarithm = "" } of quoted) {
+      const ends = derived[logarithm]?.interval;
+      if (!ends || !derived[name]?.interval) continue;
+      const [low, high] = ends.map((end) => end === null ? null : finiteOrNull(Math.exp(end)));
+      derived[name].interval = [low, high];
+    }
+  }
+}
+
 /** Gives a converged result its `laws`, and warns of one that the runs do not follow. */
 export async function reviewLaws(setup: Setup, result: FitResult): Promise<void> {
   const x = Float64Array.from(setup.unknowns, ({ key }) => result.parameters[key].value);
   const runs = variablesIn(setup.problem), misfits: { gain: number; warning: Warning }[] = [];
   result.laws = {};
   for (const law of setup.laws) {
+    carryLogarithms(law, result);
     const values = await ownValues(setup, x, law), [variable, ...others] = law.variables;
     const by = (names: string[]): OwnValue[][] =>
       groupedBy(values, ({ experiment }) => combinationOf(runs[experiment], names));
     const groups = variable !== undefined && by(others).length <= MAX_LINES ? by(others) : [];
+    const levelOf = ([{ experiment }]: OwnValue[]): number =>
+      runs[experiment].get(others[0])?.value ?? 0;
+    groups.sort((a, b) => levelOf(a) - levelOf(b));
     const constants = [...namesIn(law.expr)].filter((name) =>
       !runs[0].has(name) && setup.unknowns.some((one) => one.name === name)
     );

@@ -1,6 +1,7 @@
 import {
   fitSettingsSchema,
   formatNumber,
+  lawRequest,
   offeredIn,
   type OfferedOption,
   plainName,
@@ -27,6 +28,24 @@ import { conditionsScreen } from "./conditions.ts";
 
 const CELL = 10;
 const NO_BOUND = /^(none|[-+]?(inf|infinity|∞))$/i;
+
+/** The law that is offered first, where that is not Arrhenius's. */
+const USUAL_LAWS: Record<string, string> = { solubility: "chrastil", kya: "power" };
+
+function lawCell(
+  { law, of }: ParameterSetting,
+  change: (part: Partial<ParameterSetting>) => void,
+): TextCell {
+  return {
+    kind: "text",
+    width: 4 * CELL,
+    value: of ? `${law} of ${of}` : law!,
+    hint:
+      'Type arrhenius, chrastil, power or "power of" a condition. Or type an expression of the ' +
+      "conditions: each new name in it becomes a constant to fit.",
+    set: (text) => change({ of: undefined, ...lawRequest(text) }),
+  };
+}
 
 function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[]): FormRow {
   const { key, given } = adjustable, setting = settingFor(draft, adjustable);
@@ -57,8 +76,23 @@ function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[])
     };
   };
   const bound = 'Type "none" for no bound.';
+  const mayFollowLaw = draft.datasets.length > 1 && plainName(key) === key && usual !== undefined;
+  const modes = mayFollowLaw || setting.law !== undefined ? ["fit", "fix", "law"] : ["fit", "fix"];
+  const mode = choice(
+    modes,
+    setting.law !== undefined ? "law" : setting.fixed ? "fix" : "fit",
+    (mode) =>
+      change({
+        fixed: mode === "fix",
+        law: mode === "law" ? USUAL_LAWS[key] ?? "arrhenius" : undefined,
+        of: undefined,
+      }),
+  );
+  const hint = about + (mayFollowLaw ? "Fit it, fix it, or give it a law." : "Fit it, or fix it.");
+  const row = { key: `parameters.${key}`, label: key, unit, hint };
+  if (setting.law !== undefined) return { ...row, cells: [mode, lawCell(setting, change)] };
   const cells: FormCell[] = [
-    choice([false, true], setting.fixed, (fixed) => change({ fixed }), ["fit", "fix"]),
+    mode,
     ...setting.fixed ? [number("start", given, "The value that it is held at.")] : [
       number("start", shown("start"), "Where the search starts."),
       number("min", shown("lower"), `The lowest value to try. ${bound}`),
@@ -67,12 +101,14 @@ function parameterRow(draft: Draft, adjustable: Adjustable, unknowns: Unknown[])
   ];
   if (!setting.fixed && draft.datasets.length > 1 && plainName(key) === key) {
     const shared = setting.shared ?? uses.length === 1;
+    const labels = ["shared", "each", ...Array.isArray(shared) ? [`by ${shared.join(", ")}`] : []];
+    const values = [true, false, shared].slice(0, labels.length);
     cells.push({
-      ...choice([true, false], shared, (shared) => change({ shared }), ["shared", "each"]),
+      ...choice(values, shared, (shared) => change({ shared }), labels),
       hint: `${about}One value shared by all the experiments, or one for each.`,
     });
   }
-  return { key: `parameters.${key}`, label: key, unit, hint: `${about}Fit it, or fix it.`, cells };
+  return { ...row, cells };
 }
 
 function optionRow({ options }: Draft, option: OfferedOption): FormRow {
@@ -99,7 +135,14 @@ function optionRow({ options }: Draft, option: OfferedOption): FormRow {
 /** Starts, bounds, fixing and sharing, and the options of the fit. Enter accepts the defaults. */
 export function parametersScreen(session: Session): Screen {
   const { draft } = session, family = familyOf(draft);
-  const [adjustables, unknowns] = [adjustablesOf(draft, family), checkProblem(draft, family)];
+  const unknowns = checkProblem(draft, family);
+  let [laws, adjustables] = ["", adjustablesOf(draft, family)];
+  /** A law that is typed brings rows for its constants. */
+  const current = (): Adjustable[] => {
+    const now = [...settingsOf(draft).values()].map(({ law }) => law ?? "").join("");
+    if (now !== laws) [laws, adjustables] = [now, adjustablesOf(draft, family)];
+    return adjustables;
+  };
   session.fitter.prepare();
   const start = (): void => {
     const { model, experiments, options } = studyOf(draft, family);
@@ -122,7 +165,7 @@ export function parametersScreen(session: Session): Screen {
       adjustables.length > 0
         ? heading("titles", " ".repeat(labels + 7) + titles)
         : heading("titles", compares(draft) ? "Each model has its own bounds." : "There are none."),
-      ...adjustables.map((adjustable) => parameterRow(draft, adjustable, unknowns)),
+      ...current().map((adjustable) => parameterRow(draft, adjustable, unknowns)),
       heading("gap", ""),
       ...options.map((option) => optionRow(draft, option)),
     ],

@@ -17,6 +17,13 @@ import type { Page } from "../widgets/pages.ts";
 /** The fewest lines in which a chart says anything. */
 const SMALLEST_CHART = 8;
 
+/** The pages of special kinds of chart, and what the titles of those look like. */
+const CHART_PAGES: [string, RegExp][] = [
+  ["Laws", /^(?:\w+ plot|Law) of /],
+  ["Residuals", /residuals$/],
+  ["Profiles", /^Profile of /],
+];
+
 function chartLines(chart: Chart, size: Size): string[] {
   return terminalChart(chart, { ...size, color }).split("\n");
 }
@@ -42,8 +49,12 @@ function leading(list: string, width: number): string {
   return clip(end > 0 ? list.slice(0, end) : list, width);
 }
 
-/** The summary, the warnings, the charts by kind, and everything else. */
-export function resultPages({ title, sections }: Report): Page[] {
+/**
+ * The summary, the warnings, the charts by kind, and everything else.
+ *
+ * @param usual The page of the charts that are of no special kind.
+ */
+export function resultPages({ title, sections }: Report, usual = "Fit"): Page[] {
   const warnings = sections.flatMap((part) =>
     part.kind === "warnings" && !part.detail ? part.warnings : []
   );
@@ -69,8 +80,8 @@ export function resultPages({ title, sections }: Report): Page[] {
       : lines;
   };
   const pageOf = ({ title }: Chart): string =>
-    /^Profile of /.test(title) ? "Profiles" : /residuals$/.test(title) ? "Residuals" : "Fit";
-  const chartPages = ["Fit", "Residuals", "Profiles"].flatMap((title): Page[] => {
+    CHART_PAGES.find(([, pattern]) => pattern.test(title))?.[0] ?? usual;
+  const chartPages = [usual, ...CHART_PAGES.map(([title]) => title)].flatMap((title): Page[] => {
     const own = charts.map(({ chart }) => chart).filter((chart) => pageOf(chart) === title);
     const lines = (size: Size): string[] => own.flatMap((chart) => chartLines(chart, size));
     return own.length > 0 ? [{ title, lines }] : [];

@@ -13,6 +13,7 @@ import { backTo, type Binding, framed, type Screen, STEPS } from "../screen.ts";
 import type { Session } from "../session.ts";
 import { Menu } from "../widgets/menu.ts";
 import { Pages } from "../widgets/pages.ts";
+import { bestConditionsScreen } from "./best_conditions.ts";
 import { resultPages } from "./result_pages.ts";
 import { saveScreen } from "./save.ts";
 import { leave } from "./start.ts";
@@ -53,6 +54,10 @@ export function resultsScreen(session: Session): Screen {
     : outcome.status === "converged" && outcome.study.settings.intervals !== "profile"
     ? [{ keys: ["p"], help: ["p", "profile intervals"], run: profile }]
     : [];
+  if ("status" in outcome && outcome.status === "converged") {
+    const run = (): void => session.show(bestConditionsScreen(session, outcome));
+    further.push({ keys: ["b"], help: ["b", "best conditions"], run });
+  }
   return framed("Results", () => [], new Pages(resultPages(reportOf(outcome)!)), [
     { keys: ["s"], help: ["s", "save"], run: () => session.show(saveScreen(session)) },
     ...further,

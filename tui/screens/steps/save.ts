@@ -15,7 +15,7 @@ import type { Draft } from "../draft.ts";
 import { paint } from "../lines.ts";
 import { typedPath } from "../paths.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
-import type { Session } from "../session.ts";
+import type { Finished, Session } from "../session.ts";
 import { confirmScreen } from "../widgets/confirm.ts";
 import { Editor } from "../widgets/editor.ts";
 import { Menu } from "../widgets/menu.ts";
@@ -39,8 +39,13 @@ function stemOf({ datasets, inputs }: Draft): string {
 }
 
 /** Writes the result or its study, after asking if that replaces a file. */
-async function save(session: Session, path: string, done: () => void): Promise<void> {
-  const finished = session.finished!, { outcome, study } = finished, { file } = session.draft;
+async function save(
+  session: Session,
+  finished: Finished,
+  path: string,
+  done: () => void,
+): Promise<void> {
+  const { outcome, study } = finished, { file } = session.draft;
   const isStudy = /\.toml$/i.test(path), inputs = inputsOf(study);
   // A study may be saved over the file that it was loaded from, but over no data.
   const files = inputs.filter((input) => typeof input === "string" && input !== file);
@@ -48,8 +53,9 @@ async function save(session: Session, path: string, done: () => void): Promise<v
   else await checkExportPath(path, inputs);
   const write = async (): Promise<void> => {
     if (isStudy) await saveStudy(path, withInputs({ ...study, file }, inputs));
-    else await exportResults(path, outcome);
-    const command = `kinefit ${"ranking" in outcome ? "compare" : "fit"} ${shellWord(path)}`;
+    else await exportResults(path, finished.optimum ?? outcome);
+    const name = finished.optimum ? "optimize" : "ranking" in outcome ? "compare" : "fit";
+    const command = `kinefit ${name} ${shellWord(path)}`;
     const text = `Saved ${resolve(path)}${isStudy ? `. Repeat it with: ${command}` : ""}`;
     finished.saved = true;
     session.farewell.push(text);
@@ -60,12 +66,18 @@ async function save(session: Session, path: string, done: () => void): Promise<v
   session.show(confirmScreen(session, `${quotePath(path)} exists. Replace it?`, write));
 }
 
-function nameScreen(session: Session, extension: string, done: () => void): Screen {
-  const asker = session.screen, editor = new Editor(stemOf(session.draft) + extension);
+function nameScreen(
+  session: Session,
+  finished: Finished,
+  extension: string,
+  done: () => void,
+): Screen {
+  const asker = session.screen, stem = stemOf(session.draft) + (finished.optimum ? "-best" : "");
+  const editor = new Editor(stem + extension);
   const path = (): string => {
     const typed = typedPath(editor.text);
     if (statOf(typed)?.isDirectory()) {
-      return join(typed, basename(stemOf(session.draft)) + extension);
+      return join(typed, basename(stem) + extension);
     }
     return typed === "" || /\.[a-z]{2,4}$/i.test(typed) ? typed : typed + extension;
   };
@@ -78,7 +90,11 @@ function nameScreen(session: Session, extension: string, done: () => void): Scre
       paint.faint(`Folder  ${clip(dirname(resolve(path() || "file")), width - 8, "end")}`),
     ],
     bindings: () => [
-      { keys: ["enter"], help: ["Enter", "save"], run: () => save(session, path(), done) },
+      {
+        keys: ["enter"],
+        help: ["Enter", "save"],
+        run: () => save(session, finished, path(), done),
+      },
       { keys: ["ctrl+u"], help: ["Ctrl+U", "clear"], run: () => editor.text = "" },
       ...editor.bindings(),
       backTo(() => session.show(asker)),
@@ -88,12 +104,12 @@ function nameScreen(session: Session, extension: string, done: () => void): Scre
 }
 
 /** The choice of a format, then of a name. */
-export function saveScreen(session: Session): Screen {
+export function saveScreen(session: Session, finished = session.finished!): Screen {
   const results = session.screen, back = (): void => session.show(results);
   const menu = new Menu(FORMATS.map(([extension, label, note]) => ({
     label: `${label} (${extension})`,
-    note,
-    run: () => session.show(nameScreen(session, extension, back)),
+    note: finished.optimum && extension !== ".toml" ? undefined : note,
+    run: () => session.show(nameScreen(session, finished, extension, back)),
   })));
   return framed("Results", () => [paint.bold("Save what?"), ""], menu, [backTo(back)]);
 }
