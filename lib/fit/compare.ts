@@ -43,11 +43,13 @@ export interface Ranked {
 
 /** Whether a model's further parameters improve the fit by more than chance. */
 export interface FTest {
-  /** The model with parameters fixed or shared, and the one in which they are free. */
+  /** The model with parameters fixed or shared. */
   simpler: string;
+  /** The one in which they are free. */
   fuller: string;
-  /** The statistic, with the degrees of freedom of its numerator and its denominator. */
+  /** The statistic. */
   f: number;
+  /** The degrees of freedom of its numerator and its denominator. */
   degreesOfFreedom: [number, number];
   /** The chance of so large an improvement if the simpler model is true. */
   p: number;

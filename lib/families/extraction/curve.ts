@@ -176,18 +176,23 @@ function singleCurve(
     toSpec: () => specOf(options, { ...given, data }, name),
   };
   RUNS.set(curve, run);
-  const under = (values: Record<string, Quantity>): ExtractionCurve => {
-    const changes = conditionsAmong(values);
-    if (Object.keys(changes).length === 0) return curve;
-    const changed = extractionCurve({ ...options, data, ...changes });
-    if (given.solventDensity === undefined || "solventDensity" in changes) return changed;
+  const changed = (changes: Record<string, Quantity>): ExtractionCurve => {
+    const other = extractionCurve({ ...options, data, ...changes });
+    if (given.solventDensity === undefined || "solventDensity" in changes) return other;
     // A stated density holds at the run's own state, and changes with it as that of CO₂ does.
-    const [before, after] = [bed, runOf(changed)!.bed].map(({ temperature, pressure }) =>
+    const [before, after] = [bed, runOf(other)!.bed].map(({ temperature, pressure }) =>
       temperature && pressure ? fluidDensity(temperature, pressure) : NaN
     );
-    if (!(Math.abs(after / before - 1) > 0)) return changed;
+    if (!(Math.abs(after / before - 1) > 0)) return other;
     const solventDensity = inLabUnits("solventDensity", bed.solventDensity * after / before);
     return extractionCurve({ ...options, data, ...changes, solventDensity });
+  };
+  // A run under laws asks twice for the same conditions: for the laws, and for the curve.
+  let last = { key: "{}", curve };
+  const under = (values: Record<string, Quantity>): ExtractionCurve => {
+    const changes = conditionsAmong(values), key = JSON.stringify(changes);
+    if (key !== last.key) last = { key, curve: key === "{}" ? curve : changed(changes) };
+    return last.curve;
   };
   return Object.defineProperties(curve, {
     asTable: { value: () => tableView(run, curve) },

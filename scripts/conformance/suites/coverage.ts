@@ -1,4 +1,5 @@
 /** Seeded simulations in which each kind of 95% interval must hold the truth about 95% of the time. */
+import { campaignCases } from "../coverage/campaigns.ts";
 import { extractionCases } from "../coverage/extraction.ts";
 import { intervalKindCases } from "../coverage/interval_kinds.ts";
 import { noiseModelCases } from "../coverage/noise_models.ts";
@@ -9,5 +10,6 @@ export const cases: Suite = () => [
   ...intervalKindCases,
   ...extractionCases,
   ...noiseModelCases,
+  ...campaignCases,
   ...spectraCases(),
 ];
