@@ -81,6 +81,7 @@ export { extractionModels, namedModel, namedModelSchema } from "./families/extra
 export { gridShape } from "./families/extraction/models/sovova.ts";
 export { curveRuns } from "./families/extraction/runs.ts";
 export { scaleUpSchema } from "./families/extraction/scale_up.ts";
+export { isSolvent } from "./families/extraction/solvent.ts";
 export { curveVocabulary } from "./families/extraction/vocabulary.ts";
 export { formula } from "./families/formula/formula.ts";
 export { experimentKindOf } from "./families/list.ts";

@@ -18,7 +18,17 @@ const CURVE: ExperimentKind = {
 const MEASUREMENTS: ExperimentKind = { schema: experimentSchema, build: experimentFromSpec };
 
 /** The keys that only an extraction curve has. */
-const CURVE_KEYS = [...CONDITION_NAMES, "replicates", "massUnit", "perFlask"]
+const CURVE_KEYS = [
+  ...CONDITION_NAMES,
+  "replicates",
+  "massUnit",
+  "perFlask",
+  "batch",
+  "solvent",
+  "solventUnit",
+  "solventPerFlask",
+  "perSolid",
+]
   .flatMap((key) => [key, snakeCase(key)]);
 
 /** The first that claims a model has it. */

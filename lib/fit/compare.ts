@@ -39,6 +39,8 @@ export interface Ranked {
   warnings: Warning[];
   /** The fit itself. */
   result: FitResult;
+  /** The models that gave this same curve with other symbols, and are not ranked again. */
+  sameCurve?: { model: string; result: FitResult }[];
 }
 
 /** Whether a model's further parameters improve the fit by more than chance. */
@@ -101,6 +103,7 @@ export interface NamedFit {
   result: FitResult;
   /** What puts its AICc on the scale of the others', where its objective has another unit. */
   shift?: number;
+  sameCurve?: Ranked["sameCurve"];
 }
 
 /** Names that occur more than once, with their positions after them. */
@@ -132,6 +135,7 @@ export function rank(fits: NamedFit[]): Pick<Comparison, "ranking" | "warnings">
       rmse: result.statistics.rmse,
       warnings: result.warnings,
       result,
+      ...fit.sameCurve && { sameCurve: fit.sameCurve },
     };
   }).sort((a, b) => (a.aicc ?? 1e300) - (b.aicc ?? 1e300) || (a.rmse ?? 1e300) - (b.rmse ?? 1e300));
   const names = (keep: (entry: Ranked) => boolean): string[] =>
@@ -158,6 +162,32 @@ export function rank(fits: NamedFit[]): Pick<Comparison, "ranking" | "warnings">
   return { ranking, warnings };
 }
 
+/** Sums of squares that agree to this share come from one curve. */
+const SAME_OBJECTIVE = 1e-6;
+
+/**
+ * The fits, with one curve under two names counted once, since it would take two Akaike weights.
+ * Bounds, fixed values and sharing can part the two, so their fits must agree. The one with fewer
+ * parameters stays, or else the model that the other names.
+ */
+function onePerCurve(fits: NamedFit[], models: Map<NamedFit, Model>): NamedFit[] {
+  const merged = new Set<NamedFit>();
+  for (const fit of fits) {
+    const { status, objective } = fit.result;
+    const twin = fits.find((other) =>
+      !merged.has(other) && models.get(other)!.name === models.get(fit)!.sameCurveAs &&
+      status === "converged" && other.result.status === "converged" &&
+      Math.abs(other.result.objective! - objective!) <= SAME_OBJECTIVE * objective!
+    );
+    if (!twin) continue;
+    const isSimpler = fit.result.statistics.parameters! < twin.result.statistics.parameters!;
+    const [kept, dropped] = isSimpler ? [fit, twin] : [twin, fit];
+    kept.sameCurve = [...kept.sameCurve ?? [], { model: dropped.model, result: dropped.result }];
+    merged.add(dropped);
+  }
+  return fits.filter((fit) => !merged.has(fit));
+}
+
 /**
  * Fits each model with `fit` and ranks them.
  *
@@ -175,6 +205,7 @@ export async function compareModels(
     "compare",
   );
   const fits: NamedFit[] = [];
+  const models = new Map<NamedFit, Model>();
   const skipped: Comparison["skipped"] = [];
   const known = new Set<string>();
   const names = numberedApart(candidates.map(({ name, model }) => name ?? model.name));
@@ -188,6 +219,7 @@ export async function compareModels(
       const parameters = { ...applicable(model, experiments, both), ...own };
       const result = await fit(model, { ...settings, parameters, signal, threads });
       fits.push({ model: name, result });
+      models.set(fits.at(-1)!, model);
       for (const key of Object.keys({ ...result.parameters, ...result.laws })) {
         known.add(plainName(key));
       }
@@ -211,7 +243,7 @@ export async function compareModels(
       key: `parameters.${key}`,
     });
   }
-  const { ranking, warnings } = rank(fits), { fTests } = nestedTests(fits);
+  const { ranking, warnings } = rank(onePerCurve(fits, models)), { fTests } = nestedTests(fits);
   if (Object.keys(priors).length > 0) {
     const message = "The priors were left out, since AICc ranks models by their likelihood alone.";
     warnings.push({ code: "priors-left-out", message });

@@ -137,6 +137,7 @@ export async function fitModel(
   if (result.status === "converged" && setup.laws.length > 0) {
     await (await import("./laws/review.ts")).reviewLaws(setup, result);
   }
+  setup.problem.annotate?.(result);
   if (result.status === "converged" && setup.problem.review) {
     const refit = (other: Model): Promise<FitResult> =>
       fitModel(other, experiments, { ...settings, intervals: "linear", signal, threads });

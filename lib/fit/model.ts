@@ -24,6 +24,8 @@ export interface Experiment {
 export interface Model {
   /** The name that files, flags and results use. */
   readonly name: string;
+  /** The name of a model that draws the same curve with other symbols. A ranking counts them once. */
+  readonly sameCurveAs?: string;
   /** The model as JSON can hold it, or nothing if it holds a user's function. */
   toSpec(): Spec | undefined;
   /**
@@ -69,6 +71,8 @@ export interface Parameter extends Described {
   likely?: readonly [number, number];
   /** A positive rate or scale, to be searched over decades. Default: if its bounds span them. */
   log?: boolean;
+  /** What a value of 0 means, as in "no delay", if that is an answer and not trouble with a bound. */
+  absence?: string;
   /** Whether experiments share one value unless the user says otherwise. */
   shared: boolean;
   /** In a block of several experiments, the position of the one that it applies to. */
@@ -116,6 +120,8 @@ export interface ExperimentInfo {
   x: Axis;
   /** What all the series measure, without a unit: `"Extract"`. */
   quantity: string;
+  /** What its yields are per, as a sentence. */
+  basis?: string;
   conditions: Record<string, Condition>;
   /** The role of each column of its table. */
   columns?: ColumnReading[];
@@ -285,6 +291,8 @@ export interface Problem {
    * (by estimating variances, say), and the fit then goes on from there.
    */
   refine?(values: Float64Array[]): boolean;
+  /** Adds the family's own figures to a result whose intervals are final. */
+  annotate?(result: FitResult): void;
   /** What is worth saying about the result. `refit` fits another model to the same data. */
   review?(
     result: FitResult,

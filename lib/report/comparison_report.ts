@@ -20,6 +20,19 @@ function chartSections({ ranking }: Comparison): Section[] {
   );
 }
 
+/** A line for each reason, with the models that were skipped for it. */
+function skippedLines({ skipped }: Comparison): string[] {
+  const causeOf = ({ missing, reason }: Comparison["skipped"][number]): string =>
+    missing.length > 0
+      ? `needs ${listOf(missing.map((name) => snakeCase(name)))}`
+      : reason.replace(/^Cannot use the .*? model: /, "");
+  return [...new Set(skipped.map(causeOf))].map((cause) =>
+    `${
+      skipped.filter((one) => causeOf(one) === cause).map(({ model }) => model).join(", ")
+    }: ${cause}`
+  );
+}
+
 /** A comparison's ranking, skipped models, warnings and chart, and each model's estimates. */
 export function comparisonReport(comparison: Comparison): Report {
   const { ranking, skipped } = comparison;
@@ -48,8 +61,10 @@ export function comparisonReport(comparison: Comparison): Report {
           "Warnings",
         ],
         digits: [0, 0, 8, 8, 3, 3],
-        rows: ranking.map(({ model, aicc, delta, weight, rmse, warnings, result }) => [
-          model,
+        rows: ranking.map((
+          { model, aicc, delta, weight, rmse, warnings, result, sameCurve = [] },
+        ) => [
+          [model, ...sameCurve.map((twin) => twin.model)].join(" = "),
           Object.values(result.parameters).filter(({ state }) => state !== "fixed").length,
           round(aicc, 1),
           round(delta, 1),
@@ -72,15 +87,9 @@ export function comparisonReport(comparison: Comparison): Report {
           p < 0.05 ? "the fuller model is needed" : "the simpler model will do",
         ]),
       },
-      ...skipped.length === 0 ? [] : [{
-        kind: "text" as const,
-        title: "Skipped",
-        lines: skipped.map(({ model, missing, reason }) =>
-          `${model}: ${
-            missing.length > 0 ? `needs ${listOf(missing.map((name) => snakeCase(name)))}` : reason
-          }`
-        ),
-      }],
+      ...skipped.length === 0
+        ? []
+        : [{ kind: "text" as const, title: "Skipped", lines: skippedLines(comparison) }],
       {
         kind: "warnings",
         warnings: [
@@ -93,8 +102,18 @@ export function comparisonReport(comparison: Comparison): Report {
         ],
       },
       ...chartSections(comparison),
-      ...ranking.flatMap(({ model, result, warnings }, i): Section[] => [
+      ...ranking.flatMap(({ model, result, warnings, sameCurve = [] }, i): Section[] => [
         { ...estimateTable(`Parameters of ${model}`, result.parameters), detail: i > 0 },
+        ...sameCurve.map((twin) => ({
+          ...estimateTable(`The same curve as ${twin.model}`, twin.result.parameters),
+          detail: i > 0,
+        })),
+        ...[result, ...sameCurve.map((twin) => twin.result)].flatMap(({ derived, experiments }) =>
+          Object.keys(derived).length === 0 ? [] : [{
+            ...estimateTable(`Derived quantities of ${model}`, derived),
+            detail: i > 0 || experiments.length > 1,
+          }]
+        ),
         ...i > 0 && own(warnings).length > 0
           ? [{ kind: "warnings" as const, warnings: own(warnings), detail: true }]
           : [],

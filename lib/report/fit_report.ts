@@ -26,11 +26,12 @@ const INTERVALS = {
 };
 
 function summaryOf({ status, evaluations, objective, statistics, units }: FitResult): string[] {
-  const { points, degreesOfFreedom, rmse, r2, aicc, bic } = statistics;
+  const { points, degreesOfFreedom, rmse, r2, aard, aicc, bic } = statistics;
   const figures = [
     objective !== null && `Sum of squares ${formatNumber(objective, 5)} ${units.objective}`,
     rmse !== null && `RMSE ${formatNumber(rmse, 3)} ${units.rmse}`,
     r2 !== null && `R² ${r2.toFixed(5)}`,
+    typeof aard === "number" && `AARD ${formatNumber(aard, 3)}%`,
     aicc !== null && `AICc ${aicc.toFixed(1)}`,
     bic !== null && `BIC ${bic.toFixed(1)}`,
   ].flatMap((text) => text ? [text.trim()] : []);
@@ -90,6 +91,26 @@ function dataLines({ experiments }: FitResult): string[] {
     const columns = series.map((one) => titled(one.name, one.unit)).join(", ");
     return columns ? [`${number}${name}: ${columns} against ${titled(x.label, x.unit)}`] : [];
   });
+}
+
+/** What the yields are per: once, or for each experiment if they differ. */
+function basisLines({ experiments }: FitResult): string[] {
+  const isCommon = experiments.every(({ basis }) => basis === experiments[0].basis);
+  return (isCommon ? experiments.slice(0, 1) : experiments).flatMap(({ name, basis }) =>
+    basis === undefined ? [] : [isCommon ? basis : `${name}: ${basis}`]
+  );
+}
+
+/** The estimates that are also given in the units of the data. */
+function dataUnitTable(result: FitResult): TableSection {
+  const converted = Object.entries({ ...result.parameters, ...result.derived })
+    .flatMap(([key, own]) =>
+      own.inDataUnits ? [[key, { ...own, ...own.inDataUnits, label: "" }]] : []
+    );
+  return estimateTable(
+    "In the units of the data",
+    withRunNames(Object.fromEntries(converted), result),
+  );
 }
 
 /** The role of each column, if any is neither the axis nor a measurement. */
@@ -219,6 +240,7 @@ export function fitReport(given: FitResult): Report {
       estimates ? [estimateTable("Parameters that fit equally well", estimates)] : []
     ),
     ...derivedTables(`Derived quantities${carried}`, result),
+    { ...dataUnitTable(result), detail: many },
     ...lawSections(result),
     ...correlationSections(result),
     noiseTable(result),
@@ -227,7 +249,12 @@ export function fitReport(given: FitResult): Report {
       detail: isUsual,
     },
     { ...conditionTable(result), detail: many },
-    { kind: "text", title: "Data", lines: dataLines(result), detail: many },
+    {
+      kind: "text",
+      title: "Data",
+      lines: [...dataLines(result), ...basisLines(result)],
+      detail: many,
+    },
     { kind: "text", title: "Columns", lines: columnLines(result) },
     { kind: "warnings", warnings: result.warnings },
     ...chartSections(result),

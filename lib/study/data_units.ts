@@ -1,6 +1,9 @@
 /** The units that an experiment's table is in, where a model must go by them. */
 import { InputError } from "../base/errors.ts";
 import { quote } from "../base/text.ts";
+import { runOf } from "../families/extraction/curve.ts";
+import { unitsOf } from "../families/extraction/frame.ts";
+import type { ExtractionModel } from "../families/extraction/model.ts";
 import { conversionBetween } from "../families/formula/columns.ts";
 import type { DataColumn } from "../families/formula/tabular.ts";
 import { Measurements } from "../families/reaction/fitting/measurements.ts";
@@ -11,6 +14,23 @@ import type { Experiment, Model } from "../fit/model.ts";
 export function columnsOf(experiment: Experiment | undefined): DataColumn[] {
   if (!(experiment instanceof Measurements)) return [];
   return experiment.columns.map((column) => ({ ...column, name: column.meaning ?? column.name }));
+}
+
+/** @throws {InputError} If the parameters of an extraction model would mean something else for `other`. */
+function requireSameFrame(
+  { inDataUnits }: ExtractionModel,
+  fitted: readonly Experiment[],
+  other: Experiment,
+  action: string,
+): void {
+  const [own, wanted] = [fitted[0], other].map((curve) => {
+    const run = curve && runOf(curve);
+    return run && unitsOf(run, inDataUnits);
+  });
+  if (!own || !wanted || own === wanted) return;
+  throw new InputError(
+    `Cannot ${action}: the fit's values are for ${own}, but the other curve has ${wanted}`,
+  );
 }
 
 /**
@@ -26,6 +46,9 @@ export function requireSameUnits(
   action: string,
 ): void {
   const reactions = isReactionModel(model);
+  if ("inDataUnits" in model) {
+    return requireSameFrame(model as ExtractionModel, fitted, other, action);
+  }
   if (reactions && model.system.units) return;
   const known = fitted.flatMap(columnsOf).filter(({ unit }) => unit);
   for (const { name, unit } of columnsOf(other)) {

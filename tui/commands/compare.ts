@@ -18,11 +18,12 @@ import { addStudyFlags, hasFitFlags, isStudyFile, studyFrom } from "./study_inpu
 const EXAMPLES = `
 Examples:
   kinefit compare study.toml --out models.html
+  kinefit compare yields.csv
   kinefit compare curve.csv --x0 0.069 --solid-mass 100.01 --models pkm,naik,zekovic
   kinefit compare first-order.toml two-phase.toml saved.json
 
 Several studies or saved results are ranked as they are, and must be of the same data.
-With one study, its [parameters] apply to its own model, and x0 and solubility to all.`;
+With one study, its [parameters] apply to its own model, and x0, solubility, y0 and delay to all.`;
 
 const isSaved = (file: string): boolean => /\.json$/i.test(file);
 

@@ -2,6 +2,7 @@ import {
   type ExtractionModel,
   extractionModels,
   formatNumber,
+  listOf,
   namedModel,
   reportText,
   type Section,
@@ -10,12 +11,33 @@ import type { Command } from "./commander.ts";
 import { flagOf } from "./flags.ts";
 import { textOptions } from "./output.ts";
 
-function describe({ name, title, assumes, needs, parameters }: ExtractionModel): Section[] {
+const NOTES: Section = {
+  kind: "text",
+  title: "For every model",
+  lines: [
+    "[t] and [y] are the units of the data's axis and values.",
+    "--parameter delay fits a delay before the first extract.",
+    "--parameter y0 fits extract that is there at the start; three-line has b0 for that.",
+    "Against the solvent with no flow, S/F takes the place of the seconds.",
+  ],
+};
+
+function describe(model: ExtractionModel): Section[] {
+  const { name, title, assumes, needs, parameters, withoutFlow, sameCurveAs } = model;
   const conditions = needs.length > 0 ? needs.map(flagOf).join(" ") : "no conditions";
+  const remarks = [
+    ...withoutFlow && needs.includes("flowRate")
+      ? [
+        `Against the solvent with no flow, it fits ${listOf(withoutFlow.parameters)}, and needs ` +
+        withoutFlow.needs.map(flagOf).join(" "),
+      ]
+      : [],
+    ...sameCurveAs ? [`The curve of ${sameCurveAs}, with a plateau that needs no x0.`] : [],
+  ];
   return [{
     kind: "text",
     title: `${name}: ${title}`,
-    lines: [`${assumes}.`, `Needs ${conditions}`],
+    lines: [`${assumes}.`, `Needs ${conditions}`, ...remarks],
   }, {
     kind: "table",
     title: "",
@@ -40,7 +62,7 @@ export function addModels(program: Command): void {
       const models = names.length > 0
         ? names.map((name) => namedModel({ name }))
         : extractionModels();
-      const report = { title: "Extraction models", sections: models.flatMap(describe) };
+      const report = { title: "Extraction models", sections: [...models.flatMap(describe), NOTES] };
       console.log("%s", json ? JSON.stringify(models) : reportText(report, textOptions()));
     });
 }

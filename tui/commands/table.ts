@@ -57,10 +57,15 @@ function surveySections(table: Table, options: SurveyOptions): Section[] {
 /** Which columns a fit of an extraction curve would take, if it could use the table. */
 function curveLines(table: Table, { roles }: SurveyOptions): string[] {
   try {
-    const { time, replicates } = chooseColumns(table, { roles });
+    const { time, solvent, replicates } = chooseColumns(table, { roles });
     const shown = ({ name, column, unitText }: CurveColumn): string =>
-      `${name || `column ${column.index + 1}`} in ${unitText}`;
-    return [`Time: ${shown(time)}`, `Replicates: ${shortList(replicates.map(shown))}`];
+      `${name || `column ${column.index + 1}`}${unitText && ` in ${unitText}`}`;
+    const isAxis = solvent?.column === time.column;
+    return [
+      `${isAxis ? "Solvent" : "Time"}: ${shown(time)}`,
+      ...solvent && !isAxis ? [`Solvent: ${solvent.column.name} in ${solvent.unitText}`] : [],
+      `Replicates: ${shortList(replicates.map(shown))}`,
+    ];
   } catch (error) {
     if (error instanceof InputError) return [];
     throw error;

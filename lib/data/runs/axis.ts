@@ -103,7 +103,8 @@ export function chooseAxis(
     countsRows(first) &&
     free.some(({ header }) => header !== "");
   const time = vocabulary.axis === "t" || isCounter
-    ? headedTime(candidates, hasMeasured, ask)
+    ? headedTime(candidates, hasMeasured, ask) ??
+      candidates.find((column) => isCounter && vocabulary.standsForTime?.(column))
     : undefined;
   let axis = time ?? (named.length > 0 ? candidates[0] : first);
   if (!time && isCounter && free.length > 2 && candidates.includes(second)) {

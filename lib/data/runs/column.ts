@@ -68,6 +68,8 @@ export interface Vocabulary {
   isCondition?(condition: Pick<Heading, "name" | "unit">): boolean;
   /** The variable that needs a column of whatever name: `"t"` a time, and `"x"` the first. */
   axis?: "t" | "x";
+  /** Whether a column can be the axis of a table that has no time, and starts by counting its rows. */
+  standsForTime?(heading: Heading): boolean;
   /** The option that chooses the axis. Default: `"roles"`. */
   axisOption?: string;
   /** Whether the model predicts running totals, or the parts that they add up. */

@@ -52,11 +52,13 @@ export function checkPacking(bed: Bed): void {
 /**
  * Completes conditions in SI: a volume flow becomes a mass flow, and CO₂ gets its density.
  *
+ * @param hasMeter Whether the table may hold volumes of solvent, which were measured like a flow.
  * @throws {InputError} If they contradict each other.
  */
 export function completeBed(
   given: Partial<Bed>,
   flowIsVolume: boolean,
+  hasMeter = false,
 ): { bed: Bed; warnings: Warning[] } {
   const bed = Object.fromEntries(
     CONDITION_NAMES.map((name) => [name, given[name] ?? NaN]),
@@ -74,7 +76,7 @@ export function completeBed(
         "the pump or the gas meter that measured it",
     );
   } else if (flowIsVolume) bed.flowRate *= fluidDensity(bed.flowTemperature, bed.flowPressure);
-  else if (metered.length > 0) {
+  else if (metered.length > 0 && !hasMeter) {
     refuse(
       "flowRate",
       `${optionName("flowTemperature")} and ${

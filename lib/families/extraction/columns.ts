@@ -6,6 +6,7 @@ import { quote } from "../../base/text.ts";
 import type { Refuse } from "../../data/runs/axis.ts";
 import { columnTitle, type TableColumn, withRole } from "../../data/runs/column.ts";
 import { roleWarnings, shortList } from "../../data/runs/describe.ts";
+import { readHeading } from "../../data/runs/heading.ts";
 import type { TableOptions } from "../../data/runs/options.ts";
 import {
   assignRoles,
@@ -14,10 +15,11 @@ import {
   type RoleChoice,
   type RoledTable,
 } from "../../data/runs/roles.ts";
-import { anyWord } from "../../data/runs/words.ts";
 import { isTimeHeader, type Table } from "../../data/table.ts";
 import { plainUnit } from "../../data/tables/unit_words.ts";
 import { DIMENSIONLESS, findUnit, parseUnit, sameDimension, type Unit } from "../../expr/units.ts";
+import { type ExtractKind, isRelative, kindOfUnit, namesAssay } from "./extract_unit.ts";
+import { headedSolventUnit, isSolvent, type SolventColumn, solventColumn } from "./solvent.ts";
 import { curveVocabulary } from "./vocabulary.ts";
 
 /** Which columns hold the curve, and how to read them. */
@@ -28,10 +30,20 @@ export interface ColumnOptions extends TableOptions {
   replicates?: (string | number)[];
   /** The unit of the times. Default: the header's, or `"min"`. */
   timeUnit?: string;
-  /** The unit of the masses, or of a yield per solid such as `"%"`. Default: the header's, or `"g"`. */
+  /** The unit of the masses, of a yield such as `"%"`, or of a concentration. Default: the header's, or `"g"`. */
   massUnit?: string;
   /** Whether each value is what one flask collected, rather than the total so far. */
   perFlask?: boolean;
+  /** Whether the values are samples of a batch, read one by one. Default: for concentrations and assays. */
+  batch?: boolean;
+  /** The column of solvent used. It is the axis if there is no time, and otherwise gives the flow. */
+  solvent?: string | number;
+  /** Its unit: a mass, a volume, or `"kg/kg"` for S/F. Default: the header's. */
+  solventUnit?: string;
+  /** Whether it holds what passed for each flask, rather than the total. Default: by its values. */
+  solventPerFlask?: boolean;
+  /** Whether to divide masses of extract and solvent by the dry solid, to fit a yield against S/F. */
+  perSolid?: boolean;
 }
 
 /** One column of the curve. */
@@ -40,32 +52,38 @@ export interface CurveColumn {
   name: string;
   unitText: string;
   unit: Unit;
+  /** What a column of the extract holds. */
+  kind?: ExtractKind;
 }
 
 /** The columns of a curve. */
 export interface CurveColumns {
   roled: RoledTable;
+  /** The axis, which is the column of `solvent` if the table has no time. */
   time: CurveColumn;
+  solvent?: SolventColumn;
   replicates: CurveColumn[];
   warnings: Warning[];
 }
 
 type UnitKey = "timeUnit" | "massUnit";
 
-const [SECOND, GRAM] = [parseUnit("s"), parseUnit("g")];
-const SOLVENT = anyWord("[mv]?_?co[2₂]|solvent[a-z]?|s\\/f|s\\/m");
+const SECOND = parseUnit("s");
 const YIELD_NAME = /^(yield|rendimento|rendimiento|rendement|ausbeute|resa)(?![\p{L}])/iu;
 
-/** Whether a column's values are a share of the solid, and not a mass. */
-export function isYield(unit?: Unit): boolean {
-  return unit !== undefined && sameDimension(unit, DIMENSIONLESS);
-}
-
 /** The roles that the options of a curve choose. */
-export function curveChoices({ time, replicates = [], roles }: ColumnOptions): RoleChoice[] {
+export function curveChoices(options: ColumnOptions, { columns }: Table): RoleChoice[] {
+  const { time, solvent, replicates = [], roles } = options;
+  const hasTime = time !== undefined || options.timeUnit !== undefined ||
+    columns.some(isTimeHeader);
   const byNumber = (column: string | number): string =>
     typeof column === "number" ? `#${column}` : column;
   return [
+    ...solvent === undefined ? [] : [{
+      column: byNumber(solvent),
+      role: hasTime ? "note" as const : "axis" as const,
+      option: "solvent",
+    }],
     ...time === undefined
       ? []
       : [{ column: byNumber(time), role: "axis" as const, option: "time" }],
@@ -83,6 +101,12 @@ function headedUnit({ header, unit }: TableColumn): string | undefined {
   return plainUnit(unit) ?? (unit === "" && /(?<!\d ?)%/.test(header) ? "%" : undefined);
 }
 
+/** Whether a column holds relative values or readings, in no unit that can be converted. */
+function isUnitless(column: TableColumn, declared: string | undefined): boolean {
+  if (declared !== undefined) return declared === "-" || isRelative(declared);
+  return !headedUnit(column) && (namesAssay(column) || isRelative(column.unit));
+}
+
 function withUnit(
   column: TableColumn,
   key: UnitKey,
@@ -90,21 +114,25 @@ function withUnit(
   refuse: Refuse,
 ): CurveColumn {
   const declared = options[key];
-  const unitText = declared ?? headedUnit(column) ?? (key === "timeUnit" ? "min" : "g");
+  if (key === "massUnit" && isUnitless(column, declared)) {
+    const unitText = declared === undefined && column.unit !== "-" ? column.unit : "";
+    return { column, name: column.name, unitText, unit: DIMENSIONLESS, kind: "assay" };
+  }
+  const unitText = (declared && (plainUnit(declared) ?? declared)) ?? headedUnit(column) ??
+    (key === "timeUnit" ? "min" : "g");
   let unit: Unit;
   try {
     unit = parseUnit(unitText);
   } catch (error) {
     return refuse(`${optionName(key)} is not valid: ${(error as InputError).message}`, key);
   }
-  const fits = key === "timeUnit"
-    ? sameDimension(unit, SECOND)
-    : sameDimension(unit, GRAM) || isYield(unit);
+  const kind = key === "massUnit" ? kindOfUnit(unitText) : undefined;
+  const fits = key === "timeUnit" ? sameDimension(unit, SECOND) : kind !== undefined;
   if (!fits) {
     const source = declared === undefined ? columnTitle(column) : optionName(key);
     refuse(
       `${source} is in ${quote(unitText)}, which is not a unit of ${
-        key === "timeUnit" ? "time" : "mass or yield"
+        key === "timeUnit" ? "time" : "mass or yield, nor a concentration"
       }; ` +
         `choose the columns with ${optionName("time")} and ${optionName("replicates")}, or set ${
           optionName(key)
@@ -123,12 +151,12 @@ function withUnit(
       key,
     );
   }
-  return { column, name: isUnknown ? column.header.trim() : column.name, unitText, unit };
+  return { column, name: isUnknown ? column.header.trim() : column.name, unitText, unit, kind };
 }
 
 /** Why a column's unit is in doubt, as a sentence about `titles`; or nothing. */
 function unitDoubt(
-  { column, unitText, unit }: CurveColumn,
+  { column, unitText, unit, kind }: CurveColumn,
   key: UnitKey,
   options: ColumnOptions,
 ): ((titles: string) => string) | undefined {
@@ -138,7 +166,7 @@ function unitDoubt(
     return (titles) =>
       `The column ${titles} is read in ${unitText}, as you asked, although its header says ${headed}.`;
   }
-  if (headed) return undefined;
+  if (headed || kind === "assay") return undefined;
   if (column.unit !== "" && column.unit !== "-") {
     return (titles) =>
       `${
@@ -166,25 +194,40 @@ function unitWarnings(columns: CurveColumn[], key: UnitKey, options: ColumnOptio
   }));
 }
 
-/** @throws {InputError} If the axis is an amount of solvent. */
-function axisWarnings(
-  { axis, axisCounts }: RoledTable,
-  options: ColumnOptions,
+/** The column of solvent: the one that was chosen, the axis, or else one that is headed as such. */
+function solventOf(
+  { columns, axis }: RoledTable,
+  { solvent, solventUnit, timeUnit }: ColumnOptions,
   refuse: Refuse,
-): Warning[] {
+): SolventColumn | undefined {
+  const named = columns.find(({ header, name, index }) =>
+    solvent !== undefined &&
+    [header, name, index + 1, `${index + 1}`, `#${index + 1}`].includes(solvent)
+  );
+  const notes = withRole(columns, "note", "summary", "condition").filter((column) =>
+    !column.texts && isSolvent(column) && (solventUnit !== undefined || headedSolventUnit(column))
+  );
+  const isAxis = timeUnit === undefined && (isSolvent(axis) ||
+    (solventUnit !== undefined && notes.length === 0 && !isTimeHeader(axis.header)));
+  const column = named ?? (isAxis ? axis : notes[0]);
+  if (column) return solventColumn(column, solventUnit, refuse);
+  if (solventUnit === undefined) return undefined;
+  return refuse(
+    `no column is headed as solvent; choose it with ${optionName("solvent")}`,
+    "solvent",
+  );
+}
+
+/** Whether a table may hold volumes of solvent, so that the state of its meter is a condition. */
+export function hasMeter({ columns }: Table, { solvent, solventUnit }: ColumnOptions): boolean {
+  return (solvent ?? solventUnit) !== undefined ||
+    columns.map(readHeading).some((one) => isSolvent(one) && headedSolventUnit(one)?.isVolume);
+}
+
+/** A warning if the axis is read as a time on a guess. */
+function axisWarnings({ axis, axisCounts }: RoledTable, options: ColumnOptions): Warning[] {
   if (options.time !== undefined || options.timeUnit !== undefined || isTimeHeader(axis.header)) {
     return [];
-  }
-  if (SOLVENT.test(axis.header)) {
-    refuse(
-      `${
-        columnTitle(axis)
-      } is an amount of solvent, and no column is headed as a time; divide the ` +
-        `solvent's mass by its flow to get the times, or choose their column with ${
-          optionName("time")
-        }`,
-      "time",
-    );
   }
   if (
     axis.given || axisCounts || /^x?$/i.test(axis.header) ||
@@ -208,10 +251,14 @@ export function chooseColumns(table: Table, options: ColumnOptions): CurveColumn
   if (table.columns.length < 2) {
     refuse("expected a column of times and at least one of masses, found one column");
   }
-  const roled = assignRoles(table, curveVocabulary(options.perFlask), curveChoices(options));
+  const roled = assignRoles(table, curveVocabulary(options.perFlask), curveChoices(options, table));
+  const solvent = solventOf(roled, options, refuse),
+    isAlongSolvent = solvent?.column === roled.axis;
+  // The solvent is not left out: it gives the flow.
+  if (solvent) solvent.column.given = true;
   const warnings = [
     ...roleWarnings(roled, options.replicates !== undefined),
-    ...axisWarnings(roled, options, refuse),
+    ...isAlongSolvent ? [] : axisWarnings(roled, options),
   ];
   const measured = withRole(roled.columns, "measurement").sort((a, b) =>
     (a.order ?? 0) - (b.order ?? 0)
@@ -234,11 +281,13 @@ export function chooseColumns(table: Table, options: ColumnOptions): CurveColumn
       "massUnit",
     );
   }
-  const time = withUnit(roled.axis, "timeUnit", options, refuse);
+  const time = isAlongSolvent
+    ? { ...solvent, name: roled.axis.name || "solvent", unit: parseUnit(solvent.unitText) }
+    : withUnit(roled.axis, "timeUnit", options, refuse);
   const replicates = measured.map((column) => withUnit(column, "massUnit", options, refuse));
   warnings.push(
-    ...unitWarnings([time], "timeUnit", options),
+    ...unitWarnings(isAlongSolvent ? [] : [time], "timeUnit", options),
     ...unitWarnings(replicates, "massUnit", options),
   );
-  return { roled, time, replicates, warnings };
+  return { roled, time, solvent, replicates, warnings };
 }

@@ -11,6 +11,8 @@ export interface ExtractionConditions<Value = Quantity> {
   x0: Value;
   /** The mass of solid in the bed, in g. */
   solidMass: Value;
+  /** The share of water in that mass. With it, `x0`, yields and S/F are per dry solid. */
+  moisture?: Value;
   /** The solvent's mass flow, in g/min; or a volume flow at `flowTemperature` and `flowPressure`. */
   flowRate: Value;
   /** The extract's solubility in the solvent, in kg/kg. */
@@ -41,7 +43,7 @@ export interface ExtractionConditions<Value = Quantity> {
 export type ConditionName = keyof ExtractionConditions;
 
 /** All the conditions in SI. One that is not known is NaN. */
-export type Bed = ExtractionConditions<number>;
+export type Bed = Required<ExtractionConditions<number>>;
 
 /** How one condition is shown and asked for. */
 export interface ConditionInfo {
@@ -65,6 +67,12 @@ export const CONDITIONS: Record<ConditionName, ConditionInfo> = {
     most: [1, PERCENT],
   },
   solidMass: { label: "Solid mass", unit: "g", hint: "mass of solid in the bed" },
+  moisture: {
+    label: "Moisture",
+    unit: "kg/kg",
+    hint: "water per mass of wet solid; makes yields per dry solid",
+    most: [0.99, PERCENT],
+  },
   flowRate: { label: "Flow rate", unit: "g/min", hint: "mass flow of solvent" },
   solubility: {
     label: "Solubility",
@@ -159,7 +167,7 @@ function readCondition(name: ConditionName, quantity: Quantity): number {
   const value = volume ?? valueIn(quantity, unit);
   const si = volume ?? convert(value, UNITS[name], SI);
   const found = typeof quantity === "number" ? formatNumber(quantity, 8) : quantity;
-  if (!(si > 0)) {
+  if (!(si > 0) && !(name === "moisture" && si === 0)) {
     throw new InputError(`expected a value above ${unit === "°C" ? "0 K" : "0"}, found ${found}`);
   }
   if (most && value > most[0]) {
@@ -176,6 +184,11 @@ function readCondition(name: ConditionName, quantity: Quantity): number {
 /** The schema of one condition, whose output is in SI. */
 export function conditionSchema(name: ConditionName): z.ZodType<number, Quantity> {
   return quantityReadBy((quantity) => readCondition(name, quantity));
+}
+
+/** The mass of solid that `x0`, yields and S/F are per. */
+export function drySolid({ solidMass, moisture }: Bed): number {
+  return solidMass * (1 - (moisture || 0));
 }
 
 /** The volume of the bed. */

@@ -7,13 +7,14 @@ import { tableOptionsShape } from "../../data/runs/options.ts";
 import { storedTable, type TableInput, tableSchema } from "../../data/table.ts";
 import { z } from "../../deps/zod.ts";
 import type { Quantity } from "../../expr/quantity.ts";
-import type { Experiment, Series } from "../../fit/model.ts";
+import type { Experiment } from "../../fit/model.ts";
 import type { Condition } from "../../fit/result/result.ts";
 import type { Spec } from "../../fit/spec.ts";
+import type { FormulaVocabulary } from "../formula/vocabulary.ts";
 import { asSiblings, withSplitter } from "../runs/campaign.ts";
 import { completeBed, echoConditions } from "./bed.ts";
 import { fluidDensity } from "./co2.ts";
-import type { ColumnOptions } from "./columns.ts";
+import { type ColumnOptions, hasMeter } from "./columns.ts";
 import {
   type Bed,
   CONDITION_NAMES,
@@ -25,12 +26,13 @@ import {
   volumeFlow,
 } from "./conditions.ts";
 import { FITTABLE } from "./definition.ts";
+import { formulaView } from "./formula_view.ts";
 import { capacityWarnings, type CurveMeasurements, readCurve } from "./measurements.ts";
 import { curveRuns, type CurveSource, dependsOn } from "./runs.ts";
 
 /** The data of an extraction curve, and as many of its conditions as are known. */
 export interface ExtractionCurveOptions extends Partial<ExtractionConditions>, ColumnOptions {
-  /** Time, then the cumulative extract of each replicate. Empty cells are left out. */
+  /** The time or the solvent, then the extract of each replicate. Empty cells are left out. */
   data: TableInput;
   /** The name that results show. Default: the chosen sheet's, or the data file's. */
   name?: string;
@@ -67,53 +69,35 @@ export const curveSchema = z.strictObject({
     value: "unit",
   }),
   massUnit: offered(z.string().optional(), {
-    help: "the unit of the masses, or % for yields (default: the header's, or g)",
+    help:
+      "the unit of the masses, % for yields, or a concentration's (default: the header's, or g)",
     value: "unit",
   }),
   perFlask: offered(z.boolean().optional(), {
     help: "each value is one flask's mass, not a running total",
+  }),
+  batch: offered(z.boolean().optional(), {
+    help: "the values are samples of a batch, read one by one (default: for concentrations)",
+  }),
+  solvent: offered(column.optional(), {
+    help: "the column of solvent used: the axis, or beside a time the source of the flow",
+    value: "column",
+  }),
+  solventUnit: offered(z.string().optional(), {
+    help: "its unit: a mass, a volume, or kg/kg for S/F (default: the header's)",
+    value: "unit",
+  }),
+  solventPerFlask: offered(z.boolean().optional(), {
+    help: "each amount of solvent is one flask's, not a running total",
+  }),
+  perSolid: offered(z.boolean().optional(), {
+    help: "divide the extract and the solvent by the dry solid, to fit a yield against S/F",
   }),
   ...tableOptionsShape,
   ...Object.fromEntries(
     CONDITION_NAMES.map((name) => [name, conditionSchema(name).optional()]),
   ) as Record<ConditionName, z.ZodOptional<z.ZodType<number, Quantity>>>,
 });
-
-/** The curve as a formula sees it: always in minutes, grams and the conditions' lab units. */
-function tableView(
-  { series, time, mass, columns }: ExtractionRun,
-  { name, conditions }: ExtractionCurve,
-): unknown {
-  const t = series.flatMap(({ x }) => x.map((value) => value * time.seconds / 60));
-  const grams = mass.kilograms * 1e3;
-  /** One series' numbers at its own places among the times of all, and `gap` at the others. */
-  const placed = (own: Series, numbers: number[], gap: number): number[] =>
-    series.flatMap((other) => other === own ? numbers : other.x.map(() => gap));
-  return {
-    variables: [{ name: "t", unit: "min", values: t }],
-    responses: series.map((own) => ({
-      name: own.name,
-      unit: "g",
-      scale: 1e-3,
-      values: placed(own, own.observed.map((y) => y * grams), NaN),
-      deviations: own.deviations && placed(own, own.deviations.map((sd) => sd * grams), NaN),
-      censored: own.censored && placed(own, own.censored, 0),
-    })),
-    constants: Object.fromEntries(
-      Object.entries(conditions).map(([key, { value }]) => [key, value]),
-    ),
-    info: { name, x: { label: "time", unit: "min" }, quantity: "Extract", conditions, columns },
-    warnings: mass.isYield
-      ? [{
-        code: "units-assumed",
-        message:
-          `The yields in ${mass.unit} were turned into grams, since a formula for an extraction curve is in grams and minutes. To fit the yields themselves, give no conditions.`,
-      }]
-      : [],
-    residualUnit: "kg",
-    cumulative: true,
-  };
-}
 
 /** The conditions that a run may change. Those that can be fitted are parameters instead. */
 const CHANGEABLE = CONDITION_NAMES.filter((name) => !FITTABLE.some((own) => own === name));
@@ -164,8 +148,10 @@ function singleCurve(
   options: ExtractionCurveOptions,
   { data, ...given }: z.output<typeof curveSchema>,
 ): ExtractionCurve {
-  const { bed, warnings } = completeBed(given, volumeFlow(options.flowRate) !== undefined);
-  const measurements = readCurve(data, given, bed);
+  const flowIsVolume = volumeFlow(options.flowRate) !== undefined;
+  const { bed, warnings } = completeBed(given, flowIsVolume, hasMeter(data, given));
+  const { flowRate = NaN, ...measurements } = readCurve(data, given, bed);
+  bed.flowRate ||= flowRate;
   const run = { ...measurements, bed, warnings: [...measurements.warnings, ...warnings] };
   const name = given.name ?? data.sheet ?? data.file?.replace(/^.*[\\/]/, "").replace(/\.\w+$/, "");
   const curve: ExtractionCurve = {
@@ -195,7 +181,7 @@ function singleCurve(
     return last.curve;
   };
   return Object.defineProperties(curve, {
-    asTable: { value: () => tableView(run, curve) },
+    asTable: { value: ({ names }: FormulaVocabulary) => formulaView(run, curve, names) },
     changeable: { get: () => changeableIn(bed) },
     under: { value: under },
   });

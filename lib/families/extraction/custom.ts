@@ -1,7 +1,12 @@
 import { callbackSchema } from "../../base/run_options.ts";
 import { validate } from "../../base/validate.ts";
 import { z } from "../../deps/zod.ts";
-import { CONDITION_NAMES, type ConditionName, type ExtractionConditions } from "./conditions.ts";
+import {
+  CONDITION_NAMES,
+  type ConditionName,
+  drySolid,
+  type ExtractionConditions,
+} from "./conditions.ts";
 import { type ExtractionModel, modelOf } from "./model.ts";
 
 /** An extraction model of the user's own. Everything in it is in SI. */
@@ -20,7 +25,7 @@ export interface CustomModelOptions {
   }[];
   /** The conditions that `extract` reads, so that missing ones are named. Others may be NaN. */
   needs?: ConditionName[];
-  /** The cumulative extract in kg after so many seconds. NaN rejects the values. */
+  /** The cumulative extract in kg after so many seconds, from the dry solid. NaN rejects the values. */
   extract(
     seconds: number,
     values: Record<string, number>,
@@ -77,7 +82,8 @@ export function extractionModel(options: CustomModelOptions): ExtractionModel {
     })),
     extract(bed, values, times, out): void {
       for (let k = 0; k < parameters.length; k++) named[parameters[k].name] = values[k];
-      for (let i = 0; i < times.length; i++) out[i] = extract(times[i], named, bed);
+      const dry = bed.moisture > 0 ? { ...bed, solidMass: drySolid(bed), moisture: 0 } : bed;
+      for (let i = 0; i < times.length; i++) out[i] = extract(times[i], named, dry);
     },
   }, false);
 }

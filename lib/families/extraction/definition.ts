@@ -1,7 +1,7 @@
-/** What one file in `models/` provides. Everything here is in SI. */
+/** What one file in `models/` provides. Everything here is in SI, unless it is `inDataUnits`. */
 import type { Described, Parameter, Problem } from "../../fit/model.ts";
 import type { Box } from "../../numeric/optimize/sum_of_squares.ts";
-import type { Bed, ConditionName } from "./conditions.ts";
+import { type Bed, type ConditionName, drySolid } from "./conditions.ts";
 
 /** The sizes of one curve's data, which default bounds and starts are scaled to. */
 export interface Scales {
@@ -21,7 +21,7 @@ export interface Scales {
 export type Defaults = Pick<Parameter, "min" | "max" | "start" | "range" | "log" | "cap">;
 
 /** One parameter of a model. */
-export interface ParameterDefinition extends Described {
+export interface ParameterDefinition extends Described, Pick<Parameter, "absence"> {
   /** The values that mean anything. Default: zero and above. */
   limits?: readonly [number, number];
   /** Whether each curve has its own value by default. */
@@ -44,6 +44,20 @@ export interface ExtractionDefinition extends Pick<Problem, "roughness" | "effor
   /** What it assumes, in one line. */
   assumes: string;
   equations: string[];
+  /** Whether it works in the data's own units, which its units call `[t]` and `[y]`. */
+  inDataUnits?: boolean;
+  /** The model that draws the same curve with other symbols. */
+  sameCurveAs?: string;
+  /** Whether one of its parameters is the extract at time zero. */
+  hasIntercept?: boolean;
+  /** For a model that needs a flow, its form against the solvent where no flow is known. */
+  withoutFlow?: {
+    needs: ConditionName[];
+    /** What some of its parameters then become. */
+    parameters: Record<string, Described>;
+    /** The vessel in which they have those values. */
+    vessel(bed: Bed): Partial<Bed>;
+  };
   /** The conditions that `extract` reads. */
   needs: ConditionName[];
   parameters: ParameterDefinition[];
@@ -55,8 +69,8 @@ export interface ExtractionDefinition extends Pick<Problem, "roughness" | "effor
   derived?: (Described & { compute(bed: Bed, values: Float64Array): number })[];
   /** Where several sets of values mean the same, rewrites one as the set to report. */
   tidy?(values: Float64Array): void;
-  /** Starts for curves that share all the parameters. */
-  starts?(curves: Points[], box: Box): number[][];
+  /** Starts for curves that share all the parameters, beside the `usual` one. */
+  starts?(curves: Points[], box: Box, usual: number[]): number[][];
   /** The model's options, as `[model]` holds them beside the name. */
   options?: Record<string, unknown>;
 }
@@ -72,7 +86,7 @@ export const TOTAL_EQUATION = "mT = x0·m, the extractable total in a solid mass
 
 /** The extractable total. */
 export function totalOf(bed: Bed): number {
-  return bed.x0 * bed.solidMass;
+  return bed.x0 * drySolid(bed);
 }
 
 /** A first-order rate: from too slow to show in the run, to over before the first sample. */

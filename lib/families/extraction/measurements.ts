@@ -5,31 +5,37 @@ import type { Warning } from "../../base/report.ts";
 import { formatNumber, quote } from "../../base/text.ts";
 import { quotePath } from "../../data/place.ts";
 import { censoredValues, unlimitedWarnings } from "../../data/runs/censored.ts";
-import { withRole } from "../../data/runs/column.ts";
+import { columnTitle, withRole } from "../../data/runs/column.ts";
 import { type ColumnReading, readingsOf } from "../../data/runs/describe.ts";
-import { cellTexts, groupedBy, restartsOf } from "../../data/runs/groups.ts";
 import { refusalFor, type RoledTable } from "../../data/runs/roles.ts";
 import { conditionsKey } from "../../data/runs/run.ts";
 import type { Table } from "../../data/table.ts";
+import { sameDimension } from "../../expr/units.ts";
 import type { Series } from "../../fit/model.ts";
 import { runsIn } from "../../fit/noise/runs.ts";
 import { extent } from "../../numeric/stats/statistics.ts";
 import { detailsAt } from "../formula/tabular.ts";
+import { type CurveAxis, readAxis, type Repeat } from "./axis.ts";
 import {
   chooseColumns,
   type ColumnOptions,
   type CurveColumn,
   type CurveColumns,
-  isYield,
 } from "./columns.ts";
-import type { Bed } from "./conditions.ts";
+import { type Bed, drySolid } from "./conditions.ts";
+import { basisOf, type ExtractKind, solidBehind } from "./extract_unit.ts";
+import { perSolid } from "./per_solid.ts";
 
 /** The replicates of a curve, in order of time and in the units of the data. */
 export interface CurveMeasurements {
-  time: { name: string; unit: string; seconds: number };
-  /** The unit of all the replicates, and how many kilograms one of it is. */
-  mass: { unit: string; kilograms: number; isYield: boolean };
+  time: CurveAxis;
+  /** The unit of all the replicates, and how many kilograms one of it is; NaN if that is unknown. */
+  mass: { unit: string; kilograms: number; kind: ExtractKind };
   series: Series[];
+  /** Whether the values are running totals, and not samples that were read one by one. */
+  cumulative: boolean;
+  /** What the yields are per, as a sentence. */
+  basis?: string;
   columns: ColumnReading[];
 }
 
@@ -49,24 +55,8 @@ interface Replicate {
   rows: number[];
 }
 
-/** The sets of rows that are runs of their own, by their labels or because the times start again. */
-function repeatsOf({ columns, axis }: RoledTable): { label: string; rows: number[] }[] {
-  const labels = withRole(columns, "replicate", "run");
-  const cells = labels.map(cellTexts);
-  const labelled = groupedBy(labels, axis.values.length);
-  if (labelled.length > 1) {
-    return labelled.map((rows) => ({
-      label: labels.map(({ name }, k) => `${name} ${cells[k][rows[0]]}`.trim()).join(", "),
-      rows,
-    }));
-  }
-  return restartsOf(axis)?.map((rows, k) => ({ label: `run ${k + 1}`, rows })) ??
-    [{ label: "", rows: labelled[0] }];
-}
-
 /** The replicates of a table, with names that tell them apart. */
-function replicatesOf({ roled, replicates }: CurveColumns): Replicate[] {
-  const repeats = repeatsOf(roled);
+function replicatesOf({ replicates }: CurveColumns, repeats: Repeat[]): Replicate[] {
   const names = replicates.map(({ name }, r) => name || `replicate ${r + 1}`);
   return replicates.flatMap((column, r) => {
     const isShared = names.indexOf(names[r]) !== names.lastIndexOf(names[r]);
@@ -84,7 +74,7 @@ export function readCurve(
   table: Table,
   options: ColumnOptions,
   bed: Bed,
-): CurveMeasurements & { warnings: Warning[] } {
+): CurveMeasurements & { flowRate?: number; warnings: Warning[] } {
   const { file, lines } = table;
   const refuse = refusalFor(table);
   const refuseCell = (
@@ -100,10 +90,31 @@ export function readCurve(
   };
   const chosen = chooseColumns(table, options);
   const { roled, time, replicates, warnings } = chosen;
-  const kilograms = ({ unit, unitText }: CurveColumn): number => {
-    if (!isYield(unit)) return unit.factor;
-    return bed.solidMass * unit.factor ||
-      refuse(`a yield in ${quote(unitText)} needs ${optionName("solidMass")}`, "solidMass");
+  const { axis, places: times, repeats, flowRate, ...reading } = readAxis(chosen, options, bed);
+  const [lead] = replicates;
+  const kilograms = ({ column, unit, kind }: CurveColumn): number =>
+    kind === "mass"
+      ? unit.factor
+      : kind === "yield"
+      ? solidBehind(column.header, bed) * unit.factor
+      : NaN;
+  /** What turns a replicate's values into the unit of the first. */
+  const factorOf = (own: CurveColumn): number => {
+    const factor = kilograms(own) / kilograms(lead);
+    if (factor > 0) return factor;
+    if (own.kind === lead.kind && sameDimension(own.unit, lead.unit)) {
+      return own.unit.factor / lead.unit.factor;
+    }
+    const titles = `${columnTitle(lead.column)} and ${columnTitle(own.column)}`;
+    return [own.kind, lead.kind].includes("assay")
+      ? refuse(
+        `${titles} are in units of different kinds; choose with ${optionName("replicates")}`,
+        "replicates",
+      )
+      : refuse(
+        `${titles} are a mass and a yield, so they need ${optionName("solidMass")}`,
+        "solidMass",
+      );
   };
   const { limit = {}, perFlask } = options;
   const stray = Object.keys(limit).find((key) =>
@@ -117,18 +128,20 @@ export function readCurve(
     const stated = typeof limit === "object" ? limit[header] ?? limit[name] : limit;
     return [own, { name: own.name, ...censoredValues(table, index, stated) }];
   }));
-  const times = time.column.values;
+  const along = axis.solvent ? "solvent" : "time";
   const isMeasured = times.map((_, i) =>
     [...readings.values()].some(({ values }) => !Number.isNaN(values[i]))
   );
   times.forEach((t, i) => {
     if (!isMeasured[i]) return;
-    if (Number.isNaN(t)) refuseCell(i, time, "the row has a mass but no time");
-    if (t < 0) refuseCell(i, time, `expected a time of 0 or more, found the negative time ${t}`);
+    if (Number.isNaN(t)) refuseCell(i, time, `the row has a mass but no ${along}`);
+    if (t < 0) {
+      refuseCell(i, time, `expected a ${along} of 0 or more, found the negative ${along} ${t}`);
+    }
   });
-  const scale = kilograms(replicates[0]);
-  const series = replicatesOf(chosen).map(({ name, column, rows }): Series => {
-    const factor = kilograms(column) / scale;
+  const scale = kilograms(lead) || 1;
+  const series = replicatesOf(chosen, repeats).map(({ name, column, rows }): Series => {
+    const factor = factorOf(column);
     const { values, censored } = readings.get(column)!;
     const order = rows.filter((i) => isMeasured[i]).sort((a, b) => times[a] - times[b]);
     const used = order.filter((i) => !Number.isNaN(values[i]));
@@ -173,19 +186,40 @@ export function readCurve(
   if (!series.some(({ x, observed }) => x.some((t, i) => t > 0 && observed[i] > 0))) {
     refuse("no mass above zero was measured after time zero");
   }
-  const measurements = {
-    time: { name: time.name, unit: time.unitText, seconds: time.unit.factor },
-    mass: { unit: replicates[0].unitText, kilograms: scale, isYield: isYield(replicates[0].unit) },
+  const isBatch = options.batch ?? (!perFlask && isAssayed(lead, chosen, bed));
+  if (isBatch && perFlask) {
+    refuse(`${optionName("batch")} and ${optionName("perFlask")} exclude each other`, "batch");
+  }
+  const recorded: CurveMeasurements = {
+    time: axis,
+    mass: { unit: lead.unitText, kilograms: kilograms(lead), kind: lead.kind! },
     series,
+    cumulative: !isBatch,
+    basis: basisOf(bed, lead.kind === "yield" ? lead.column.header : undefined),
     columns: readingsOf(roled),
   };
+  const measurements = options.perSolid ? perSolid(recorded, bed, refuse) : recorded;
   warnings.push(
+    ...reading.warnings,
     ...unlimitedWarnings([...readings.values()]),
-    ...falls(measurements),
+    ...isBatch ? [] : falls(measurements),
     ...startsAboveZero(measurements),
     ...apart(series, roled),
   );
-  return { ...measurements, warnings };
+  return { ...measurements, flowRate, warnings };
+}
+
+/**
+ * Whether values come from the analysis of samples, as far as their unit tells. Yields in mg/g or
+ * ppm mostly do, unless the solid was weighed or the solvent flowed.
+ */
+function isAssayed(
+  { kind, unit }: CurveColumn,
+  { solvent, time }: CurveColumns,
+  bed: Bed,
+): boolean {
+  if (kind !== "yield") return kind === "assay";
+  return unit.factor < 0.01 && solvent?.column !== time.column && !bed.flowRate && !bed.solidMass;
 }
 
 /** The standard deviations of running totals, from those of the flasks in the rows `used`. */
@@ -206,7 +240,8 @@ function startsAboveZero({ series, mass }: CurveMeasurements): Warning[] {
       `${quote(early.name)} is already ${
         formatNumber(early.observed[0])
       } ${mass.unit} at time zero, where an ` +
-      "extraction curve starts from nothing. Subtract a tare, or count the time from the start of the extraction.",
+      "extraction curve starts from nothing. If it comes from a soak or a quick wash, fit the " +
+      'parameter "y0" too. Otherwise subtract a tare, or count the time from the start of the extraction.',
   }];
 }
 
@@ -272,7 +307,7 @@ function apart(series: Series[], { columns }: RoledTable): Warning[] {
 export function capacityWarnings({ series, time, mass }: CurveMeasurements, bed: Bed): Warning[] {
   const warnings: Warning[] = [];
   const total = largest(series);
-  const extractable = (bed.x0 || 1) * bed.solidMass / mass.kilograms;
+  const extractable = (bed.x0 ? bed.x0 * drySolid(bed) : bed.solidMass) / mass.kilograms;
   if (total > extractable * (1 + 1e-9)) {
     warnings.push({
       code: "exceeds-x0",
@@ -283,7 +318,8 @@ export function capacityWarnings({ series, time, mass }: CurveMeasurements, bed:
         "Check x0, the solid mass, the unit of the data and which column is the time, or fit x0.",
     });
   }
-  const saturated = bed.flowRate * bed.solubility * time.seconds / mass.kilograms;
+  const solvent = time.solvent?.kilograms ?? bed.flowRate * time.seconds;
+  const saturated = solvent * bed.solubility / mass.kilograms;
   let worst = { excess: EXCESS * total, from: NaN, to: NaN, rate: NaN };
   for (const { x, observed } of series) {
     let from = { t: 0, y: 0 };

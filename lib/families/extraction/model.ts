@@ -5,8 +5,10 @@ import type { Model } from "../../fit/model.ts";
 import type { ConditionName } from "./conditions.ts";
 import type { ExtractionCurve } from "./curve.ts";
 import { type ExtractionDefinition, FITTABLE } from "./definition.ts";
+import { frameOf, holdsWithoutFlow, lacksTime } from "./frame.ts";
 import { extractionProblem } from "./problem.ts";
 import { bedFor, extractionRun, predictorAt, requireConditions, requireRun } from "./run.ts";
+import { optionalIn, withOptional } from "./start_of_run.ts";
 
 /** One parameter of an extraction model. */
 export interface ExtractionParameter {
@@ -14,7 +16,7 @@ export interface ExtractionParameter {
   name: string;
   /** What it is, in a few words. */
   label: string;
-  /** Its unit, in SI. */
+  /** Its unit, in SI. `[t]` and `[y]` stand for the units of the data's axis and values. */
   unit: string;
   /** The values that it can take. A fit narrows them to suit its data, unless told otherwise. */
   bounds: [number, number];
@@ -22,7 +24,7 @@ export interface ExtractionParameter {
   shared: boolean;
 }
 
-/** A model of the cumulative extract against time. */
+/** A model of the extract against the time or the solvent used. */
 export interface ExtractionModel extends Model {
   /** The model's name for people. */
   readonly title: string;
@@ -32,33 +34,50 @@ export interface ExtractionModel extends Model {
   readonly needs: readonly ConditionName[];
   /** Its parameters. */
   readonly parameters: readonly ExtractionParameter[];
+  /** The parameters that it has only if they are listed: `y0` and `delay`. */
+  readonly optional?: readonly string[];
+  /** Whether it is fitted in the data's own units, and not in SI. */
+  readonly inDataUnits?: boolean;
+  /** Its conditions and parameters against the solvent where no flow is known, if it holds there. */
+  readonly withoutFlow?: { needs: readonly ConditionName[]; parameters: readonly string[] };
   /**
-   * The extract in grams at times in minutes, under a curve's conditions.
+   * The extract in grams at times in minutes, under a curve's conditions. A model `inDataUnits`
+   * keeps the curve's units, and a curve of solvent with no flow keeps its axis.
    *
-   * @param values Every parameter's value in SI, and optionally `x0` and `solubility`.
+   * @param values Every parameter's value in SI, and optionally `x0`, `solubility`, `y0` and `delay`.
    * @throws {InputError} If a value or a condition is missing or impossible.
    */
   predict(curve: ExtractionCurve, values: Record<string, number>, times: number[]): number[];
 }
 
+function parametersOf({ parameters }: ExtractionDefinition): ExtractionParameter[] {
+  return parameters.map(({ name, label, unit, local, limits = [0, Infinity] }) => {
+    return { name, label, unit, bounds: [...limits], shared: !local };
+  });
+}
+
+function withoutFlowOf(
+  { withoutFlow, needs, parameters }: ExtractionDefinition,
+): ExtractionModel["withoutFlow"] {
+  return {
+    needs: withoutFlow?.needs ?? needs,
+    parameters: parameters.map(({ name }) => withoutFlow?.parameters[name]?.name ?? name),
+  };
+}
+
 /** The public face of a definition. One that is not `portable` cannot be rebuilt from its name. */
 export function modelOf(definition: ExtractionDefinition, portable = true): ExtractionModel {
-  const { name, title, assumes, needs, extract } = definition;
-  const parameters = definition.parameters.map(({ name, label, unit, local, limits }) => {
-    return {
-      name,
-      label,
-      unit,
-      bounds: [...limits ?? [0, Infinity]] as [number, number],
-      shared: !local,
-    };
-  });
+  const { name, title, assumes, needs, inDataUnits = false, sameCurveAs } = definition;
   const predict: ExtractionModel["predict"] = (curve, values, times) => {
-    const { bed } = requireRun(curve, title);
+    const run = requireRun(curve, title);
+    const isGiven = (name: string): boolean => Object.hasOwn(values ?? {}, name);
+    const frame = frameOf(withOptional(definition, isGiven), run), own = frame.definition;
     const schema = z.strictObject({
       values: z.strictObject({
         ...Object.fromEntries(
-          parameters.map(({ name, bounds }) => [name, z.number().min(bounds[0]).max(bounds[1])]),
+          parametersOf(own).map((
+            { name, bounds },
+          ) => [name, z.number().min(bounds[0]).max(bounds[1])]),
         ),
         ...Object.fromEntries(FITTABLE.map((name) => [name, z.number().gt(0).max(1).optional()])),
       }),
@@ -67,9 +86,15 @@ export function modelOf(definition: ExtractionDefinition, portable = true): Extr
     const list = ArrayBuffer.isView(times) ? Array.from(times) : times;
     const checked = validate(schema, { values, times: list }, "predict");
     const names = Object.keys(checked.values);
-    requireConditions(definition, [{ bed }], names);
+    requireConditions(own, [{ bed: run.bed }], names);
+    const across = inDataUnits || lacksTime(run) ? frame.x : 60;
     const out = new Float64Array(times.length);
-    predictorAt({ extract }, bedFor(bed, names), checked.times.map((t) => 60 * t), 1e-3)
+    predictorAt(
+      { extract: own.extract },
+      bedFor(frame.bed, names),
+      checked.times.map((t) => across * t),
+      inDataUnits ? 1 : 1e-3,
+    )
       .predict(new Float64Array(Object.values(checked.values) as number[]), out);
     if (out.every(Number.isFinite)) return Array.from(out, (mass) => mass + 0);
     throw new InputError(
@@ -81,7 +106,11 @@ export function modelOf(definition: ExtractionDefinition, portable = true): Extr
     title,
     assumes,
     needs,
-    parameters,
+    parameters: parametersOf(definition),
+    optional: optionalIn(definition),
+    inDataUnits,
+    ...sameCurveAs && { sameCurveAs },
+    ...holdsWithoutFlow(definition) && { withoutFlow: withoutFlowOf(definition) },
     predict,
     toSpec: () => portable ? { name, ...definition.options } : undefined,
     problem: (experiments, settings) => extractionProblem(definition, experiments, settings),

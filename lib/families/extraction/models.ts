@@ -7,14 +7,19 @@ import type { Spec } from "../../fit/spec.ts";
 import type { ExtractionModel } from "./model.ts";
 import { crank } from "./models/crank.ts";
 import { esquivel } from "./models/esquivel.ts";
+import { firstOrder } from "./models/first_order.ts";
 import { martinez } from "./models/martinez.ts";
 import { naik } from "./models/naik.ts";
+import { peleg } from "./models/peleg.ts";
 import { pkm } from "./models/pkm.ts";
+import { power } from "./models/power.ts";
 import { shrinkingCore } from "./models/shrinking_core.ts";
 import { gridShape, sovova } from "./models/sovova.ts";
 import { spline } from "./models/spline.ts";
 import { tanLiou } from "./models/tan_liou.ts";
 import { threeLine } from "./models/three_line.ts";
+import { twoSite } from "./models/two_site.ts";
+import { weibull } from "./models/weibull.ts";
 import { zekovic } from "./models/zekovic.ts";
 
 /** Every built-in extraction model, as `compare` takes them. */
@@ -31,6 +36,11 @@ export function extractionModels(): ExtractionModel[] {
     tanLiou(),
     naik(),
     threeLine(),
+    firstOrder(),
+    peleg(),
+    weibull(),
+    power(),
+    twoSite(),
   ];
 }
 

@@ -18,6 +18,8 @@ import { completeBed } from "./bed.ts";
 import { type Bed, type ConditionName, CONDITIONS, volumeFlow } from "./conditions.ts";
 import { changeableIn, conditionsAmong, curveSchema, type ExtractionRun, runOf } from "./curve.ts";
 import { type ExtractionDefinition, FITTABLE, totalOf } from "./definition.ts";
+import { type Frame, frameOf, lacksTime } from "./frame.ts";
+import { withOptional } from "./start_of_run.ts";
 
 /** @throws {InputError} If the experiment is not an extraction curve. */
 export function requireRun(experiment: Experiment, title: string): ExtractionRun {
@@ -54,6 +56,8 @@ export function requireConditions(
     fittable.length > 0 &&
     `If ${listOf(fittable, "or")} was not measured, it can be fitted: list ` +
       `it among the parameters, as in ${boundsExample(fittable[0], 0, 1)}.`,
+    missing.includes("solidMass") &&
+    'A model with a free plateau, such as "first-order" or "peleg", needs no condition.',
   ].filter(Boolean);
   const message = [
     `Cannot use the ${title} model: ${cause}${cures.length > 0 ? "." : ""}`,
@@ -96,25 +100,32 @@ export function predictorAt(
   };
 }
 
+const QUANTITIES = { mass: "Extract", yield: "Yield", assay: "Concentration" };
+
 /**
  * A model's curve and derived quantities.
  *
- * @param seconds The seconds in one unit of the axis.
+ * @param taken Names that a parameter or the user has, and that no derived quantity may hide.
  */
 export function predictionsOf(
-  definition: ExtractionDefinition,
+  { definition, x: across, y: up }: Frame,
   bedOf: (values: Float64Array) => Bed,
   mass: ExtractionRun["mass"],
-  seconds: number,
+  taken: readonly string[] = [],
 ): Required<Pick<RunModel, "quantity" | "curves" | "derived">> {
-  const { derived = [] } = definition;
-  const quantity = mass.isYield ? "Yield" : "Extract";
+  const isTwice = (name: string): boolean =>
+    definition.withoutFlow !== undefined && definition.parameters.some((own) => own.name === name);
+  const derived = (definition.derived ?? []).filter(({ name }) =>
+    !isTwice(name) &&
+    (!taken.includes(name) || definition.parameters.some((own) => own.name === name))
+  );
+  const quantity = QUANTITIES[mass.kind];
   return {
     quantity,
     curves: {
       names: [{ name: quantity, unit: mass.unit }],
       from: 0,
-      at: (x) => predictorAt(definition, bedOf, x.map((t) => t * seconds), mass.kilograms),
+      at: (x) => predictorAt(definition, bedOf, x.map((t) => t * across), up),
     },
     derived: {
       quantities: derived.map(({ name, label, unit }) => ({ name, label, unit })),
@@ -130,33 +141,49 @@ function plannedRun({ values, action }: RunRequest): ExtractionRun {
   return {
     ...completeBed(conditions, volumeFlow(given.flowRate) !== undefined),
     time: { name: "time", unit: "min", seconds: 60 },
-    mass: { unit: "g", kilograms: 1e-3, isYield: false },
+    mass: { unit: "g", kilograms: 1e-3, kind: "mass" },
     series: [],
+    cumulative: true,
     columns: [],
   };
 }
 
-/** The axis that a request asks for, and the seconds in one unit of it. */
+/** The axis that a request asks for, and one unit of it in those of the run's own axis. */
 function axisOf({ time, bed }: ExtractionRun, { along, action }: RunRequest): [Axis, number] {
-  if (along === "solvent") return [{ label: "solvent", unit: "g" }, 1e-3 / bed.flowRate];
-  if (along === undefined || along === "time" || along === "t") {
-    return [{ label: time.name || "time", unit: time.unit }, time.seconds];
+  if (along === undefined || along === (time.solvent ? "solvent" : "time")) {
+    return [{ label: time.name || "time", unit: time.unit }, 1];
+  }
+  if (along === "solvent") {
+    return [{ label: "solvent", unit: "g" }, 1e-3 / bed.flowRate / time.seconds];
+  }
+  if (along === "time" || along === "t") {
+    return time.solvent
+      ? [{ label: "time", unit: "min" }, 60 / time.seconds]
+      : [{ label: time.name || "time", unit: time.unit }, 1];
   }
   throw badOption(action, "along", `must be "time" or "solvent", found ${quote(along)}`);
 }
 
 /** @throws {InputError} If neither the experiment nor the request gives a condition that is needed. */
-export function extractionRun(definition: ExtractionDefinition, request: RunRequest): RunModel {
-  const { experiment, values, varying, along } = request, { title } = definition;
-  if (experiment) requireRun(experiment, title);
+export function extractionRun(model: ExtractionDefinition, request: RunRequest): RunModel {
+  const { experiment, values, varying, action } = request, { title } = model;
+  const recorded = experiment && requireRun(experiment, title);
   const run = experiment
     ? requireRun((experiment as Tabular).under!(values), title)
     : plannedRun(request);
   const supplied = [...Object.keys(values), ...varying];
+  if (recorded && lacksTime(recorded) && (supplied.includes("flowRate") || !lacksTime(run))) {
+    throw new InputError(
+      `Cannot ${action}: the curve runs along the solvent and has no ${optionName("flowRate")}, ` +
+        "so its parameters say nothing of another flow; give it the one that it was measured at",
+    );
+  }
   const known = (name: ConditionName): boolean => supplied.includes(name) || run.bed[name] > 0;
   if (known("temperature") && known("pressure")) supplied.push("solventDensity");
+  const frame = frameOf(withOptional(model, (name) => supplied.includes(name)), run);
+  const { definition } = frame, [axis, stretch] = axisOf(run, request);
   const needs = [
-    ...new Set([...definition.needs, ...along === "solvent" ? ["flowRate" as const] : []]),
+    ...new Set([...definition.needs, ...Number.isNaN(stretch) ? ["flowRate" as const] : []]),
   ];
   requireConditions({ ...definition, needs }, [{ name: experiment?.name, bed: run.bed }], supplied);
   const parameters = [
@@ -167,28 +194,26 @@ export function extractionRun(definition: ExtractionDefinition, request: RunRequ
       return { name, ...CONDITIONS[name], limits: [0, 1] as const };
     }),
   ];
-  const bedOf = bedFor(run.bed, parameters.map(({ name }) => name));
-  const [axis, seconds] = axisOf(run, request);
+  const bedOf = bedFor(frame.bed, parameters.map(({ name }) => name));
   const [first, last] = extent(run.series.flatMap(({ x }) => extent(x)));
-  const stretch = run.time.seconds / seconds;
+  const solvent = (run.time.solvent?.kilograms ?? run.bed.flowRate * run.time.seconds) * stretch;
+  const hasTotal = known("x0") && known("solidMass") && run.mass.kind !== "assay";
   return {
     axis,
-    measured: experiment && [first * stretch, last * stretch],
+    measured: experiment && [first / stretch, last / stretch],
     parameters,
     conditions: changeableIn(run.bed),
     readouts: [
-      ...along === "solvent" || !(run.bed.flowRate > 0) ? [] : [{
-        name: "solvent",
-        unit: "g",
-        at: (x: number) => 1e3 * run.bed.flowRate * seconds * x,
-      }],
-      ...!known("x0") || !known("solidMass") ? [] : [{
+      ...axis.label === "solvent" || !(solvent > 0)
+        ? []
+        : [{ name: "solvent", unit: "g", at: (x: number) => 1e3 * solvent * x }],
+      ...!hasTotal ? [] : [{
         name: "recovery",
         unit: "",
         at: (_: number, y: number, values: Float64Array) =>
           y * run.mass.kilograms / totalOf(bedOf(values)),
       }],
     ],
-    ...predictionsOf(definition, bedOf, run.mass, seconds),
+    ...predictionsOf({ ...frame, x: frame.x * stretch }, bedOf, run.mass),
   };
 }

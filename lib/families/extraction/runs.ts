@@ -55,11 +55,11 @@ function conditionWarnings(taken: string[], replaced: string[], unused: string[]
 
 /** The curves of a table, or nothing if it is one curve that states no conditions. */
 export function curveRuns(source: CurveSource): CurveRuns | undefined {
-  const { data, conditionsFrom, runs, time: _, replicates: __, limit, ...common } = source;
+  const { data, conditionsFrom, runs, time: _, replicates: __, limit, solvent, ...common } = source;
   if (runs === false) return undefined;
   const campaign = splitRuns(data, {
     vocabulary: curveVocabulary(source.perFlask),
-    choices: curveChoices(source),
+    choices: curveChoices(source, data),
     runs,
     conditionsFrom,
     name: source.name,
@@ -88,6 +88,8 @@ export function curveRuns(source: CurveSource): CurveRuns | undefined {
     const keys = table.columns.flatMap((header) => [header, readHeading(header).name]);
     return {
       ...common,
+      // A run's table has its columns in other places.
+      solvent: typeof solvent === "number" ? data.columns[solvent - 1] : solvent,
       ...Object.fromEntries(values[r]),
       name: [source.name, name].filter(Boolean).join(", ") || undefined,
       limit: typeof limit === "object"

@@ -19,9 +19,10 @@ import { gather } from "../../numeric/optimize/sum_of_squares.ts";
 import { extent, linspace } from "../../numeric/stats/statistics.ts";
 import { echoConditions } from "./bed.ts";
 import { describeState, fluidDensity } from "./co2.ts";
-import { type Bed, conditionSchema, volumeFlow } from "./conditions.ts";
+import { type Bed, conditionSchema, drySolid, volumeFlow } from "./conditions.ts";
 import { runOf } from "./curve.ts";
 import { totalOf } from "./definition.ts";
+import { lacksTime } from "./frame.ts";
 import { exactSovova } from "./models/sovova_exact.ts";
 import {
   CRITERIA,
@@ -151,6 +152,16 @@ function checkQuestion(fit: RestoredFit, options: ScaleUpOptions): void {
       }`,
     );
   }
+  if (fit.setup.experiments.some((curve) => lacksTime(runOf(curve)!))) {
+    refuse(
+      `Z and W hold at one flow in one bed; give the curve its ${
+        optionName("flowRate")
+      } and its bed`,
+    );
+  }
+  if (fit.result.experiments.some(({ parameters }) => parameters.y0?.value > 0)) {
+    refuse('the model does not say what extract "y0" another vessel starts with; fit without it');
+  }
   const rules = (["criterion", "flowRate", "duration"] as const).filter((key) =>
     options[key] !== undefined
   );
@@ -257,7 +268,7 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
     const time = duration === undefined
       ? crossing((t) => extractIn(bed, values, t) - goal, labTime)
       : 60 * duration;
-    return [flow, time, flow * time, flow * time / bed.solidMass, goal];
+    return [flow, time, flow * time, flow * time / drySolid(bed), goal];
   };
   const nominal = answer(best);
   if (nominal.some(Number.isNaN)) {
@@ -339,6 +350,10 @@ export function scaleUpFit(fit: RestoredFit, options: ScaleUpOptions): ScaleUp {
     ...assumed,
     "Temperature, pressure, the solid and its particle size stay the same.",
     transferAssumption(following.map(({ parameter }) => parameter.name), faster),
+    ...names.includes("delay")
+      ? ["The laboratory's delay is left out: times count from the first extract."]
+      : [],
+    ...lab.moisture > 0 ? ["The solid's mass is as weighed, at the laboratory's moisture."] : [],
     "The solvent passes evenly through the bed, with no channelling.",
     "Intervals and the band hold only the uncertainty of the fitted parameters, not of these assumptions.",
   ];

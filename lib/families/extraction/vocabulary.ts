@@ -6,6 +6,8 @@ import { anyWord } from "../../data/runs/words.ts";
 import { plainUnit } from "../../data/tables/unit_words.ts";
 import { isUnitLike } from "../runs/conditions.ts";
 import { CONDITION_NAMES, type ConditionName, CONDITIONS } from "./conditions.ts";
+import { kindOfUnit } from "./extract_unit.ts";
+import { isSolvent } from "./solvent.ts";
 
 /** What labs call the conditions, beside their keys and labels, with the unit that this takes for. */
 const SYNONYMS: [ConditionName, RegExp, needs?: string][] = [
@@ -26,13 +28,14 @@ const SYNONYMS: [ConditionName, RegExp, needs?: string][] = [
   ],
   ["particleDiameter", /^(?:d_?p|particle_size)$/, "m"],
   ["solventDensity", /^(?:co2_density|(?:rho|ρ)(?:_?co2)?)$/],
+  ["moisture", /^(?:moisture_content|water_content|umidade|humedad)$/],
   ["solubility", /^y_?[s*]$/],
 ];
 const SOLID_MASS = /^(?:mass[ae]?|m|weight)$/i;
 
 /** Columns that labs keep beside the extract. */
 const FOREIGN = anyWord(
-  "m?co2|co₂|solvent|s\\/f|temp|temperature|pressure|flow|tare|tara|empty|full|gross|vazio|cheio|vac[ií]o|lleno|leer|voll|brutto",
+  "m?co2|co₂|solvent|s\\/f|density|temp|temperature|pressure|flow|tare|tara|empty|full|gross|vazio|cheio|vac[ií]o|lleno|leer|voll|brutto",
 );
 const CUMULATIVE = /[ck]umul|running total/i;
 const FLASK = /^(sample|flask|vial|fraction|frasco|amostra)( no\.?| number)?$/i;
@@ -77,6 +80,7 @@ function preferred(candidates: TableColumn[], perFlask: boolean): TableColumn[] 
     ({ name }) => CUMULATIVE.test(name) !== perFlask,
     // So is a yield beside a mass; a bare column beside either is neither.
     isMass,
+    ({ unit }) => kindOfUnit(plainUnit(unit) ?? "") === "yield",
     ({ unit }) => plainUnit(unit) !== undefined,
   ];
   return tests.reduce((list, test) => list.some(test) ? list.filter(test) : list, candidates);
@@ -87,20 +91,20 @@ export function curveVocabulary(perFlask = false): Vocabulary {
   return {
     axis: "t",
     axisOption: "time",
+    standsForTime: isSolvent,
     mergesRepeats: true,
     predicts: perFlask ? "parts" : "totals",
     prefer: (candidates) => preferred(candidates, perFlask),
     isCondition: (condition) => conditionNamed(condition, true) !== undefined,
     useOf(heading) {
       const { subject, unit } = heading;
+      if (isSolvent(heading)) return "foreign";
       if (conditionNamed(heading)) return "condition";
       const known = plainUnit(unit);
       if (known === undefined) {
         return FOREIGN.test(subject) || FLASK.test(subject) ? "foreign" : undefined;
       }
-      return FOREIGN.test(subject) || !(isMass(heading) || isUnitLike(known, "%"))
-        ? "foreign"
-        : undefined;
+      return FOREIGN.test(subject) || unit === "t" || !kindOfUnit(known) ? "foreign" : undefined;
     },
   };
 }

@@ -8,7 +8,7 @@ import type { Described, Parameter } from "../model.ts";
 import type { ParameterRequest } from "./settings.ts";
 
 /** One entry of the searched vector. A fixed parameter is an unknown with equal bounds. */
-export interface Unknown extends Described {
+export interface Unknown extends Described, Pick<Parameter, "absence"> {
   /** Its name in the result: `name`, or `name[2]` for the second experiment's own. */
   key: string;
   /** The positions of the experiments and of the blocks that it applies to. */
@@ -144,6 +144,7 @@ export function resolveUnknown(
     capped: upper === cap,
     range,
     likely: parameter.likely,
+    absence: parameter.absence,
     small,
   };
 }

@@ -21,6 +21,8 @@ export interface Estimate {
   note?: string;
   /** Set where the data leave the value open, so that `value` is only where the search stopped. */
   arbitrary?: true;
+  /** A time, a mass or a rate of an extraction curve once more, in the units of its data. */
+  inDataUnits?: Pick<Estimate, "value" | "stdError" | "interval" | "unit">;
 }
 
 /** A parameter's estimate, with how it was fitted. */
@@ -111,6 +113,8 @@ export interface ExperimentResult {
   x: Axis;
   /** What the series measure. */
   quantity: string;
+  /** What its yields are per, as a sentence. */
+  basis?: string;
   /** The conditions that were given or worked out. */
   conditions: Record<string, Condition>;
   /** The role that each column of its table was given. */
@@ -139,6 +143,8 @@ export interface Statistics {
   rmse: number | null;
   /** The share of the data's variation that the model explains. */
   r2: number | null;
+  /** For extraction models, the average absolute relative deviation of the values above zero, in %. */
+  aard?: number | null;
   /** Akaike's criterion, corrected for few points. Lower is better. */
   aicc: number | null;
   /** The Bayesian information criterion. Lower is better. */

@@ -171,6 +171,9 @@ async function boundEstimate(
   const unknown = covariance.setup.unknowns[j];
   const { key, unit, lower, upper, limits, range } = unknown;
   const value = covariance.x[j];
+  if (value === 0 && unknown.absence) {
+    return { ...bareEstimate(unknown, value, unknown.absence), state: "at-bound" };
+  }
   const [side, option] = value <= lower ? ["lower", "min"] : ["upper", "max"];
   const natural = limits.includes(value);
   warnings.push({

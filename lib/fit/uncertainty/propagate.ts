@@ -82,8 +82,8 @@ export function deriveEstimates(
   // slopes say nothing of either, so their effect is found by moving them.
   const doubts = [...unknowns].flatMap((j, k) => {
     const { state, arbitrary } = parameters[j];
-    const { key, lower, small } = setup.unknowns[j];
-    const bound = state === "at-bound";
+    const { key, lower, small, absence } = setup.unknowns[j];
+    const bound = state === "at-bound" && !(absence && at[k] === 0);
     if (!bound && !covariance?.loose.has(j)) return [];
     const moved = at.slice();
     moved[k] += (at[k] <= lower ? 1 : -1) * (bound ? 0.01 : 0.7) * Math.max(Math.abs(at[k]), small);

@@ -3,6 +3,7 @@ import { inputsOf, withInputs } from "../../base/report.ts";
 import { isPlainObject } from "../../base/schema_walk.ts";
 import { FITTABLE } from "../../families/extraction/definition.ts";
 import { extractionModels } from "../../families/extraction/models.ts";
+import { OPTIONAL_PARAMETERS } from "../../families/extraction/start_of_run.ts";
 import { runsOf } from "../../families/runs/campaign.ts";
 import {
   type Candidate,
@@ -93,7 +94,8 @@ async function compareOnData(
 
 /**
  * Compares extraction models on a study's curves, its own model among them. Options for a parameter
- * apply to that model alone, since `k1` means something else in each; fitted conditions apply to all.
+ * apply to that model alone, since `k1` means something else in each; fitted conditions, `y0` and
+ * `delay` apply to all.
  */
 export async function compareStudy(
   study: Study,
@@ -104,7 +106,9 @@ export async function compareStudy(
   const entries = Object.entries({ ...study.options?.parameters, ...options.parameters });
   const only = (condition: boolean): FitSettings["parameters"] =>
     Object.fromEntries(
-      entries.filter(([key]) => FITTABLE.some((name) => name === plainName(key)) === condition),
+      entries.filter(([key]) =>
+        [...FITTABLE, ...OPTIONAL_PARAMETERS].some((name) => name === plainName(key)) === condition
+      ),
     );
   const own = { model: study.model, parameters: only(false) };
   const candidates = (models ?? extractionModels()).map((model) =>

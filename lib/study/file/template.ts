@@ -36,6 +36,8 @@ export function sourceText(data: TemplateData | undefined, absent: string): stri
   return tomlValue(plain ? data?.path ?? absent : { file: data.path, ...data.reading });
 }
 
+const FIT_X0 = "# If x0 or the solubility was not measured, fit it:\n# x0 = { min = 0, max = 1 }\n";
+
 const comment = (text: string): string => wrap(text, 90).map((line) => `# ${line}`).join("\n");
 
 /** The lines that split a table into runs, with a comment that lists them. */
@@ -91,12 +93,21 @@ name = "${model.name}"
 ${
     comment(`The model fits ${
       model.parameters.map(({ name }) => name).join(", ")
-    } within bounds that suit the data. A number fixes a parameter; start, min, max and shared change how it is fitted. Values are in SI.`)
+    } within bounds that suit the data. A number fixes a parameter; start, min, max and shared change how it is fitted. Values are in ${
+      model.inDataUnits ? "the units of the data" : "SI"
+    }.`)
   }
-# ${first.name} = { max = 0.01 }
-# If x0 or the solubility was not measured, fit it:
-# x0 = { min = 0, max = 1 }
-
+# ${first.name} = ${model.inDataUnits ? "{ min = 0 }" : "{ max = 0.01 }"}
+${
+    model.needs.includes("x0")
+      ? FIT_X0
+      : ""
+  }# delay = {}                    # fits a delay before the first extract
+${
+    model.optional?.includes("y0")
+      ? "# y0 = {}                       # fits extract that is there at the start\n"
+      : ""
+  }
 [options]
 # intervals = "profile"         # or "linear", the default, or "bootstrap"
 # max_evaluations = 50000
@@ -104,17 +115,20 @@ ${
 # Conditions that hold for every experiment. Remove the # before a key and give it a number in the
 # unit shown, or text with its own unit, such as "0.6 kg/h".
 [conditions]
-# The model needs these:
+# The model needs ${model.needs.length > 0 ? "these:" : "none."}
 ${conditions(true)}# These are optional:
 ${conditions(false)}
 # Repeat this table for each curve. A condition written here applies to this curve alone.
 # The data are the time, then the cumulative extract of each replicate: minutes and grams unless the
-# header says otherwise.
+# header says otherwise. The solvent used may stand in the place of the time, or beside it.
 ${
     [data, ...more].map(experimentText).join("\n")
   }# time = 1                      # choose columns by name or number
 # replicates = [2, 3]
 # mass_unit = "%"               # for yields in percent of the solid
 # per_flask = true              # if the masses are not running totals
+# batch = true                  # if the values are samples that were read one by one
+# solvent = "CO2 (g)"           # the column of solvent used, if its header does not say so
+# per_solid = true              # to fit the yield against S/F
 `;
 }

@@ -5,11 +5,13 @@ import {
   type ColumnOptions,
   completeBed,
   InputError,
+  isSolvent,
   isTextWarning,
   type Layer,
   matrixChart,
   parseUnit,
   readCurve,
+  type Spec,
   spectraOf,
   splitHeader,
   type Warning,
@@ -42,15 +44,22 @@ export function columnTitles({ table }: Dataset): string[] {
 }
 
 /** The columns that a curve has now, even while a unit that is being typed is not yet one. */
-function curveColumns(dataset: Dataset): { time: number; replicates: number[]; units: string[] } {
-  const { time, replicates, roles, perFlask } = specOf(dataset) as ColumnOptions;
-  for (const forced of [{}, { timeUnit: "min", massUnit: "g" }]) {
+function curveColumns(
+  dataset: Dataset,
+): { time: number; replicates: number[]; units: string[]; solvent?: "axis" | "flow" } {
+  const options = withoutBlanks(specOf(dataset)) as ColumnOptions;
+  const unset = { timeUnit: undefined, massUnit: undefined, solventUnit: undefined };
+  const attempts = [{}, { solventUnit: "g", massUnit: "g" }, { timeUnit: "min", massUnit: "g" }];
+  for (const forced of attempts) {
     try {
-      const chosen = chooseColumns(dataset.table, { time, replicates, roles, perFlask, ...forced });
+      const chosen = chooseColumns(dataset.table, { ...options, ...unset, ...forced });
+      const isAxis = chosen.solvent?.column === chosen.time.column;
+      if ("solventUnit" in forced && !isSolvent(chosen.time.column)) continue;
       return {
         time: chosen.time.column.index,
         replicates: chosen.replicates.map(({ column }) => column.index),
         units: [chosen.time.unitText, chosen.replicates[0].unitText],
+        solvent: chosen.solvent && (isAxis ? "axis" : "flow"),
       };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -59,12 +68,41 @@ function curveColumns(dataset: Dataset): { time: number; replicates: number[]; u
   return { time: 0, replicates: [], units: ["min", "g"] };
 }
 
+/** The row that says whether the solvent is a running total. */
+function solventRow(spec: Spec): FormRow {
+  const words = ["worked out", "running totals", "one flask each"];
+  const set = (perFlask?: boolean): void => void (spec.solventPerFlask = perFlask);
+  return {
+    key: "solventPerFlask",
+    label: "Solvent",
+    hint: "Whether the solvent is the total so far, or what passed for one flask.",
+    cells: [choice([undefined, false, true], spec.solventPerFlask as boolean, set, words)],
+  };
+}
+
+/** The curve before its conditions are known. Its picture does not depend on them. */
+function previewOf(dataset: Dataset, given: { solidMass?: number }): ReturnType<typeof readCurve> {
+  const options = { ...withoutBlanks(specOf(dataset)), perSolid: false };
+  return readCurve(dataset.table, options, completeBed(given, false).bed);
+}
+
+/** Whether a fit takes the values for samples of a batch. */
+function readsAsBatch(dataset: Dataset): boolean {
+  const { solidMass, flowRate } = withoutBlanks(specOf(dataset));
+  try {
+    return !previewOf(dataset, solidMass ?? flowRate ? { solidMass: 1 } : {}).cumulative;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
 const CURVE: DataView = {
   label: "an extraction curve",
   noun: "curve",
   rows(dataset): FormRow[] {
     const spec = specOf(dataset), titles = columnTitles(dataset).slice(0, MAX_COLUMNS);
-    const { time, replicates, units } = curveColumns(dataset), all = [...titles.keys()];
+    const { time, replicates, units, solvent } = curveColumns(dataset), all = [...titles.keys()];
     const unit = (key: string, empty: string, hint: string): TextCell => ({
       kind: "text",
       width: 10,
@@ -76,7 +114,7 @@ const CURVE: DataView = {
     });
     const setTime = (j: number): void => {
       spec.time = j + 1;
-      delete spec.replicates;
+      for (const key of ["replicates", "timeUnit", "solventUnit"]) delete spec[key];
     };
     const toggles = all.filter((j) => j !== time).map((j): ToggleCell => ({
       kind: "toggle",
@@ -88,14 +126,22 @@ const CURVE: DataView = {
         spec.replicates = chosen.map((k) => k + 1);
       },
     }));
-    const totals = ["running totals", "one flask each"];
+    const readings = ["running totals", "one flask each", "batch samples"];
+    const isBatch = spec.batch ?? (!spec.perFlask && readsAsBatch(dataset));
+    const setReading = (reading: string): void => {
+      spec.perFlask = reading === readings[1];
+      delete spec.batch;
+      if (readsAsBatch(dataset) !== (reading === readings[2])) spec.batch = reading === readings[2];
+    };
     return [{
       key: "time",
-      label: "Time, unit",
-      hint: "The column that holds the time.",
+      label: solvent === "axis" ? "Axis, unit" : "Time, unit",
+      hint: "The column that holds the time, or the solvent used.",
       cells: [
         choice(all, time, setTime, titles),
-        unit("timeUnit", units[0], "The unit of the times, such as s, min or h."),
+        solvent === "axis"
+          ? unit("solventUnit", units[0], "The unit of the solvent, such as g or L; kg/kg for S/F.")
+          : unit("timeUnit", units[0], "The unit of the times, such as s, min or h."),
       ],
     }, {
       key: "replicates",
@@ -105,12 +151,12 @@ const CURVE: DataView = {
     }, {
       key: "massUnit",
       label: "Values, unit",
-      hint: "Whether each value is the total so far, or what one flask collected.",
+      hint: "Whether each value is the total so far, what one flask collected, or a sample.",
       cells: [
-        choice([false, true], spec.perFlask === true, (on) => spec.perFlask = on, totals),
-        unit("massUnit", units[1], "The unit of the extract, such as g or mg; % for a yield."),
+        choice(readings, readings[isBatch ? 2 : spec.perFlask ? 1 : 0], setReading, readings),
+        unit("massUnit", units[1], "The unit of the extract, such as g or mg/L; % for a yield."),
       ],
-    }];
+    }, ...solvent ? [solventRow(spec)] : []];
   },
   confirm(dataset): void {
     const { replicates } = curveColumns(dataset);
@@ -121,15 +167,15 @@ const CURVE: DataView = {
     specOf(dataset).replicates ??= replicates.map((j) => j + 1);
   },
   picture(dataset) {
-    // The solid's mass is not known yet, and the picture of a yield does not depend on it.
-    const { bed } = completeBed({ solidMass: 1 }, false);
-    const options = withoutBlanks(specOf(dataset));
-    const { series, time, mass, warnings } = readCurve(dataset.table, options, bed);
+    const { series, time, mass, warnings } = previewOf(dataset, { solidMass: 1 });
     const chart: Chart = {
       kind: "plot",
       title: "Data",
-      x: { label: "time", unit: time.unit },
-      y: { label: mass.isYield ? "yield" : "extract", unit: mass.unit },
+      x: { label: time.solvent ? "solvent" : "time", unit: time.unit },
+      y: {
+        label: mass.kind === "yield" ? "yield" : mass.kind === "mass" ? "extract" : "value",
+        unit: mass.unit,
+      },
       layers: series.map(({ name, x, observed: y, deviations: errors }) => ({
         kind: "points",
         name,
@@ -142,7 +188,7 @@ const CURVE: DataView = {
     return {
       chart,
       warnings: warnings.filter(({ code }) =>
-        code !== "columns-left-out" &&
+        code !== "columns-left-out" && !code.startsWith("flow-") &&
         !(code === "replicates-differ" && surveyOf(dataset).runs.length > 0)
       ),
     };

@@ -1,8 +1,10 @@
 import {
+  chooseColumns,
   CONDITION_NAMES,
   type ConditionName,
   CONDITIONS,
   curveSchema,
+  type ExtractionModel,
   extractionModels,
   FITTABLE,
   InputError,
@@ -33,6 +35,7 @@ type Asked = Partial<Record<ConditionName, string | undefined>>;
 const EXAMPLES: Partial<Record<ConditionName, string>> = {
   x0: "6.9%",
   solidMass: "0.1 kg",
+  moisture: "8.6%",
   flowRate: "0.6 kg/h or 5 mL/min",
   solubility: "3.2 g/kg",
   solventDensity: "780 kg/m3",
@@ -47,6 +50,7 @@ const EXAMPLES: Partial<Record<ConditionName, string>> = {
 const OPTION_LABELS: Record<string, string> = {
   timeUnit: "the time's unit",
   massUnit: "the extract's unit",
+  solventUnit: "the solvent's unit",
 };
 
 /** Calls a condition or an option what the form calls it. */
@@ -66,10 +70,28 @@ function isVolumeFlow(flowRate: unknown): boolean {
   }
 }
 
-/** A curve's keys. Where the flow was measured is remembered, but applies to a volume flow alone. */
+/** A table's column of solvent, if it has one, and whether that is its axis. */
+function solventIn(dataset: Dataset): { isAxis: boolean; isVolume: boolean } | undefined {
+  try {
+    const { solvent, time } = chooseColumns(dataset.table, withoutBlanks(specOf(dataset)));
+    return solvent && { isAxis: solvent.column === time.column, isVolume: solvent.isVolume };
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** Whether a curve runs along the solvent, with no flow typed in. */
+function lacksTime(dataset: Dataset): boolean {
+  return isBlank(specOf(dataset).flowRate) && solventIn(dataset)?.isAxis === true;
+}
+
+/** A curve's keys. Where the flow was measured is remembered, but applies to volumes alone. */
 export function curveSpec(dataset: Dataset): Spec {
   const spec = specOf(dataset);
-  const metered = isVolumeFlow(spec.flowRate) ? {} : { flowTemperature: "", flowPressure: "" };
+  const metered = isVolumeFlow(spec.flowRate) || solventIn(dataset)?.isVolume
+    ? {}
+    : { flowTemperature: "", flowPressure: "" };
   return withoutBlanks({ ...spec, ...metered });
 }
 
@@ -86,6 +108,7 @@ function withImplied(needed: Asked, spec: Spec): Asked {
   if ("flowRate" in asked && isVolumeFlow(spec.flowRate)) {
     asked.flowTemperature = asked.flowPressure = undefined;
   }
+  if ("solidMass" in asked && "x0" in asked) asked.moisture = "none";
   // A fit checks a given porosity against the bed, and its warning must lead somewhere.
   if ("bedHeight" in asked && "porosity" in spec) {
     for (const name of ["solidDensity", "porosity"] as const) {
@@ -132,33 +155,61 @@ export function copyConditions(dataset: Dataset, previous?: Dataset): void {
   }
 }
 
+/** The conditions that some models ask of a curve. One that only some need may be left empty. */
+function neededBy(models: ExtractionModel[], dataset: Dataset): Asked {
+  const solvent = solventIn(dataset), isTimeless = lacksTime(dataset);
+  const lists = models.map(({ needs, withoutFlow }): readonly ConditionName[] =>
+    isTimeless ? withoutFlow?.needs ?? [...needs, "flowRate"] : needs
+  );
+  const needed: Asked = {};
+  for (const name of new Set(lists.flat())) {
+    const users = lists.filter((needs) => needs.includes(name)).length;
+    const spared = users === models.length ? undefined : `skip ${users} of ${models.length}`;
+    needed[name] = FITTABLE.some((own) => own === name) ? "fitted" : spared;
+  }
+  if (!solvent || models.every(({ inDataUnits }) => inDataUnits)) return needed;
+  if (solvent.isAxis && models.every(({ withoutFlow }) => withoutFlow)) {
+    needed.flowRate = "optional";
+  }
+  if (!solvent.isAxis && "flowRate" in needed) needed.flowRate = "from the table";
+  if (solvent.isVolume) needed.flowTemperature = needed.flowPressure = "of the meter";
+  return needed;
+}
+
 /** The named extraction models, one at a time or all together. */
 export function extractionFamily(draft: Draft): FamilyForms {
   const model = namedModel(modelSpec(draft));
   const models = draft.tryAll ? extractionModels() : [model];
-  const needed: Asked = {};
-  for (const name of new Set(models.flatMap(({ needs }) => needs))) {
-    const users = models.filter(({ needs }) => needs.includes(name)).length;
-    const spared = users > models.length / 2 ? undefined : `skip ${users} of ${models.length}`;
-    needed[name] = FITTABLE.some((own) => own === name) ? "fitted" : spared;
-  }
   return {
     model,
     prefill: copyConditions,
     // Yields are shares of the solid, whichever the model.
     conditions: (dataset, refused) =>
-      curveRows(draft, dataset, { ...refused && { solidMass: "optional" }, ...needed }, refused),
+      curveRows(draft, dataset, {
+        ...refused && { solidMass: "optional" },
+        ...neededBy(models, dataset),
+      }, refused),
     spec: curveSpec,
     adjustables() {
-      const conditions = FITTABLE.filter((name) => name in needed).flatMap((name) => [
+      const { datasets } = draft;
+      const isPossible = !draft.tryAll || datasets.every((one) => !isBlank(specOf(one).solidMass));
+      const fittable = FITTABLE.filter((name) =>
+        isPossible && models.some(({ needs }) => needs.includes(name))
+      );
+      const conditions = fittable.flatMap((name) => [
         ...keysWhereMissing(draft, name, (spec) => isBlank(spec[name])),
         ...[...settingsOf(draft).keys()].filter((key) => plainName(key) === name),
       ]);
-      const own = draft.tryAll ? [] : model.parameters.map(({ name }) => name);
-      return [...new Set([...own, ...conditions])].map((key) => ({
-        key,
-        implied: own.includes(key),
-      }));
+      const names = (datasets.every(lacksTime) && model.withoutFlow?.parameters) ||
+        model.parameters.map(({ name }) => name);
+      const own = draft.tryAll ? [] : names;
+      return [
+        ...[...new Set([...own, ...conditions])].map((key) => ({
+          key,
+          implied: own.includes(key),
+        })),
+        ...(model.optional ?? []).map((key) => ({ key, given: "0" })),
+      ];
     },
     speller: formWords,
   };

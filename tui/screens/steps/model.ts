@@ -45,7 +45,10 @@ function extractionItems(session: Session): Item[] {
     ...extractionModels().map(({ name, title, assumes, needs, parameters }): Item => {
       const conditions = listOf(needs.map((key) => CONDITIONS[key].label.toLowerCase()));
       const fits = `Fits ${listOf(parameters.map(({ name }) => name))}.`;
-      const detail = [`${assumes}.`, conditions ? `${fits} Needs ${conditions}.` : fits];
+      const detail = [
+        `${assumes}.`,
+        conditions ? `${fits} Needs ${conditions}.` : `${fits} Needs no condition.`,
+      ];
       return { label: title, note: assumes, detail, run: () => choose(name) };
     }),
     {

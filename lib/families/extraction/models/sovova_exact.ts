@@ -9,7 +9,7 @@
  *
  * The textbook expressions overflow from A = 710 and cancel near A = 0. Those below do neither.
  */
-import type { Bed } from "../conditions.ts";
+import { type Bed, drySolid } from "../conditions.ts";
 import {
   type ExtractionDefinition,
   rateDefaults,
@@ -17,6 +17,7 @@ import {
   TOTAL,
   totalOf,
 } from "../definition.ts";
+import { SYMBOLS_OF_2005 } from "./sovova_2005.ts";
 import { contactTime, saturationTime, solventRatio } from "./sovova_scales.ts";
 import { kneeStarts } from "./sovova_starts.ts";
 
@@ -78,7 +79,7 @@ export function constantRateQuantities(
       name: "rCer",
       label: "RCER, extract per solid at tCer",
       unit: "kg/kg",
-      compute: (bed, values) => extracted(bed, values) / bed.solidMass,
+      compute: (bed, values) => extracted(bed, values) / drySolid(bed),
     },
   ];
 }
@@ -88,6 +89,9 @@ export const PERIOD_ENDS = [
   { name: "tCer", label: "end of the constant-rate period", unit: "s" },
   { name: "tFer", label: "end of the falling-rate period", unit: "s" },
 ] as const;
+
+const FLUID_UNITS = { name: "Z", label: "fluid-phase transfer units", unit: "" };
+const SOLID_UNITS = { name: "W", label: "solid-phase transfer units", unit: "" };
 
 /** The model, solved exactly. */
 export const exactSovova: ExtractionDefinition = {
@@ -104,6 +108,12 @@ export const exactSovova: ExtractionDefinition = {
     "tCer = (1 − r)·mT/(Q·Ys·Z),  tFer = tCer + ln(r + (1 − r)·exp(A))/(c·kxa)",
   ],
   needs: [...TOTAL, "flowRate", "solubility", "solventDensity", "bedHeight", "bedDiameter"],
+  withoutFlow: {
+    needs: [...TOTAL, "solubility"],
+    parameters: { kya: FLUID_UNITS, kxa: SOLID_UNITS },
+    // A bed of 1 m³ that holds its own mass of solvent has kya = Z and kxa = W.
+    vessel: (bed) => ({ solventDensity: drySolid(bed), bedHeight: 4 / Math.PI, bedDiameter: 1 }),
+  },
   parameters: [
     {
       name: "kya",
@@ -171,17 +181,8 @@ export const exactSovova: ExtractionDefinition = {
       constantRate,
       (bed, values) => constantRate(bed, values) * endOfConstantRate(bed, values),
     ),
-    {
-      name: "Z",
-      label: "fluid-phase transfer units",
-      unit: "",
-      compute: (bed, values) => contactTime(bed) * values[0],
-    },
-    {
-      name: "W",
-      label: "solid-phase transfer units",
-      unit: "",
-      compute: (bed, values) => contactTime(bed) * values[1],
-    },
+    { ...FLUID_UNITS, compute: (bed, values) => contactTime(bed) * values[0] },
+    { ...SOLID_UNITS, compute: (bed, values) => contactTime(bed) * values[1] },
+    ...SYMBOLS_OF_2005,
   ],
 };

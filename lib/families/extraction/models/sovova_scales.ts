@@ -1,9 +1,9 @@
-import { type Bed, bedVolume } from "../conditions.ts";
+import { type Bed, bedVolume, drySolid } from "../conditions.ts";
 import { totalOf } from "../definition.ts";
 
 /** c: the mass of solvent that would fill the bed, per mass of solid. */
 export function solventRatio(bed: Bed): number {
-  return bed.solventDensity * bedVolume(bed) / bed.solidMass;
+  return bed.solventDensity * bedVolume(bed) / drySolid(bed);
 }
 
 /** Z per unit of kya, and equally W per unit of kxa. */

@@ -24,6 +24,7 @@ export function threeLine(...none: []): ExtractionModel {
     assumes: "Three straight lines, to read off tCER, tFER, MCER, YCER and RCER",
     equations: ["E = b0 + a1·t + a2·max(t − tCer, 0) + a3·max(t − tFer, 0)"],
     needs: [],
+    hasIntercept: true,
     parameters: [
       {
         name: "b0",
