@@ -81,10 +81,6 @@ Deno.test("columns that are not replicates are left out by name, or chosen by th
     () => mateus({ data, replicates: ["rnu 1 (g)"] }),
     'did you mean "run 1 (g)"',
   );
-  await assertRefused(
-    () => mateus({ data: mapped(["CO2 (kg)", "a", "b"], (row) => row) }),
-    "is an amount of solvent",
-  );
 });
 
 Deno.test("gaps are left out and rows may come in any order", async () => {
@@ -173,7 +169,7 @@ Deno.test("a bare yield, or a first column that is no time, is not read in silen
   assert.deepEqual(codes(curve(["t", "Yield"])), ["unit-assumed"]);
   assert.deepEqual(codes(curve(["t", "Yield"], { massUnit: "g" })), []);
   assert.deepEqual(codes(curve(["Flask", "m"])), ["unit-assumed"]);
-  await assertRefused(() => curve(["S/F", "m"]), "is an amount of solvent");
+  await assertRefused(() => curve(["CO2", "m"]), "is an amount of solvent");
   await assertRefused(() => curve(["V (L)", "m"]), "not a unit of time");
 });
 

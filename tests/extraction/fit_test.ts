@@ -218,7 +218,7 @@ Deno.test("compare() ranks by AICc, admits ties and names what it skipped", asyn
   assert.deepEqual(skipped.map(({ model, missing }) => [model, missing]), [["sovova", [
     "solubility",
   ]], ["crank", ["particleDiameter"]]]);
-  assert.deepEqual(ranking.slice(0, 3).map(({ model }) => model), ["naik", "pkm", "zekovic"]);
+  assert.deepEqual(ranking.slice(0, 3).map(({ model }) => model), ["naik", "pkm", "two-site"]);
   // Two parameters and the noise: n·ln(SSR/n) + 2k + 2k(k + 1)/(n − k − 1).
   assertClose(ranking[0].aicc, 34 * Math.log(5.33396e-8 / 34) + 6 + 24 / 30, { atol: 1e-3 });
   assertClose(ranking.reduce((sum, { weight }) => sum + weight, 0), 1, { rtol: 1e-12 });

@@ -42,7 +42,7 @@ Deno.test("mass never falls, and never passes the extractable total", () => {
   const random = createRandom(1);
   const times = Array.from({ length: 80 }, (_, i) => i && 10 ** (i / 10 - 2));
   const total = 0.069 * 100.01;
-  for (const model of extractionModels().filter(({ name }) => name !== "three-line")) {
+  for (const model of extractionModels().filter(({ needs }) => needs.includes("x0"))) {
     for (let round = 0; round < 100; round++) {
       const values = Object.fromEntries(model.parameters.map(({ name, unit }) => {
         const share = unit === "" && name !== "Tm";

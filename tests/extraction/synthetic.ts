@@ -61,7 +61,20 @@ export function syntheticRun(
       tFer: knee + (last - knee) * between(0.2, 0.7),
     },
   };
-  const truth = { ...choices[model.name], ...fixed };
+  const yInf = 1000 * total, minutes = last / 60;
+  const inDataUnits: Record<string, () => Record<string, number>> = {
+    "first-order": () => ({ yInf, k: between(0.5, 10) / minutes }),
+    peleg: () => ({ K1: minutes * between(0.05, 2) / yInf, K2: 1 / yInf }),
+    weibull: () => ({ yInf, k: between(1, 8) / minutes, n: between(0.5, 2.5) }),
+    power: () => ({ B: yInf / Math.sqrt(minutes), n: between(0.15, 1.2) }),
+    "two-site": () => ({
+      yInf,
+      F: between(0.2, 0.8),
+      k1: between(10, 30) / minutes,
+      k2: between(1, 3) / minutes,
+    }),
+  };
+  const truth = { ...choices[model.name] ?? inDataUnits[model.name](), ...fixed };
   const count = Math.round(between(8, 30)), crowding = between(1, 2);
   const times = Array.from({ length: count }, (_, i) => last / 60 * ((i + 1) / count) ** crowding);
   const exact = model.predict(extractionCurve({ data: [[1, 1]], ...conditions }), truth, times);

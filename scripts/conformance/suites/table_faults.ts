@@ -80,7 +80,13 @@ const CHECKS: Record<string, Record<string, Check>> = {
     "conditions-in-headers": fittedApart,
     "runs-stacked-in-rows": fittedApart,
     "replicate-number-as-mass": numbers,
-    "solvent-read-as-minutes": refuses(/amount of solvent/),
+    "solvent-read-as-minutes": async ({ fit, expect }) => {
+      const { k1, k2 } = (await fit()).parameters;
+      assertClose([k1.value, k2.value], Object.values<number>(expect.ifFittedAgainstSolvent), {
+        rtol: expect.relativeTolerance,
+      });
+      assert.match(k2.label, /per unit of S\/F/);
+    },
     "yield-unit-with-words": numbers,
     "yield-unit-inside-name": numbers,
     "constant-beside-table": async ({ fit, expect }) => {
