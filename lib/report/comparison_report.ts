@@ -42,6 +42,9 @@ export function comparisonReport(comparison: Comparison): Report {
   );
   const own = (warnings: Warning[]): Warning[] =>
     warnings.filter(({ message }) => !common.some((warning) => warning.message === message));
+  const twins = ranking.flatMap(({ model, sameCurve = [] }) =>
+    sameCurve.map((twin) => `${model} = ${twin.model}`)
+  );
   const unit = best.result.units.rmse;
   const round = (value: number | null, places: number): number | null =>
     value && Number(value.toFixed(places));
@@ -61,10 +64,8 @@ export function comparisonReport(comparison: Comparison): Report {
           "Warnings",
         ],
         digits: [0, 0, 8, 8, 3, 3],
-        rows: ranking.map((
-          { model, aicc, delta, weight, rmse, warnings, result, sameCurve = [] },
-        ) => [
-          [model, ...sameCurve.map((twin) => twin.model)].join(" = "),
+        rows: ranking.map(({ model, aicc, delta, weight, rmse, warnings, result }) => [
+          model,
           Object.values(result.parameters).filter(({ state }) => state !== "fixed").length,
           round(aicc, 1),
           round(delta, 1),
@@ -73,6 +74,11 @@ export function comparisonReport(comparison: Comparison): Report {
           [...new Set(own(warnings).map(({ code }) => code))].join(", "),
         ]),
       },
+      ...twins.length === 0 ? [] : [{
+        kind: "text" as const,
+        title: "One curve under two names, ranked once",
+        lines: twins,
+      }],
       {
         kind: "table",
         title: "F tests",

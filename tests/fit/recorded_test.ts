@@ -7,7 +7,8 @@ import { numbersOf, RECORDED_CASES } from "./recorded_cases.ts";
 for (const [name, expected] of Object.entries(recorded)) {
   Deno.test(`the released numbers stand: ${name}`, async () => {
     const found = numbersOf(await RECORDED_CASES[name]());
-    assert.deepEqual(Object.keys(found), Object.keys(expected));
+    // Later releases may derive more, but keep these in their order.
+    assert.deepEqual(Object.keys(found).filter((key) => key in expected), Object.keys(expected));
     for (const [what, values] of Object.entries(expected)) {
       values.forEach((value, i) => {
         // Weights settle to 1e-4, and the rest is found far more closely.

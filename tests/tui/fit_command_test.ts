@@ -66,7 +66,7 @@ Deno.test("help shows examples and units; models and the version are listed", as
   assert.match((await kinefit(["fit", "--help"])).stdout, /--flow-rate <g\/min>[^]*Examples:/);
   assert.match((await kinefit(["--version"])).stdout, /^\d+\.\d+\.\d+\n$/);
   const models = JSON.parse((await kinefit(["models", "--json"])).stdout);
-  assert.equal(models.length, 11);
+  assert.equal(models.length, 16);
   assert.deepEqual(models[0].parameters.map(({ name }) => name), ["kya", "kxa", "xkRatio"]);
 });
 

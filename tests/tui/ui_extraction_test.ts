@@ -106,7 +106,7 @@ Deno.test("a condition left empty is fitted, until it is typed in again", () =>
 Deno.test("trying them all ranks the models, and one can be picked to go on with", () =>
   withUi(undefined, async ({ type }) => {
     await type(`${EXAMPLE}<enter><up><up><enter><up><up><del>`, "for all the models");
-    await type("<pgdn><enter><enter>", "Compared 10 models");
+    await type("<pgdn><enter><enter>", "Compared 13 models");
     await type("<enter>", "ΔAICc", "m pick a model");
     await type("<left>", "crank: needs particle_diameter");
     await type("m<enter>", "Converged");
@@ -155,4 +155,23 @@ Deno.test("Del clears a cell that is being typed in", () =>
   withUi(undefined, async ({ type }) => {
     await type(`${EXAMPLE}<enter><enter><down>oops`, "oops");
     assert.doesNotMatch(await type("<del>", /x0 \[ +\]/), /oops/);
+  }));
+
+Deno.test("yields alone are compared with every condition left empty", () =>
+  withUi(new URL("phenolics.csv", MATEUS).pathname, async ({ type }) => {
+    await type("", "batch samples", "mg/g");
+    await type("<enter><up><up><enter>", "for all the models");
+    await type("<pgdn><enter><enter>", "Compared 5 models");
+  }));
+
+Deno.test("a curve against the solvent asks for no bed, and can be given a delay", () =>
+  withUi(new URL("by-solvent.csv", MATEUS).pathname, async (terminal) => {
+    const { type } = terminal;
+    await type("", "Axis, unit", "solvent (kg)");
+    assert.doesNotMatch(await type("<enter><enter>", "Moisture"), /Bed height/);
+    await type("0.12<enter>55<enter>9%<enter><enter>0.008<enter><enter>", /Z +fit/, /delay +fix/);
+    await type("<down><down><down><down><down> <pgdn><enter>", "Converged");
+    const { parameters } = resultOf(terminal);
+    assert.deepEqual(Object.keys(parameters), ["Z", "W", "xkRatio", "delay"]);
+    assertClose(parameters.W.value, 0.04, { rtol: 0.1 });
   }));
