@@ -21,6 +21,7 @@ Deno.test("an equality that holds for an instant is not missed", () => {
     1,
     2,
   ]);
+  assert.deepEqual(counts("@events (t - 2) => [n ~ n + 1]", [1, 2, 3]), [0, 0, 1]);
   assert.deepEqual(counts("@events (x != 0) => [n ~ n + 1]", [1]), [1]);
 });
 

@@ -109,6 +109,15 @@ function conditionalEvents(
   return events;
 }
 
+/** A test in which each number that stands for a truth is compared with 0, so that it is watched. */
+function asTest(expr: Expr, resolver: Resolver): Expr {
+  if (expr.op === "&&" || expr.op === "||" || expr.op === "!") {
+    return { ...expr, args: expr.args.map((arg) => asTest(arg, resolver)) };
+  }
+  const stepped = [...namesIn(expr)].every((name) => resolver.steps.has(name));
+  return stepped || TESTS.includes(expr.op) ? expr : apply("!=", expr, ZERO);
+}
+
 /** The trigger of an edge. A test of `t == T` holds from T until just after it. */
 function edgeOf(statement: EventStatement, timing: EventTiming, resolver: Resolver): EdgeTrigger {
   const resolve = (expr?: Expr): Expr | undefined => expr && resolver.resolve(expr, statement);
@@ -117,7 +126,7 @@ function edgeOf(statement: EventStatement, timing: EventTiming, resolver: Resolv
     const time = resolver.meetingTime(node.args[0], node.args[1])?.time;
     if (!time) return undefined;
     return apply(node.op, sub(resolver.stepAt(time, false), resolver.stepAt(time, true)), ONE);
-  })(resolve(statement.when[0])!);
+  })(asTest(resolve(statement.when[0])!, resolver));
   const [delay, priority] = [resolve(timing.delay), resolve(timing.priority)];
   return { kind: "edge", ...timing, test, delay, priority };
 }

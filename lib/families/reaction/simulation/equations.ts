@@ -168,7 +168,7 @@ export class Equations {
         : []
     );
     const tests = events.flatMap(({ trigger }) =>
-      trigger.kind === "edge" ? [rewriteTest(clamp(this.#resolve(asTest(trigger.test))))] : []
+      trigger.kind === "edge" ? [rewriteTest(clamp(this.#resolve(trigger.test)))] : []
     );
     const stops = stop ? [smooth(stop)] : [];
 
@@ -289,15 +289,6 @@ export class Equations {
     for (const dose of doses) book(dose.time, { kind: "dose", effect: this.#effect(dose) });
     return times;
   }
-}
-
-const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
-
-/** A test in which each number that stands for a truth is compared with 0, so that it is watched. */
-function asTest(expr: Expr): Expr {
-  if (COMPARISONS.includes(expr.op)) return expr;
-  const joins = expr.op === "&&" || expr.op === "||" || expr.op === "!";
-  return joins ? { ...expr, args: expr.args.map(asTest) } : apply("!=", expr, ZERO);
 }
 
 function isDerived(value: Expr | undefined): boolean {
