@@ -231,3 +231,32 @@ Deno.test("what a run's own parameters could explain does not count as its noise
   });
   assertClose(tilted, plain, { rtol: 1e-9 });
 });
+
+Deno.test("an outlier's size does not matter to totals under the robust loss", async () => {
+  const errorsAt = async (outlier) => {
+    const first = { ...FIRST, observed: FIRST.observed.with(3, outlier), scale: 4 };
+    const { result } = await linearFit(basis, [[first, { ...SECOND, scale: 4 }]], {
+      ...cumulative,
+      loss: "robust",
+    });
+    return [result.parameters.a.value, result.noise.parameters.sd.value];
+  };
+  assertClose(await errorsAt(60), await errorsAt(30), { rtol: 2e-3 });
+});
+
+Deno.test("a curve a thousand times as large has errors to match, at the cost of a parameter", async () => {
+  const alone = await linearFit(basis, [[FIRST]], cumulative);
+  const large = { ...FIRST, observed: FIRST.observed.map((y) => 1000 * y) };
+  const { result } = await linearFit(basis, [[FIRST], [large]], {
+    ...cumulative,
+    parameters: { a: { shared: false }, b: { shared: false } },
+  });
+  const [small, big] = result.experiments.map(({ parameters }) => parameters.a.stdError);
+  // The sizes differ far beyond chance, so they are hardly drawn together.
+  const trust = 1 - (2 / 4) / (Math.log(1e6) ** 2 / 2);
+  assertClose(big / small, 1000 ** trust, { rtol: 1e-5 });
+  assertClose(result.statistics.parameters, 4 + 1 + trust, { rtol: 1e-6 });
+  assertClose(result.experiments[0].parameters.a.value, alone.result.parameters.a.value, {
+    rtol: 1e-6,
+  });
+});
