@@ -109,7 +109,10 @@ function alongTime(chosen: CurveColumns, options: ColumnOptions, bed: Bed): Axis
     runs,
     options.solventPerFlask ?? (isBatch ? false : undefined),
   );
-  if (!flow || (isBatch && !options.solventPerFlask)) return reading;
+  if (!flow || (isBatch && !options.solventPerFlask)) {
+    const message = `${title} is left out: it shows no solvent flowing.`;
+    return { ...reading, warnings: [{ code: "columns-left-out", message }] };
+  }
   const size = solventAmount(solvent, bed).kilograms / axis.seconds;
   if (Number.isNaN(size)) {
     const lacking = solvent.isVolume && !bed.flowPressure

@@ -24,6 +24,8 @@ import { optionalIn, withOptional } from "./start_of_run.ts";
 /** The warnings about a whole table, which its first run only carries. */
 const ABOUT_ALL_RUNS = ["runs", "conditions-read"];
 
+const ABOUT_CO2 = ["near-critical", "not-supercritical", "density-mismatch"];
+
 type Fittable = typeof FITTABLE[number];
 
 function pointsOf({ series }: ExtractionRun, { bed, x: across, y: up }: Frame): Points {
@@ -170,8 +172,10 @@ function withoutFitted(bed: Bed, fitted: readonly Fittable[]): Bed {
 function inputWarnings(curves: PosedCurve[]): Warning[] {
   return curves.flatMap(({ name, run, model, fitted }, i) => {
     const hasOffset = model.parameters.some(({ name }) => name === "y0");
+    // A model with a free plateau is as often of water or ethanol as of CO₂.
+    const moot = [...hasOffset ? ["starts-above-zero"] : [], ...model.inDataUnits ? ABOUT_CO2 : []];
     return [...run.warnings, ...capacityWarnings(run, withoutFitted(run.bed, fitted))]
-      .filter(({ code }) => code !== "starts-above-zero" || !hasOffset)
+      .filter(({ code }) => !moot.includes(code))
       .map(({ code, message }): Warning => ({
         code,
         message: curves.length > 1 && !ABOUT_ALL_RUNS.includes(code)

@@ -82,7 +82,7 @@ function solventIn(dataset: Dataset): { isAxis: boolean; isVolume: boolean } | u
 }
 
 /** Whether a curve runs along the solvent, with no flow typed in. */
-function lacksTime(dataset: Dataset): boolean {
+export function lacksTime(dataset: Dataset): boolean {
   return isBlank(specOf(dataset).flowRate) && solventIn(dataset)?.isAxis === true;
 }
 

@@ -6,6 +6,7 @@ import {
   readModelText,
 } from "../../../lib/front_end.ts";
 import { type Draft, hasCurves, modelSpec, setModel } from "../draft.ts";
+import { lacksTime } from "../families/extraction.ts";
 import { measuredColumns } from "../families/reaction_rows.ts";
 import { paint } from "../lines.ts";
 import { backTo, framed, type Screen } from "../screen.ts";
@@ -36,15 +37,19 @@ function inDataNames(scheme: string, { datasets }: Draft): string {
 
 function extractionItems(session: Session): Item[] {
   const { draft } = session;
+  const isTimeless = draft.datasets.every(lacksTime);
   const choose = (name: string, tryAll = false): void => {
     const kept = modelSpec(draft).name === name && !tryAll;
     setModel(draft, kept ? modelSpec(draft) : { name }, tryAll);
     session.go("Conditions");
   };
   return [
-    ...extractionModels().map(({ name, title, assumes, needs, parameters }): Item => {
+    ...extractionModels().map((model): Item => {
+      const { name, title, assumes, withoutFlow } = model;
+      const { needs, parameters } = (isTimeless && withoutFlow) ||
+        { needs: model.needs, parameters: model.parameters.map(({ name }) => name) };
       const conditions = listOf(needs.map((key) => CONDITIONS[key].label.toLowerCase()));
-      const fits = `Fits ${listOf(parameters.map(({ name }) => name))}.`;
+      const fits = `Fits ${listOf([...parameters])}.`;
       const detail = [
         `${assumes}.`,
         conditions ? `${fits} Needs ${conditions}.` : `${fits} Needs no condition.`,
