@@ -105,7 +105,7 @@ function basisLines({ experiments }: FitResult): string[] {
 function dataUnitTable(result: FitResult): TableSection {
   const converted = Object.entries({ ...result.parameters, ...result.derived })
     .flatMap(([key, own]) =>
-      own.inDataUnits ? [[key, { ...own, ...own.inDataUnits, label: "" }]] : []
+      own.inDataUnits ? [[key, { ...own, ...own.inDataUnits, label: own.label.split(",")[0] }]] : []
     );
   return estimateTable(
     "In the units of the data",

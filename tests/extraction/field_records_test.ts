@@ -126,6 +126,7 @@ Deno.test("against the solvent, Sovová's model gives Z and W, or with a flow ky
   const step = (values, i) => values[i] - (values[i - 1] ?? 0);
   const records = [
     [["CO2 (kg)", "m (g)"], (t, i) => [8e-3 * t, grams[i]]],
+    [["m (g)", "CO2 (kg)"], (t, i) => [grams[i], 8e-3 * t]],
     [["S/F", "Yield (%)"], (t, i) => [8 * t / 50, 2 * grams[i]]],
     [["Flask", "m (g)", "Solvent (g)"], (t, i) => [i + 1, grams[i], 8 * t]],
     [["q", "m (g)"], (t, i) => [8 * t / 50, grams[i]], { solventUnit: "g/g" }],

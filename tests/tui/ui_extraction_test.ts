@@ -108,7 +108,11 @@ Deno.test("trying them all ranks the models, and one can be picked to go on with
     await type(`${EXAMPLE}<enter><up><up><enter><up><up><del>`, "for all the models");
     await type("<pgdn><enter><enter>", "Compared 13 models");
     await type("<enter>", "ΔAICc", "m pick a model");
-    await type("<left>", "crank: needs particle_diameter");
+    await type(
+      "<left><down><down><down><down><down>",
+      "naik = peleg",
+      "crank: needs particle_diameter",
+    );
     await type("m<enter>", "Converged");
     await type("<enter>", "fit of Mateus");
   }));
@@ -169,7 +173,7 @@ Deno.test("a curve against the solvent asks for no bed, and can be given a delay
     const { type } = terminal;
     await type("", "Axis, unit", "solvent (kg)");
     assert.doesNotMatch(await type("<enter><enter>", "Moisture"), /Bed height/);
-    await type("0.12<enter>55<enter>9%<enter><enter>0.008<enter><enter>", /Z +fit/, /delay +fix/);
+    await type("0.12<enter>55<down>9%<enter><enter>0.008<enter><enter>", /Z +fit/, /delay +fix/);
     await type("<down><down><down><down><down> <pgdn><enter>", "Converged");
     const { parameters } = resultOf(terminal);
     assert.deepEqual(Object.keys(parameters), ["Z", "W", "xkRatio", "delay"]);

@@ -2,6 +2,7 @@
 import { optionName } from "../../base/message.ts";
 import { listOf } from "../../base/text.ts";
 import { isTimeHeader, isTimeUnit } from "../tables/header.ts";
+import { plainUnit } from "../tables/unit_words.ts";
 import {
   columnTitle,
   filledValues,
@@ -102,9 +103,10 @@ export function chooseAxis(
   const isCounter = COUNTER.test(first.name) && first.name !== "x" && first.unit === "" &&
     countsRows(first) &&
     free.some(({ header }) => header !== "");
+  const isFirstNoTime = isCounter || plainUnit(first.unit) !== undefined;
   const time = vocabulary.axis === "t" || isCounter
     ? headedTime(candidates, hasMeasured, ask) ??
-      candidates.find((column) => isCounter && vocabulary.standsForTime?.(column))
+      candidates.find((column) => isFirstNoTime && vocabulary.standsForTime?.(column))
     : undefined;
   let axis = time ?? (named.length > 0 ? candidates[0] : first);
   if (!time && isCounter && free.length > 2 && candidates.includes(second)) {

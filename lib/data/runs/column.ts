@@ -68,7 +68,7 @@ export interface Vocabulary {
   isCondition?(condition: Pick<Heading, "name" | "unit">): boolean;
   /** The variable that needs a column of whatever name: `"t"` a time, and `"x"` the first. */
   axis?: "t" | "x";
-  /** Whether a column can be the axis of a table that has no time, and starts by counting its rows. */
+  /** Whether a column can be the axis of a table whose first column is plainly no time. */
   standsForTime?(heading: Heading): boolean;
   /** The option that chooses the axis. Default: `"roles"`. */
   axisOption?: string;

@@ -92,14 +92,15 @@ function rangeWarnings(fit: FitResult, { choices }: Outcomes, optimum: Optimum):
 
 /** The warning about values that differ between the runs, or should, but that follow no law. */
 function lawlessWarnings(
-  { keys, laws, experiment }: Situation,
+  { model, keys, laws, experiment }: Situation,
   { choices }: Outcomes,
   run: string | undefined,
 ): Warning[] {
   const chosen = choices.filter(({ isTime }) => !isTime).map(({ key }) => key);
   const local = [...keys ?? []].filter(([name, key]) => name !== key && !chosen.includes(name));
   const changesState = chosen.some((key) => ["temperature", "T", "pressure"].includes(key));
-  const hasSolubility = experiment && runOf(experiment) && !laws?.expressions.solubility;
+  const hasSolubility = experiment && runOf(experiment) && !laws?.expressions.solubility &&
+    (model as { needs?: string[] }).needs?.includes("solubility") !== false;
   const kept = new Set([
     ...chosen.length > 0 ? local.map(([name]) => name) : [],
     ...changesState && hasSolubility ? ["solubility"] : [],

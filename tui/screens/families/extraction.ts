@@ -108,7 +108,7 @@ function withImplied(needed: Asked, spec: Spec): Asked {
   if ("flowRate" in asked && isVolumeFlow(spec.flowRate)) {
     asked.flowTemperature = asked.flowPressure = undefined;
   }
-  if ("solidMass" in asked && "x0" in asked) asked.moisture = "none";
+  if ("solidMass" in asked && "x0" in asked) asked.moisture = "none; use ↑↓";
   // A fit checks a given porosity against the bed, and its warning must lead somewhere.
   if ("bedHeight" in asked && "porosity" in spec) {
     for (const name of ["solidDensity", "porosity"] as const) {
@@ -144,6 +144,7 @@ export function curveRows(draft: Draft, dataset: Dataset, needed: Asked, all: bo
       unit: typeof spec[name] === "string" && spec[name] !== "" ? "" : unit,
       hint: `${hint[0].toUpperCase()}${hint.slice(1)}.${example}${fitted}`,
       cells: [cell],
+      aside: name === "moisture",
     }];
   });
 }

@@ -55,6 +55,8 @@ export interface FormRow {
   cells: FormCell[];
   unit?: string;
   hint?: string;
+  /** Whether Enter passes over it, since few need it. The arrow keys reach it. */
+  aside?: boolean;
 }
 
 /** A typed value as a study holds it: a bare number, with either decimal mark, or else the text. */

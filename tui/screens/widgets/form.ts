@@ -192,7 +192,11 @@ export class Form implements Widget {
   }
 
   #accept(cell: FormCell): void {
-    if (!faultOf(cell, true)) return this.#moveDown(1);
+    if (!faultOf(cell, true)) {
+      this.#moveDown(1);
+      while (this.#cursor().row.aside) this.#moveDown(1);
+      return;
+    }
     this.#due ||= !faultOf(cell, false);
     this.#editor = undefined;
   }
