@@ -112,7 +112,9 @@ export function modelScreen(session: Session): Screen {
   if (curves && !written) {
     menu.at = draft.tryAll ? models.length : models.findIndex(({ name }) => name === spec.name);
   }
-  return framed("Model", () => [paint.bold("Which model?")], menu, [
+  // The list of extraction models is longer than a small screen.
+  const hint = curves ? paint.faint('  "Try them all" ends the list.') : "";
+  return framed("Model", () => [paint.bold("Which model?") + hint], menu, [
     backTo(() => session.go("Data")),
   ]);
 }
