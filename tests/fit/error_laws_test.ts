@@ -243,3 +243,28 @@ Deno.test("correlated errors give a line the mixture of its generalised regressi
   spread.scatter(0, 0).add(9, 10, readings);
   assertClose(readings, parts.map(({ ofReading }) => ofReading), { rtol: 1e-9 });
 });
+
+Deno.test("limits that say nothing are counted, but add no degrees of freedom", async () => {
+  const censored = T.map((_, i) => i < 2 ? -1 : 0), observed = LOGGED.with(0, 20).with(1, 20);
+  const { result } = await linearFit(line, [[{ x: T, observed, censored, scale: SCALE }]]);
+  assert.match(result.noise.description, /uses 2 censored values/);
+  // Both limits lie so far above the line that they say nothing.
+  const { values, covariance, squares } = regress(T.slice(2).map(line), LOGGED.slice(2));
+  const { value, stdError } = result.parameters.b;
+  assertClose([value, stdError], [values[1], Math.sqrt(covariance[1][1] * squares / 10)], {
+    rtol: 1e-6,
+  });
+  assertClose(result.statistics.bic, 12 * Math.log(SCALE ** 2 * squares / 12) + 3 * Math.log(14), {
+    atol: 1e-6,
+  });
+});
+
+Deno.test("under the common law, the objective is the sum of squares", async () => {
+  const { result } = await linearFit(line, [[{ x: T, observed: LOGGED }]], {
+    noise: { y1: "common" },
+  });
+  const { squares } = regress(T.map(line), LOGGED);
+  assertClose([result.objective, result.statistics.rmse], [squares, Math.sqrt(squares / 14)], {
+    rtol: 1e-9,
+  });
+});

@@ -203,6 +203,7 @@ Deno.test("what the data determine of inseparable parameters is named with its p
       ["a * b^2 * x + c", /^a \* b\^2$/],
       ["a / sqrt(b) * x + c", /^a \/ b\^0\.5$/],
       ["(a - 3 * b) * x + c", /^a - 3 \* b$/],
+      ["(a + 2 * b - 4 * c) * x", /^a (\+ 2 \* b - 4 \* c|- 4 \* c \+ 2 \* b)$/],
       ["a * b / c * x", /^a (\* b \/ c|\/ c \* b)$/],
     ]
   ) {
@@ -213,4 +214,14 @@ Deno.test("what the data determine of inseparable parameters is named with its p
     );
     assert.match(inseparable.flatMap((group) => group.combinations).join(), combination);
   }
+});
+
+Deno.test("the profile interval of an exponential is the exponential of the interval", async () => {
+  const half = Math.sqrt(rise * plain.covariance[0][0]), excess = plain.values[0] - 2;
+  const { derived: { grown } } = await fit(formula("a + b * x"), dataOf(ROUGH), {
+    parameters,
+    intervals: "profile",
+    derived: { grown: "exp(a - 2)" },
+  });
+  assertClose(grown.interval, [Math.exp(excess - half), Math.exp(excess + half)], { rtol: 1e-3 });
 });

@@ -260,3 +260,26 @@ Deno.test("a curve a thousand times as large has errors to match, at the cost of
     rtol: 1e-6,
   });
 });
+
+Deno.test("curves are sized under the share carried forward that suits them all best", () => {
+  const x = [1, 2, 3, 4, 5, 6, 7, 8], drifting = [1, 2.2, 2.9, 2.5, 1.2, -0.3, -1.6, -2];
+  const chosen = [drifting, [1, -2, 0.5, 1.5, -1, 0.3, -0.8, 0.6]].map((pattern) => {
+    const patterns = [pattern, pattern.toReversed().map((r) => 20 * r)];
+    const tried = CARRIED.map((_, level) => {
+      const v = runCovariance(x.map((at) => 2 * at), [], { level, effect: 0 });
+      const fits = patterns.map((own) => regress(x.map((at) => [at]), own, v));
+      const logs = fits.map(({ squares }) => Math.log(squares));
+      return { level, logs, deviance: 7 * sum(logs) + 2 * fits[0].logDeterminant * 7 / 8 };
+    });
+    const { level, logs } = tried.reduce((a, b) => b.deviance < a.deviance ? b : a);
+    const gap = logs[1] - logs[0], trust = 1 - (1 / 3) / (gap ** 2 / 2);
+    const runs = patterns.map((own, c) => ({
+      ...runOfSize(1, c),
+      residuals: Float64Array.from(own),
+    }));
+    equalizeCurves(runs);
+    assertClose(runs[1].size / runs[0].size, Math.exp(trust * gap / 2), { rtol: 1e-9 });
+    return CARRIED[level];
+  });
+  assert.deepEqual(chosen, [1, 0]);
+});
