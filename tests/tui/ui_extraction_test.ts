@@ -26,9 +26,8 @@ Deno.test("a typed path, typed conditions and Enter lead to the published fit an
       await type("<enter>6.9<enter>", 'for a percentage write "6.9%"');
       await type(`${CONDITIONS}<enter>`, "kya", "Budget", "Enter fit");
       await type("<enter>", "Converged after", "Search: sum of squares", "kxa = 3.017e-5", "┼");
-      await type("<enter>", /kya +0\.001473/, "1 warning", "s save");
+      await type("<enter>", /kya +0\.001473/, "Errors are taken to add up", "s save");
       assertClose(resultOf(terminal).objective, 7.1067e-8, { rtol: 1e-4 });
-      await type("<right>", "The residuals drift");
       await type("<right><right>", "measured − fitted");
 
       await type("q", "not saved");

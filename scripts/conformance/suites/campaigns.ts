@@ -41,7 +41,8 @@ function campaignCases(campaign: Expected): Case[] {
     fit(
       campaign.runs.map(({ pressure, temperature, flow_rate, ...run }: Expected) => {
         const data = minutes.map((t: number, i: number) => [t, run[column][i]]);
-        return extractionCurve({ ...bed, pressure, temperature, flowRate: flow_rate, data });
+        const own = { pressure, temperature, flowRate: flow_rate };
+        return extractionCurve({ ...bed, ...own, solventDensity: run.density_kg_m3 / 1e3, data });
       }),
       options,
     );
