@@ -30,7 +30,8 @@ export { type WriteOptions, writeTable } from "./lib/data/write_table.ts";
 export { exportResults } from "./lib/report/export_results.ts";
 
 // Fitting
-export type { Candidate, CompareOptions, Comparison, FTest, Ranked } from "./lib/fit/compare.ts";
+export type { Candidate, CompareOptions, Comparison, Ranked } from "./lib/fit/compare.ts";
+export type { FTest } from "./lib/fit/nested.ts";
 export type { Experiment, Model } from "./lib/fit/model.ts";
 export type { Spec } from "./lib/fit/spec.ts";
 export type { ReactionModel, ReactionOptions } from "./lib/families/reaction/reaction_model.ts";

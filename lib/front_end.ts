@@ -49,6 +49,8 @@ export { checkTablePath, writeTable } from "./data/write_table.ts";
 export { z } from "./deps/zod.ts";
 export { createShortcut, shortcutSchema } from "./desktop/create_shortcut.ts";
 export { posixWord } from "./desktop/launchers.ts";
+export { readModelText } from "./exchange/read_model.ts";
+export { isModelPath, modelContent, writeModel } from "./exchange/write_model.ts";
 export { parseExpression } from "./expr/parse.ts";
 export { toText } from "./expr/print.ts";
 export { type Quantity, splitQuantity, valueIn } from "./expr/quantity.ts";
@@ -90,12 +92,11 @@ export { initialNamed } from "./families/reaction/fitting/vocabulary.ts";
 export { isFreeName } from "./families/reaction/language/dialect.ts";
 export { isReactionModel, modelFromSpec } from "./families/reaction/model.ts";
 export type { ReactionModel } from "./families/reaction/reaction_model.ts";
-export { initialKey } from "./families/reaction/simulation/equations.ts";
 export { simulateSchema } from "./families/reaction/simulation/options.ts";
 export { readOutput } from "./families/reaction/simulation/prepare.ts";
 export { bifurcationSchema } from "./families/reaction/steady/options.ts";
 export { stochasticSchema } from "./families/reaction/stochastic/options.ts";
-export type { Named } from "./families/reaction/system.ts";
+export { initialKey, type Named } from "./families/reaction/system.ts";
 export {
   canonicalName,
   isQuantity,
@@ -156,8 +157,6 @@ export { estimability, posterior } from "./study/commands/trust.ts";
 export { loadFound, loadResult } from "./study/file/load_result.ts";
 export { loadStudy, loadStudyWith } from "./study/file/load_study.ts";
 export { measuredTemplate } from "./study/file/measured_template.ts";
-export { readModelText } from "./exchange/read_model.ts";
-export { isModelPath, modelContent, writeModel } from "./exchange/write_model.ts";
 export { fittedStudy, loadModelFile, reactionModelOf } from "./study/file/model_file.ts";
 export { saveStudy } from "./study/file/save_study.ts";
 export { inStudyFile, studyKey } from "./study/file/spelling.ts";

@@ -6,7 +6,7 @@ import { listOf, quote, suggest } from "../base/text.ts";
 import { validate } from "../base/validate.ts";
 import { poseProblem } from "./laws/pose.ts";
 import { type Experiment, MissingInput, type Model } from "./model.ts";
-import { nestedTests } from "./nested.ts";
+import { type FTest, type NamedFit, nestedTests } from "./nested.ts";
 import { type FitOptions, fitOptionsSchema, type FitSettings, plainName } from "./options.ts";
 import type { FitResult } from "./result/result.ts";
 
@@ -41,20 +41,6 @@ export interface Ranked {
   result: FitResult;
   /** The models that gave this same curve with other symbols, and are not ranked again. */
   sameCurve?: { model: string; result: FitResult }[];
-}
-
-/** Whether a model's further parameters improve the fit by more than chance. */
-export interface FTest {
-  /** The model with parameters fixed or shared. */
-  simpler: string;
-  /** The one in which they are free. */
-  fuller: string;
-  /** The statistic. */
-  f: number;
-  /** The degrees of freedom of its numerator and its denominator. */
-  degreesOfFreedom: [number, number];
-  /** The chance of so large an improvement if the simpler model is true. */
-  p: number;
 }
 
 /** Models, ranked. */
@@ -95,15 +81,6 @@ function applicable(
   return Object.fromEntries(
     Object.entries(settings.parameters).filter(([key]) => names.includes(plainName(key))),
   );
-}
-
-/** A fit to be ranked. */
-export interface NamedFit {
-  model: string;
-  result: FitResult;
-  /** What puts its AICc on the scale of the others', where its objective has another unit. */
-  shift?: number;
-  sameCurve?: Ranked["sameCurve"];
 }
 
 /** Names that occur more than once, with their positions after them. */

@@ -1,8 +1,8 @@
 /** Ranks fits that were made apart from each other, once it is sure that they are of the same data. */
 import { InputError } from "../base/errors.ts";
 import { counted, formatNumber, quote } from "../base/text.ts";
-import { type Comparison, type NamedFit, rank } from "./compare.ts";
-import { nestedTests } from "./nested.ts";
+import { type Comparison, rank } from "./compare.ts";
+import { type NamedFit, nestedTests } from "./nested.ts";
 import type { FitResult } from "./result/result.ts";
 
 function refuse(cause: string): never {

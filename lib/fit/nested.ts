@@ -1,10 +1,33 @@
 /** Finds the fits of which one is another with parameters fixed or shared, and tests between them. */
 import type { Warning } from "../base/report.ts";
 import { jStat } from "../numeric/stats/statistics.ts";
-import type { FTest, NamedFit } from "./compare.ts";
+import type { Ranked } from "./compare.ts";
 import { lawTextOf } from "./laws/law.ts";
 import { localKey } from "./parameters/settings.ts";
 import type { FitResult } from "./result/result.ts";
+
+/** Whether a model's further parameters improve the fit by more than chance. */
+export interface FTest {
+  /** The model with parameters fixed or shared. */
+  simpler: string;
+  /** The one in which they are free. */
+  fuller: string;
+  /** The statistic. */
+  f: number;
+  /** The degrees of freedom of its numerator and its denominator. */
+  degreesOfFreedom: [number, number];
+  /** The chance of so large an improvement if the simpler model is true. */
+  p: number;
+}
+
+/** A fit to be ranked. */
+export interface NamedFit {
+  model: string;
+  result: FitResult;
+  /** What puts its AICc on the scale of the others', where its objective has another unit. */
+  shift?: number;
+  sameCurve?: Ranked["sameCurve"];
+}
 
 /** What two fits must have in common for one to be a case of the other. */
 function formOf({ study: { model, experiments, settings }, noise }: FitResult): string {

@@ -7,7 +7,7 @@ import type { Estimate } from "../../fit/result/result.ts";
 import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/optimize/constrained.ts";
 import { linspace, sum } from "../../numeric/stats/statistics.ts";
 import { OPTIMIZE_ACTION as ACTION } from "./options.ts";
-import { type Choice, limitedSide, type OptimizeSettings, type Outcomes } from "./outcomes.ts";
+import { type ChosenValue, limitedSide, type OptimizeSettings, type Outcomes } from "./outcomes.ts";
 import { shadowPrices } from "./shadow_prices.ts";
 
 /** The best conditions, and what they give. */
@@ -52,7 +52,7 @@ export interface Knowledge {
 const MAP_POINTS = 31;
 
 /** A share of the way through a range. One that spans decades is crossed by ratios. */
-function valueAt({ range: [low, high] }: Choice, share: number): number {
+function valueAt({ range: [low, high] }: ChosenValue, share: number): number {
   if (share >= 1) return high;
   return low > 0 && high >= 100 * low ? low * (high / low) ** share : low + share * (high - low);
 }
@@ -79,7 +79,7 @@ async function mapAround(
 /** The warnings about choices that end on their range, or that do not matter. */
 function choiceWarnings(best: number[], outcomes: Outcomes, fitted: number[]): Warning[] {
   const { choices, outcome } = outcomes, there = outcomes.read(best, fitted)!;
-  const matters = ({ range }: Choice, k: number): boolean =>
+  const matters = ({ range }: ChosenValue, k: number): boolean =>
     range.some((end) => {
       const other = outcomes.read(best.with(k, end), fitted);
       const [a, b] = [there, other].map((one) => one ? [one.outcome, ...one.limited] : []);
@@ -90,7 +90,7 @@ function choiceWarnings(best: number[], outcomes: Outcomes, fitted: number[]): W
     const [low, high] = choice.range, near = 1e-6 * (high - low);
     return !idle.includes(choice) && Math.min(best[k] - low, high - best[k]) <= near;
   });
-  const named = (list: Choice[]): string => listOf(list.map(({ name }) => name));
+  const named = (list: ChosenValue[]): string => listOf(list.map(({ name }) => name));
   return [
     ...idle.length === 0 ? [] : [{
       code: "no-effect",

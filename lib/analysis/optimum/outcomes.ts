@@ -12,7 +12,7 @@ import { OPTIMIZE_ACTION as ACTION, type optimizeSchema } from "./options.ts";
 export type OptimizeSettings = z.output<typeof optimizeSchema>;
 
 /** One value that the search chooses. */
-export interface Choice {
+export interface ChosenValue {
   /** Its name as the user wrote it, and as the scenario knows it. */
   name: string;
   key: string;
@@ -33,7 +33,11 @@ export function keyOfChoice(name: string, knows: (name: string) => boolean): str
   return !knows(name) && knows(camel) ? camel : name;
 }
 
-function choicesIn(scenario: Scenario, { vary = {} }: OptimizeSettings, keys: string[]): Choice[] {
+function choicesIn(
+  scenario: Scenario,
+  { vary = {} }: OptimizeSettings,
+  keys: string[],
+): ChosenValue[] {
   const varying = keys.filter((key) => !isTimeName(key));
   return Object.entries(vary).map(([name, ends], k) => {
     const key = keys[k], isTime = isTimeName(key), option = `vary.${name}`;
@@ -52,7 +56,7 @@ function choicesIn(scenario: Scenario, { vary = {} }: OptimizeSettings, keys: st
 }
 
 /** What one run gives. */
-export interface Reading {
+export interface RunOutcome {
   outcome: number;
   /** By how much each limit holds. It is broken below zero. */
   margins: number[];
@@ -68,7 +72,7 @@ export function limitedSide({ sides: [[left, right]] }: Inequality): string {
 /** The runs of one search. */
 export class Outcomes {
   readonly outcome: string;
-  readonly choices: Choice[];
+  readonly choices: ChosenValue[];
   readonly limits: Inequality[];
   /** The units of the outcome, and then of each limit. */
   readonly units: string[];
@@ -117,7 +121,7 @@ export class Outcomes {
   }
 
   /** Runs with a value for each choice, and for each uncertain name. One that fails gives nothing. */
-  read(chosen: readonly number[], uncertain: ArrayLike<number>): Reading | undefined {
+  read(chosen: readonly number[], uncertain: ArrayLike<number>): RunOutcome | undefined {
     const { choices, limits: { length } } = this, row = this.#row;
     const time = chosen[choices.findIndex(({ isTime }) => isTime)] ?? this.at;
     const values = chosen.filter((_, k) => !choices[k].isTime);

@@ -39,10 +39,9 @@ export function optimumReport(optimum: Optimum): Report {
   const extreme = goal === "maximize" ? "greatest" : "least";
   const lines = [
     feasible
-      ? `The ${extreme} ${outcome.label}${when} is ${
-        amount(outcome.value, outcome.unit)
-      }, at ${chosen}.`
-      : `The limits cannot be kept. They are missed by least at ${chosen}.`,
+      ? `The ${extreme} ${outcome.label}${when} is ${amount(outcome.value, outcome.unit)}.`
+      : "The limits cannot be kept.",
+    `${feasible ? "It takes" : "They are missed by least with"} ${chosen}.`,
     ...experiment === undefined ? [] : [`All other conditions are those of ${experiment}.`],
   ];
   const estimates = Object.fromEntries([

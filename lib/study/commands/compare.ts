@@ -10,10 +10,10 @@ import {
   compareModels,
   type CompareOptions,
   type Comparison,
-  type NamedFit,
 } from "../../fit/compare.ts";
 import { compareFits } from "../../fit/compare_fits.ts";
 import type { Experiment, Model } from "../../fit/model.ts";
+import type { NamedFit } from "../../fit/nested.ts";
 import { type FitSettings, plainName } from "../../fit/options.ts";
 import type { FitResult } from "../../fit/result/result.ts";
 import { comparisonReport } from "../../report/comparison_report.ts";

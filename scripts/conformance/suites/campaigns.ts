@@ -152,7 +152,7 @@ const CHECKS: Record<string, (expect: Expected, command: string[], cwd: string) 
       assertClose(values.T, T, { atol: 0.05 });
       assertClose(outcome.value, P, { rtol: 1e-4 });
       const { stdout } = await kinefit(command, { cwd });
-      assert.ok(stdout.includes(T.toFixed(1)), stdout);
+      assertClose(Number(/^ +T +\S+ +(\S+)$/m.exec(stdout)?.[1]), T, { atol: 0.05 });
     },
   };
 
