@@ -92,7 +92,7 @@ for (const [name, { rows, half, bands, fit: figures }] of Object.entries(REFEREN
       (await forecast(await fit(zekovic(), curve), { times: [180], samples: 2048 })).outputs
         .extract;
     assertClose((quantiles[2][0] - quantiles[0][0]) / 2, bands[0], { rtol: 0.1 });
-    const found = await posterior(zekovic(), curve, { ...options, samples: 2000, chains: 1 });
+    const found = await posterior(zekovic(), curve, { ...options, samples: 12_000, chains: 1 });
     assertClose(halfWidths(found), half, { rtol: 0.12 });
     assertClose(found.noise.sigma.median, figures[1], { rtol: 0.08 });
   });

@@ -15,3 +15,12 @@ Deno.test("a campaign's laws are shown and plotted, and give the best conditions
       assert.equal(session.finished.study.questions.optimize.maximize, "extract");
     },
   ));
+
+Deno.test("a workbook that lists its columns as runs opens as those runs", () =>
+  withUi(
+    fileURLToPath(new URL("../../fixtures/twelve-runs.xlsx", import.meta.url)),
+    async ({ type }) => {
+      await type("", "12 runs");
+      await type("<enter><enter>", "Conditions of R1", /Pressure +200/, /Flow rate +8/);
+    },
+  ));

@@ -42,6 +42,17 @@ function findListing(
   return undefined;
 }
 
+/** The sheet of a table's workbook that lists the table's columns as runs, if there is one. */
+export function listingOfColumns(table: Table): Table | undefined {
+  const names = table.columns.map((header) => readHeading(header).name);
+  const others = (sheetsOf(table) ?? []).filter(({ name, hasTime }) =>
+    !hasTime && name !== table.sheet
+  );
+  return others.map(tryToRead).find((listing) =>
+    listing?.labels?.some(({ name }) => RUN_LABEL.test(name)) && listedIn(listing, names).length > 1
+  );
+}
+
 /** The table of conditions in a file. Of a whole workbook, that is its sheet without times. */
 export function settingsTableOf(table: Table): Table {
   const sheets = sheetsOf(table) ?? [];

@@ -3,10 +3,11 @@ import { optionName } from "../../base/message.ts";
 import type { Warning } from "../../base/report.ts";
 import { listOf, quote } from "../../base/text.ts";
 import { quotePath } from "../place.ts";
+import { sheetsOf } from "../sheet_tables.ts";
 import type { Table } from "../table.ts";
 import { conditionsAbove, conditionsByColumn, runsByColumns } from "./by_columns.ts";
 import { conditionsAt, runsByRows } from "./by_rows.ts";
-import { runSheets, settingsTableOf } from "./by_sheets.ts";
+import { listingOfColumns, runSheets, settingsTableOf } from "./by_sheets.ts";
 import { columnTitle, type TableColumn, type Vocabulary, withRole } from "./column.ts";
 import { conditionsOfRuns, listedIn } from "./conditions_table.ts";
 import { type ColumnReading, readingsOf, roleWarnings, shortList } from "./describe.ts";
@@ -227,9 +228,11 @@ function divideSheets(tables: Table[], request: SplitRequest): Division {
  * @throws {InputError} If the runs cannot be found as asked, or one has no line of conditions.
  */
 export function splitRuns(table: Table, given: SplitRequest): Campaign {
+  const mayBeListed = !given.conditionsFrom && [undefined, "columns"].includes(given.runs);
+  const ofColumns = mayBeListed ? listingOfColumns(table) : undefined;
   const request = {
     ...given,
-    conditionsFrom: given.conditionsFrom && settingsTableOf(given.conditionsFrom),
+    conditionsFrom: given.conditionsFrom ? settingsTableOf(given.conditionsFrom) : ofColumns,
   };
   const { runs: asked, conditionsFrom } = request;
   const wantsSheets = asked === "sheets" && !isHeaded(table, asked);
@@ -237,6 +240,9 @@ export function splitRuns(table: Table, given: SplitRequest): Campaign {
     ? runSheets(table, wantsSheets, conditionsFrom)
     : undefined;
   const division = book ? divideSheets(book.tables, request) : divide(table, request);
+  // The reader's note on further sheets is outdated once the only other one has been used.
+  const isUsedUp = ofColumns !== undefined && sheetsOf(table)!.length === 2;
+  division.warnings = division.warnings.filter(({ code }) => !isUsedUp || code !== "other-sheets");
   const { runs, warnings } = division;
   if (runs.length === 0) refusalFor(table)("it has no measurements");
   if (book && book.others.length > 0) {
@@ -246,10 +252,9 @@ export function splitRuns(table: Table, given: SplitRequest): Campaign {
     });
   }
   const source = table.file === undefined ? "The table" : quotePath(table.file);
+  const own = book?.conditions ?? ofColumns;
   if (asked === undefined && runs.length > 1) {
-    const listing = book?.conditions
-      ? `, with the conditions on the sheet ${quote(book.conditions.sheet!)}`
-      : "";
+    const listing = own ? `, with the conditions on the sheet ${quote(own.sheet!)}` : "";
     warnings.unshift({
       code: "runs",
       message: `${source} is split by ${division.dividedBy} into ${runs.length} runs${listing}: ` +
@@ -271,7 +276,7 @@ export function splitRuns(table: Table, given: SplitRequest): Campaign {
       ...run,
       conditions: mergedConditions(run.conditions, found[r]),
     })),
-    listing: book?.conditions,
+    listing: own,
     listed: [...new Set(found.flat().map(({ name }) => name))],
   };
 }

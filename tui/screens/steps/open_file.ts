@@ -12,6 +12,7 @@ import {
   readTableFrom,
   rebuild,
   requireExperiments,
+  type Spec,
   splitHeader,
   type Study,
   type Table,
@@ -51,13 +52,16 @@ export function tableOf({ path, bytes, reading }: DataFile): Promise<Table> {
   });
 }
 
-/** Whether a workbook plainly has a run on each sheet. */
-async function holdsRunSheets(bytes: Uint8Array, path: string): Promise<boolean> {
+/** The keys that read a workbook as its runs, if it plainly has one on each sheet or lists them. */
+async function campaignKeys(bytes: Uint8Array, path: string): Promise<Spec | undefined> {
   try {
     const table = await tableOf({ path, bytes, sheets: [], reading: {} });
-    return guessKind(table) !== "spectra" && trySurvey(table)?.layout === "sheets";
+    const { layout, listing } = (guessKind(table) === "spectra" ? undefined : trySurvey(table)) ??
+      {};
+    if (layout === "sheets") return { runs: layout };
+    return listing && { runs: layout, conditionsFrom: listing };
   } catch (error) {
-    if (error instanceof InputError) return false;
+    if (error instanceof InputError) return undefined;
     throw error;
   }
 }
@@ -99,9 +103,10 @@ export async function openFile(session: Session, given: string, adding = false):
   const taken = session.draft.datasets.flatMap(({ source }) =>
     adding && source?.path === path ? [source.reading.sheet] : []
   );
-  const isCampaign = sheets.length > 1 && !adding && await holdsRunSheets(bytes!, path);
-  const sheet = sheets.length > 1 && !isCampaign
-    ? sheets.find((name) => !taken.includes(name)) ?? sheets[0]
+  const campaign = sheets.length > 1 && !adding ? await campaignKeys(bytes!, path) : undefined;
+  const listing = (campaign?.conditionsFrom as Table | undefined)?.sheet;
+  const sheet = sheets.length > 1 && campaign?.runs !== "sheets"
+    ? sheets.find((name) => !taken.includes(name) && name !== listing) ?? sheets[0]
     : "";
   const source: DataFile = { path, bytes, sheets, reading: sheet ? { sheet } : {} };
   const accept = (table: Table): void => {
@@ -111,7 +116,7 @@ export async function openFile(session: Session, given: string, adding = false):
     const dataset: Dataset = {
       kind,
       table,
-      specs: isCampaign ? { [kind]: { runs: "sheets" } } : {},
+      specs: campaign ? { [kind]: campaign } : {},
       source,
     };
     draft.current = draft.datasets.push(dataset) - 1;
