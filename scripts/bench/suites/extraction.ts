@@ -47,7 +47,7 @@ export const measure: Suite = async function* () {
   const all = await timeMs((round) => compare(extractionModels(), many[round]), { warmups: 10 });
   const baseline = await runC<{ ms: number }>("sovova_grid.c");
   const timings = [["default fit", exact, 500], ["grid fit", grid, 15], [
-    "all eleven models",
+    "all the models",
     all,
     10,
   ]] as const;
