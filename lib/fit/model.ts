@@ -195,6 +195,8 @@ export interface LawBinding {
   inner: Block;
   /** The inner block's values. With `conditions`, for the first experiment under those instead. */
   innerValues(values: Float64Array, conditions?: Record<string, Condition>): Float64Array;
+  /** Another projected block with the inner one's parameters, under the same laws. */
+  around(other: ProjectedBlock): ProjectedBlock;
 }
 
 interface BlockBase {

@@ -230,6 +230,7 @@ export function fitReport(given: FitResult): Report {
   const carried = isLinear ? " (linear intervals)" : INTERVALS[settings.intervals];
   const hasOwnSizes = result.noise?.model === "series";
   const isUsual = result.noise?.model === "common" || result.noise?.model === "cumulative";
+  const [derived, byRun] = derivedTables(`Derived quantities${carried}`, result);
   const sections: Section[] = [
     {
       kind: "text",
@@ -239,7 +240,7 @@ export function fitReport(given: FitResult): Report {
     ...result.alternatives.flatMap(({ estimates }) =>
       estimates ? [estimateTable("Parameters that fit equally well", estimates)] : []
     ),
-    ...derivedTables(`Derived quantities${carried}`, result),
+    derived,
     { ...dataUnitTable(result), detail: many },
     ...lawSections(result),
     ...correlationSections(result),
@@ -258,6 +259,7 @@ export function fitReport(given: FitResult): Report {
     { kind: "text", title: "Columns", lines: columnLines(result) },
     { kind: "warnings", warnings: result.warnings },
     ...chartSections(result),
+    byRun,
     { kind: "text", title: "Model", lines: result.equations, verbatim: true, detail: true },
     { kind: "text", title: "Settings", lines: settingLines(result), verbatim: true, detail: true },
   ];

@@ -110,7 +110,7 @@ Deno.test("an intervention that is not well posed is refused", async () => {
     });
   await assertRefused(ask({ keep: undefined }), '"keep" is missing');
   await assertRefused(ask({ keep: "y < 3" }), '"y"');
-  await assertRefused(ask({ cost: "x" }), "only parameters");
+  await assertRefused(ask({ cost: "x", window: [1, 2] }), "only parameters");
   await assertRefused(ask({ window: [1, 9] }), "after the end");
   await assertRefused(ask({ window: [1, 2], bounds: { "x(0)": [0, 1] } }), "initial value");
 });

@@ -8,6 +8,7 @@ import {
   formula,
   maximum,
   reactionModel,
+  readTable,
   scaleUp,
   sovova,
 } from "../../mod.ts";
@@ -152,4 +153,18 @@ Deno.test("a forecast under laws has the width of the fit's own band", async () 
   const [[low], , [high]] = outputs.extract.quantiles;
   assert.ok(low < result.experiments[7].derived.late.value && high > low);
   assertClose(high - low, interval[1] - interval[0], { rtol: 0.5 });
+});
+
+Deno.test("a law that only renames a constant leaves a fit of spectra as it was", async () => {
+  const model = reactionModel("k1, A --> B; k2, B --> C", { initial: { A: 1, B: 0, C: 0 } });
+  const spectra = await readTable(new URL("../../fixtures/spectra.csv", import.meta.url));
+  const fitOf = (more) =>
+    fit(model, experiment({ spectra }), {
+      parameters: { k1: { start: 0.3 }, ...more },
+      search: "local",
+    });
+  const plain = await fitOf({ k2: { start: 0.1 } });
+  const { experiments: [{ parameters }] } = await fitOf({ k2: { law: "k1 / r" }, r: { start: 3 } });
+  assertClose(parameters.k2.value, plain.parameters.k2.value, { rtol: 1e-5 });
+  assertClose(parameters.k2.stdError, plain.parameters.k2.stdError, { rtol: 1e-2 });
 });

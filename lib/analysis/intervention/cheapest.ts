@@ -76,8 +76,11 @@ export async function cheapestIn(
     formulaOf(trials, inequalityOf(text, ACTION, "constraints", read).margin, "constraints")
   );
   const { cost: given } = options;
+  // After a window the parameters have their usual values again, so only a whole run is read so.
+  const atEnd = (text: string) => (values: number[]): number =>
+    trials.solve(values, window)().at(text, end);
   const cost = typeof given === "string"
-    ? formulaOf(trials, given, "cost", (values) => trials.solve(values, window)().at(given, end))
+    ? formulaOf(trials, given, "cost", span.windowed ? undefined : atEnd(given))
     : (values: number[]): number => {
       const value = given(
         Object.fromEntries(trials.names.map((name, k) => [name, values[k]])),

@@ -26,7 +26,10 @@ export interface ShortestOptions extends InterventionOptions {
 export interface CheapestOptions extends InterventionOptions {
   /** The range of each value that may be chosen. */
   bounds: Record<string, readonly [Quantity, Quantity]>;
-  /** An expression, read at the end of the run; or a function of the chosen values and of the run. */
+  /**
+   * An expression of the parameters, or a function of the chosen values and of the run. Without a
+   * window, the expression may also name what changes in time, which is read at the end.
+   */
   cost: string | ((values: Record<string, number>, solution: Solution) => number);
   /** Inequalities between parameters that the choice must obey, such as `"a <= b"`. */
   constraints?: string | readonly string[];

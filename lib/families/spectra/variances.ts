@@ -79,7 +79,8 @@ export function guessed(
 }
 
 function askedIn(setup: Setup, requests: (VarianceRequest | undefined)[]): Asked[] {
-  return setup.problem.blocks.flatMap((block) => {
+  return setup.problem.blocks.flatMap((outer) => {
+    const block = outer.underLaws?.inner ?? outer;
     if (!(block instanceof SpectraBlock)) return [];
     const { resolution } = block;
     return resolution.layout.places.flatMap(({ member }, e): Asked[] => {

@@ -166,6 +166,10 @@ class Binding implements LawBinding {
     };
   }
 
+  around(other: ProjectedBlock): ProjectedBlock {
+    return boundProjected(other, this);
+  }
+
   /** The block's own derived quantities, and the values that its laws give. */
   derived(): Derived {
     const { derived, parameters } = this.inner;

@@ -42,12 +42,17 @@ async function costWithDrift(
   size: number,
 ): Promise<number> {
   const { setup } = trial;
-  const terms = setup.problem.blocks.map((block, b) => {
+  const terms = setup.problem.blocks.map((outer, b) => {
+    const { underLaws } = outer, block = underLaws?.inner ?? outer;
     if (!(block instanceof SpectraBlock)) return setup.terms[b];
     const e = block.resolution.layout.places.findIndex((place) => place.member === member);
     if (e < 0) return setup.terms[b];
     const drifting = new SpectraBlock(withDrift(block.resolution, e, size));
-    return projectedTerm(drifting, setup.terms[b].unknowns, setup.budget);
+    return projectedTerm(
+      underLaws?.around(drifting) ?? drifting,
+      setup.terms[b].unknowns,
+      setup.budget,
+    );
   });
   return (await setup.solverFor(terms).descend(trial.x, setup.box, setup.precision.coarse)).cost;
 }

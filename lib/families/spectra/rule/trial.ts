@@ -38,9 +38,11 @@ export class SpectraTrial implements Point {
 
   /** The solver of each group of experiments, with its own values, and solved at those. */
   solved(x = this.x): { solver: SpectraSolver; values: Float64Array }[] {
-    return this.setup.problem.blocks.flatMap((block, b) => {
+    return this.setup.problem.blocks.flatMap((outer, b) => {
+      const { underLaws } = outer, block = underLaws?.inner ?? outer;
       if (!(block instanceof SpectraBlock)) return [];
-      const values = gather(x, this.setup.terms[b].unknowns);
+      const own = gather(x, this.setup.terms[b].unknowns);
+      const values = underLaws?.innerValues(own) ?? own;
       block.resolution.solve(values);
       return [{ solver: block.resolution, values }];
     });
