@@ -1,6 +1,7 @@
 import type { Warning } from "../base/report.ts";
 import type { Progress } from "../base/run_options.ts";
 import { validate } from "../base/validate.ts";
+import { missingDerivedWarnings } from "./derived/review.ts";
 import { fittedAt } from "./fitted_problem.ts";
 import { adoptStartsOfRuns } from "./laws/starts.ts";
 import type { Experiment, Model } from "./model.ts";
@@ -143,6 +144,6 @@ export async function fitModel(
       fitModel(other, experiments, { ...settings, intervals: "linear", signal, threads });
     result.warnings.push(...await setup.problem.review(result, refit));
   }
-  result.warnings.push(...warnings);
+  result.warnings.push(...warnings, ...missingDerivedWarnings(result));
   return result;
 }

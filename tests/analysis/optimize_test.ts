@@ -1,5 +1,13 @@
 import assert from "node:assert/strict";
-import { experiment, fit, formula, optimize, reactionModel } from "../../mod.ts";
+import {
+  experiment,
+  extractionCurve,
+  firstOrder,
+  fit,
+  formula,
+  optimize,
+  reactionModel,
+} from "../../mod.ts";
 import { assertClose, assertRefused, kinefit } from "../testing.ts";
 
 const chain = reactionModel("k1, A --> B; k2, B --> C", {
@@ -55,4 +63,15 @@ Deno.test("the command maps a campaign's outcome over two conditions", async () 
   assert.equal(code, 0);
   assert.deepEqual(values, { pressure: 400, temperature: 60 });
   assertClose(Math.max(...map.outcomes.flat()), outcome.value, { rtol: 1e-9 });
+});
+
+Deno.test("an extraction that was recorded against solvent ends by its solvent, or by its time", async () => {
+  const rows = [0.1, 0.2, 0.4, 0.8, 1.6].map((kg) => [kg, 4 * (1 - Math.exp(-2 * kg))]);
+  const data = { columns: ["CO2 (kg)", "extract (g)"], rows };
+  const result = await fit(firstOrder(), extractionCurve({ data, flowRate: 10 }));
+  const least = async (name, most) =>
+    (await optimize(result, { minimize: "y", limits: "y >= 2", vary: { [name]: [0, most] } }))
+      .values[name];
+  assertClose(await least("solvent", 1.6), Math.LN2 / 2, { rtol: 1e-4 });
+  assertClose(await least("time", 160), 100 * Math.LN2 / 2, { rtol: 1e-4 });
 });

@@ -59,6 +59,19 @@ Deno.test("an intermediate has its peak, and a named expression of parameters is
   assertClose(derived.ratio.value, parameters.k1.value / parameters.k2.value, { rtol: 1e-12 });
 });
 
+Deno.test("a level that the curve never reaches is said to have no time", async () => {
+  const { derived, warnings } = await fit(
+    formula("y = exp(-k * t)"),
+    dataOf("y", (t) => Math.exp(-t)),
+    {
+      parameters: { k: { start: 1 } },
+      derived: { never: "timeTo(y, 2)" },
+    },
+  );
+  assert.equal(derived.never, undefined);
+  assert.match(warnings.find(({ code }) => code === "no-value").message, /"never" has no value/);
+});
+
 Deno.test("a derived quantity that names nothing is refused", async () => {
   const data = dataOf("y", (t) => Math.exp(-t)), parameters = { k: { start: 1 } };
   const refused = (derived, text) =>

@@ -45,7 +45,7 @@ async function run(file: string, flags: Flags): Promise<void> {
     : { ...written, maximize: undefined, minimize: undefined, limits: undefined };
   const options = {
     ...kept,
-    ...flags.vary && ("time" in vary || "t" in vary) && { at: undefined },
+    ...flags.vary && ["time", "t", "solvent"].some((name) => name in vary) && { at: undefined },
     ...given,
     ...flags.vary && { vary },
     ...flags.limit && { limits: flags.limit },

@@ -34,7 +34,7 @@ export function optimumReport(optimum: Optimum): Report {
   const chosen = listOf(
     Object.entries(values).map(([name, value]) => `${name} = ${amount(value, units[name])}`),
   );
-  const isTimed = Object.hasOwn(values, "time") || Object.hasOwn(values, "t");
+  const isTimed = ["time", "t", "solvent"].some((name) => Object.hasOwn(values, name));
   const when = isTimed ? "" : ` after ${amount(at.value, at.unit)}`;
   const extreme = goal === "maximize" ? "greatest" : "least";
   const lines = [

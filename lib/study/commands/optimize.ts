@@ -7,9 +7,11 @@ import {
 } from "../../analysis/optimum/options.ts";
 import { isTimeName, keyOfChoice, Outcomes } from "../../analysis/optimum/outcomes.ts";
 import { optimumReport } from "../../analysis/optimum/report.ts";
+import type { Scenario } from "../../analysis/scenario.ts";
 import { InputError } from "../../base/errors.ts";
+import { badOption } from "../../base/for_key.ts";
 import { inputsOf, type Warning, withInputs } from "../../base/report.ts";
-import { formatNumber, listOf } from "../../base/text.ts";
+import { formatNumber, listOf, quote } from "../../base/text.ts";
 import { validate } from "../../base/validate.ts";
 import { CONDITION_NAMES } from "../../families/extraction/conditions.ts";
 import { runOf } from "../../families/extraction/curve.ts";
@@ -66,17 +68,31 @@ function knowledgeOf({ setup, x, covariance, result }: RestoredFit, keys: string
   };
 }
 
+/** The name that says when an extraction ends, which may be by its time or by its solvent. */
+function axisAmong(names: string[], { experiment }: Situation): string | undefined {
+  if (!experiment || !runOf(experiment)) return undefined;
+  const [axis, other] = names.filter((name) => isTimeName(name) || name === "solvent");
+  if (other === undefined) return axis;
+  throw badOption(ACTION, "vary", `can hold ${quote(axis)} or ${quote(other)}, but not both`);
+}
+
 /** The warnings that the best conditions lie beyond those of the runs. */
-function rangeWarnings(fit: FitResult, { choices }: Outcomes, optimum: Optimum): Warning[] {
+function rangeWarnings(
+  fit: FitResult,
+  { choices }: Outcomes,
+  optimum: Optimum,
+  { axis, end = 0 }: Scenario,
+): Warning[] {
   const runs = fit.experiments.map(({ conditions }) => variablesOf(conditions));
-  const last = extent(fit.experiments.flatMap(({ curves }) => curves.map(({ x }) => x.at(-1)!)))[1];
+  const alike = fit.experiments.filter(({ x }) => x.unit === axis.unit);
+  const last = Math.max(end, ...alike.flatMap(({ curves }) => curves.map(({ x }) => x.at(-1)!)));
   const spans = choices.filter(({ isTime }) => !isTime).map(({ name, key, unit }) => {
     const measured = runs.flatMap((variables, e) =>
       (variables.get(canonicalName(key)) ?? fit.experiments[e].parameters[key])?.value ?? []
     );
     return { name, unit, value: optimum.values[name], span: extent(measured) };
   });
-  const time = { name: "time", ...optimum.at, span: [0, last] };
+  const time = { name: axis.label.toLowerCase(), ...optimum.at, span: [0, last] };
   return [...spans, ...last > 0 ? [time] : []].flatMap(
     ({ name, unit, value, span: [low, high] }) => {
       const slack = 1e-6 * Math.max(Math.abs(low), Math.abs(high));
@@ -129,7 +145,9 @@ export async function optimize(
   }
   const fit = isModel(source) ? undefined : source;
   const isCondition = (name: string): boolean => CONDITION_NAMES.some((own) => own === name);
-  const keys = Object.keys(checked.vary ?? {}).map((name) => keyOfChoice(name, isCondition));
+  const names = Object.keys(checked.vary ?? {}), axis = axisAmong(names, situation);
+  checked.along ??= axis && (axis === "t" ? "time" : axis);
+  const keys = names.map((name) => name === axis ? "time" : keyOfChoice(name, isCondition));
   const taken = [...keys.map(canonicalName), ...ownKeys(checked)];
   const uncertain = new Map([...situation.keys ?? []].filter(([name]) => !taken.includes(name)));
   const scenario = scenarioOf(situation, checked, keys.filter((key) => !isTimeName(key)), ACTION);
@@ -143,7 +161,7 @@ export async function optimize(
       optimum.experiment = fit.experiments[e].name;
     }
     optimum.warnings.push(
-      ...rangeWarnings(fit, outcomes, optimum),
+      ...rangeWarnings(fit, outcomes, optimum, scenario),
       ...lawlessWarnings(situation, outcomes, optimum.experiment),
       ...fit.warnings,
     );

@@ -55,7 +55,8 @@ function rangesOf({ experiments }: FitResult): Range[] {
     return [{ name, label: label || name, unit, varies: true, low, high, held: "" }];
   });
   const last = textOf(series[0]?.x.at(-1));
-  const time = { name: "time", label: x.label, unit: x.unit ?? "", varies: differing.length === 0 };
+  const name = /solvent|S\/F/i.test(x.label) ? "solvent" : "time";
+  const time = { name, label: x.label, unit: x.unit ?? "", varies: differing.length === 0 };
   return [...differing, { ...time, low: "0", high: last, held: last }];
 }
 
@@ -85,7 +86,7 @@ function questionFor(fit: FitResult, { questions }: Session["draft"]): Question 
 function optionsOf({ goal, outcome, limits, ranges }: Question): OptimizeOptions {
   const held = ranges.filter(({ varies, held }) => !varies && held !== "");
   const values = Object.fromEntries(held.map(({ name, held }) => [name, typedValue(held)]));
-  const { time: at, ...parameters } = values;
+  const { time, solvent, ...parameters } = values, at = time ?? solvent;
   const vary = Object.fromEntries(
     ranges.filter(({ varies }) => varies).map(({ name, low, high }) => {
       return [name, [typedValue(low), typedValue(high)] as const];
