@@ -7,6 +7,7 @@ import {
   forecast,
   formula,
   maximum,
+  optimize,
   reactionModel,
   readTable,
   scaleUp,
@@ -105,6 +106,13 @@ Deno.test("a law that the runs cannot carry is refused", async () => {
   await refused(decays(KELVINS), { k: { law: "a * pH" }, a: { start: 1 } }, 'no condition "pH"');
   await refused(decays(KELVINS), { k: { law: "2 * k" } }, "circle");
   await refused(decays(KELVINS), { k: { law: "arrhenius", start: 1 } }, "follows a law");
+});
+
+Deno.test("a range of temperatures in °C is not taken for one in kelvin", async () => {
+  const result = await fit(MODELS.reaction, decays(KELVINS), ARRHENIUS);
+  const ask = (T) => optimize(result, { maximize: "B", at: 5, vary: { T } });
+  await assertRefused(() => ask([30, 50]), "more likely in °C");
+  assertClose((await ask(["30 degC", "50 degC"])).values.T, 323.15, { rtol: 1e-9 });
 });
 
 Deno.test("runs under equal conditions share a value", async () => {

@@ -3,6 +3,7 @@ import { InputError, SolveError } from "../../base/errors.ts";
 import { badOption } from "../../base/for_key.ts";
 import { optionName } from "../../base/message.ts";
 import type { z } from "../../deps/zod.ts";
+import { MIN_KELVIN } from "../../fit/laws/law.ts";
 import { inequalitiesIn, type Inequality, partsOf, quantityOf } from "../inequality.ts";
 import { spanOf } from "../options.ts";
 import type { Process, Scenario } from "../scenario.ts";
@@ -51,6 +52,10 @@ function choicesIn(
       throw badOption(ACTION, option, `must not begin before the run does, at ${scenario.start}`);
     }
     const unit = isTime ? scenario.axis.unit : scenario.about(key, varying).unit;
+    if (unit === "K" && ends.some((end) => typeof end === "number" && end < MIN_KELVIN)) {
+      const cure = `give the range with its unit, as in "${low} degC" or "${low} K"`;
+      throw badOption(ACTION, option, `is in kelvin, and ${low} is more likely in °C; ${cure}`);
+    }
     return { name, key, unit: unit ?? "", range: [low, high], isTime };
   });
 }

@@ -28,7 +28,7 @@ export interface Law extends WrittenLaw {
 }
 
 /** A temperature in kelvin below this is more likely one in °C. */
-const MIN_KELVIN = 150;
+export const MIN_KELVIN = 150;
 
 /** The law of an entry of `parameters`, if it has one. */
 export function lawTextOf(request: ParameterRequest | undefined): string | undefined {
