@@ -1,7 +1,6 @@
 /** Finds the fits of which one is another with parameters fixed or shared, and tests between them. */
 import type { Warning } from "../base/report.ts";
 import { jStat } from "../numeric/stats/statistics.ts";
-import type { Ranked } from "./compare.ts";
 import { lawTextOf } from "./laws/law.ts";
 import { localKey } from "./parameters/settings.ts";
 import type { FitResult } from "./result/result.ts";
@@ -26,7 +25,8 @@ export interface NamedFit {
   result: FitResult;
   /** What puts its AICc on the scale of the others', where its objective has another unit. */
   shift?: number;
-  sameCurve?: Ranked["sameCurve"];
+  /** The other models that gave the same curve. */
+  sameCurve?: { model: string; result: FitResult }[];
 }
 
 /** What two fits must have in common for one to be a case of the other. */

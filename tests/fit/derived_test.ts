@@ -59,6 +59,19 @@ Deno.test("an intermediate has its peak, and a named expression of parameters is
   assertClose(derived.ratio.value, parameters.k1.value / parameters.k2.value, { rtol: 1e-12 });
 });
 
+Deno.test("a peak after the last sample is found, and a curve that levels off has none", async () => {
+  const { derived } = await fit(
+    reactionModel("k1, A --> B; k2, B --> C", { initial: { A: 9, B: 0, C: 0 } }),
+    dataOf("B", (t) => 9 * 0.05 / 0.04 * (Math.exp(-0.01 * t) - Math.exp(-0.05 * t))),
+    {
+      parameters: { k1: { start: 0.05 }, k2: { start: 0.01 } },
+      derived: { late: "peakTime(B)", closed: "log(k1 / k2) / (k1 - k2)", none: "peakTime(C)" },
+    },
+  );
+  assertClose(derived.late.value, derived.closed.value, { rtol: 1e-4 });
+  assert.equal(derived.none, undefined);
+});
+
 Deno.test("a level that the curve never reaches is said to have no time", async () => {
   const { derived, warnings } = await fit(
     formula("y = exp(-k * t)"),

@@ -63,11 +63,17 @@ function timeToShare(curve: MeasuredCurve, share: number): number {
     : NaN;
 }
 
-/** The place and the height of the highest point within the run. */
-function peakOf({ from, to, valuesAt }: MeasuredCurve): [number, number] {
+/** The place and the height of the highest point. A curve that still rises is followed further. */
+function peakOf(curve: MeasuredCurve, extension = 0): [number, number] {
+  const { from, to, valuesAt } = curve;
   const highest = (y: Float64Array): number =>
     y.reduce((best, value, i) => value > y[best] ? i : best, 0);
-  const grid = gradedGrid(from, to), rough = highest(valuesAt(grid));
+  const grid = gradedGrid(from, to), heights = valuesAt(grid), rough = highest(heights);
+  // A curve that levels off has no peak, although a solver's errors give it a highest point.
+  if (!(heights[rough] - heights[GRID] > 1e-4 * Math.abs(heights[rough]))) {
+    if (extension === MAX_EXTENSIONS) return [NaN, NaN];
+    return peakOf({ ...curve, to: from + 4 * (to - from) }, extension + 1);
+  }
   const x = linspace(grid[Math.max(rough - 1, 0)], grid[Math.min(rough + 1, GRID)], ZOOM + 1);
   const y = valuesAt(x), i = highest(y);
   if (i === 0 || i === ZOOM) return [x[i], y[i]];
