@@ -6,7 +6,12 @@ import { evaluate } from "../../expr/evaluate.ts";
 import { namesIn } from "../../expr/tree.ts";
 import { keysOf, numbersOf, readOutput } from "../../families/reaction/simulation/prepare.ts";
 import { canonicalName } from "../../families/reaction/values.ts";
-import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/optimize/constrained.ts";
+import {
+  ConstrainedSearch,
+  isFeasible,
+  type Trial,
+  valueInRange,
+} from "../../numeric/optimize/constrained.ts";
 import { inequalityOf, quantityOf, type SideReader } from "../inequality.ts";
 import { boundsOf, spanOf } from "../options.ts";
 import type { ReactionScenario } from "../reaction_scenario.ts";
@@ -90,13 +95,7 @@ export async function cheapestIn(
       throw badOption(ACTION, "cost", `must return a number, found ${quote(String(value))}`);
     };
   const valuesAt = (x: Float64Array): number[] =>
-    bounds.map(([, [low, high]], k) =>
-      x[k] === 1
-        ? high
-        : low > 0 && high >= 100 * low
-        ? low * (high / low) ** x[k]
-        : low + x[k] * (high - low)
-    );
+    bounds.map(([, range], k) => valueInRange(range, x[k]));
   const judge = (x: Float64Array): Omit<Trial, "x"> => {
     const values = valuesAt(x), shortfalls = trials.attempt(values, window);
     if (!shortfalls) return { cost: NaN, constraints: [] };

@@ -4,7 +4,12 @@ import type { Warning } from "../../base/report.ts";
 import { Pacer } from "../../base/run_options.ts";
 import { formatNumber, listOf, quote } from "../../base/text.ts";
 import type { Estimate } from "../../fit/result/result.ts";
-import { ConstrainedSearch, isFeasible, type Trial } from "../../numeric/optimize/constrained.ts";
+import {
+  ConstrainedSearch,
+  isFeasible,
+  type Trial,
+  valueInRange,
+} from "../../numeric/optimize/constrained.ts";
 import { linspace, sum } from "../../numeric/stats/statistics.ts";
 import { OPTIMIZE_ACTION as ACTION } from "./options.ts";
 import { type ChosenValue, limitedSide, type OptimizeSettings, type Outcomes } from "./outcomes.ts";
@@ -50,12 +55,6 @@ export interface Knowledge {
 }
 
 const MAP_POINTS = 31;
-
-/** A share of the way through a range. One that spans decades is crossed by ratios. */
-function valueAt({ range: [low, high] }: ChosenValue, share: number): number {
-  if (share >= 1) return high;
-  return low > 0 && high >= 100 * low ? low * (high / low) ** share : low + share * (high - low);
-}
 
 async function mapAround(
   best: number[],
@@ -132,7 +131,8 @@ export async function optimumOf(
   timeUnit = "",
 ): Promise<Optimum> {
   const { choices, units } = outcomes, sign = maximize === undefined ? 1 : -1, pacer = new Pacer();
-  const valuesAt = (x: Float64Array): number[] => choices.map((one, k) => valueAt(one, x[k]));
+  const valuesAt = (x: Float64Array): number[] =>
+    choices.map(({ range }, k) => valueInRange(range, x[k]));
   const judge = (x: Float64Array): Omit<Trial, "x"> => {
     signal?.throwIfAborted();
     const reading = outcomes.read(valuesAt(x), knowledge.best);

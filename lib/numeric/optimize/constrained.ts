@@ -18,6 +18,12 @@ export interface Trial {
 const STARTS = 4;
 const ROUNDS = 25;
 
+/** The value at a share of the way through a range. One that spans decades is crossed by ratios. */
+export function valueInRange([low, high]: readonly [number, number], share: number): number {
+  if (share >= 1) return high;
+  return low > 0 && high >= 100 * low ? low * (high / low) ** share : low + share * (high - low);
+}
+
 /** Whether a trial keeps every constraint. */
 export function isFeasible({ cost, constraints }: Trial): boolean {
   return !Number.isNaN(cost) && constraints.every((value) => value <= 0);
